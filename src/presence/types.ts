@@ -1,0 +1,59 @@
+export interface Band {
+  minMm: number;
+  maxMm: number;
+}
+
+export interface Delays {
+  onDelayMs: number;
+  offDelayMs: number;
+}
+
+export interface ZoneOptions extends Band, Delays {
+  name: string;
+  /** How far past an edge an object that is inside must go to be outside. */
+  hysteresisMm: number;
+}
+
+/** The delays are those of the sensor as a whole. */
+export interface PresenceOptions extends Delays {
+  zones: readonly ZoneOptions[];
+  /** Objects in these bands are never presence. */
+  ignore: readonly Band[];
+  /** A new object that stays perfectly still this long becomes background. 0 is never. */
+  backgroundAfterMs: number;
+}
+
+export interface Track {
+  id: number;
+  /** Smoothed. */
+  distanceMm: number;
+  /** Negative while it approaches. */
+  speedMmS: number;
+  background: boolean;
+  /** Its place in the measurement's objects, or undefined while it is briefly unseen. */
+  objectIndex: number | undefined;
+}
+
+export const EVENT_TYPES = ['zone_entered', 'zone_left', 'approaching', 'moving_away'] as const;
+
+export interface PresenceEvent {
+  type: (typeof EVENT_TYPES)[number];
+  zone?: string;
+  trackId?: number;
+  distanceMm?: number;
+  speedMmS?: number;
+}
+
+export interface Presence {
+  /** With the delays applied. */
+  present: boolean;
+  /** The nearest object that is neither background nor ignored, with no delay. */
+  nearestMm: number | undefined;
+  /** Whether each zone is occupied, in the order of the options. */
+  zones: readonly boolean[];
+  tracks: readonly Track[];
+  /** What happened in this frame. */
+  events: readonly PresenceEvent[];
+  /** The first background is still being learned. */
+  learning: boolean;
+}

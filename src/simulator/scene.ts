@@ -1,0 +1,37 @@
+export interface SceneObject {
+  /** A distance, or a path of points joined by straight lines. On a path, the object exists only between its ends. */
+  mm: number | [ms: number, mm: number][];
+  /** 0.5 by default. */
+  reflectance?: number;
+  /** The share of the view that it fills, 1 by default. */
+  fill?: number;
+  /** The spread of distances on a slanted surface. */
+  depthMm?: number;
+}
+
+export interface Scene {
+  objects?: SceneObject[];
+  /** 0.1 by default. */
+  ambientMcps?: number;
+  smudgeMcps?: number;
+  /** The scene repeats after this time. */
+  loopMs?: number;
+}
+
+export type PlacedObject = SceneObject & { mm: number };
+
+export function objectsAt(scene: Scene, ms: number): PlacedObject[] {
+  const time = scene.loopMs ? ms % scene.loopMs : ms;
+  const placed: PlacedObject[] = [];
+  for (const object of scene.objects ?? []) {
+    if (typeof object.mm === 'number') {
+      placed.push(object as PlacedObject);
+      continue;
+    }
+    const next = object.mm.findIndex(([at]) => at > time);
+    if (next < 1) continue;
+    const [[fromMs, fromMm], [toMs, toMm]] = [object.mm[next - 1], object.mm[next]];
+    placed.push({ ...object, mm: fromMm + ((toMm - fromMm) * (time - fromMs)) / (toMs - fromMs) });
+  }
+  return placed;
+}

@@ -1,0 +1,77 @@
+import type { Part } from './boot.ts';
+import { FRAME_BYTES } from './frame.ts';
+import { hex, Register, type Registers } from './registers.ts';
+import { checkSettings, type ChipSettings } from './settings.ts';
+import { registerImage, setHoldId, TOTAL_RATE_TARGET, type ChipCalibration } from './start-block.ts';
+
+const PHASECAL_PATCH_BYTES = [0x00, 0x10, 0x20, 0x40];
+/** From the force power register on: power on, stream counter, firmware on, clear the interrupt, abort. */
+const ABORT = hex('0100010186');
+
+/** How long the first range after a start takes, for each phase calibration power (UM2778 5.3.2). */
+export const PHASECAL_MS = [20, 140, 260, 500];
+
+/** A booted chip: start, the handshake and stop, with the bytes that ST's driver sends. */
+export class Device {
+  private image: Buffer = Buffer.alloc(0);
+
+  constructor(
+    readonly registers: Registers,
+    readonly part: Part,
+  ) {}
+
+  async start(settings: ChipSettings, calibration: ChipCalibration = {}): Promise<void> {
+    checkSettings(settings, this.part.model);
+    await this.loadPatch(settings.phasecalPatchPower);
+    this.image = registerImage(this.registers.address, this.part.trims, settings, calibration);
+    setHoldId(this.image, 2);
+    this.image[Register.ForcePower] = 1;
+    await this.registers.write(Register.Address, this.image.subarray(Register.Address));
+    this.image[Register.ForcePower] = 0;
+  }
+
+  /** The interrupt pin's level, read over the bus. */
+  async hasFrame(): Promise<boolean> {
+    return ((await this.registers.read(Register.PinStatus, 1))[0] & 1) === 0;
+  }
+
+  readFrame(): Promise<Buffer> {
+    return this.registers.read(Register.Results, FRAME_BYTES);
+  }
+
+  /** Clears the interrupt. The chip stalls until then (UM2778 2.1). A failed call can be repeated. */
+  async startNextRange(): Promise<void> {
+    const holdId = this.image[Register.HoldId];
+    setHoldId(this.image, holdId ^ 2);
+    try {
+      await this.registers.write(Register.RangeSettings, this.image.subarray(Register.RangeSettings));
+    } catch (error) {
+      setHoldId(this.image, holdId);
+      throw error;
+    }
+  }
+
+  /** False if the chip has rebooted since the start, and so lost what the handshake does not write again. */
+  async holdsSettings(): Promise<boolean> {
+    return (await this.registers.read(Register.TotalRateTarget, 2)).equals(TOTAL_RATE_TARGET);
+  }
+
+  async stop(): Promise<void> {
+    await this.registers.write(Register.ForcePower, ABORT);
+    await this.registers.write(Register.FirmwareEnable, [0]);
+    await this.registers.write(Register.ForcePower, [0]);
+    await this.registers.write(Register.PatchEnable, [0]);
+    await this.registers.write(Register.FirmwareEnable, [1]);
+  }
+
+  private async loadPatch(phasecalPower: number): Promise<void> {
+    await this.registers.write(Register.FirmwareEnable, [0]);
+    await this.registers.write(Register.ForcePower, [1]);
+    await this.registers.write(Register.PatchOffsets, [...hex('29c90e4028'), PHASECAL_PATCH_BYTES[phasecalPower]]);
+    await this.registers.write(Register.PatchAddresses, hex('036d036f0729'));
+    await this.registers.write(Register.PatchJumpEnables, hex('0007'));
+    await this.registers.write(Register.PatchDataEnables, hex('0007'));
+    await this.registers.write(Register.PatchEnable, [1]);
+    await this.registers.write(Register.FirmwareEnable, [1]);
+  }
+}
