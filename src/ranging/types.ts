@@ -34,7 +34,7 @@ export interface Tuning {
   signalLimitMcps: number;
 }
 
-export const DEFAULT_TUNING: Tuning = { historyFrames: 8, sigmaLimitMm: 90, signalLimitMcps: 0 };
+export const DEFAULT_TUNING: Tuning = { historyFrames: 16, sigmaLimitMm: 90, signalLimitMcps: 0 };
 export const HISTORY_FRAMES = { min: 2, max: 32 };
 
 /** Light that the sensor's own window, a cover glass or a smudge sends back. */

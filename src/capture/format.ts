@@ -1,0 +1,105 @@
+import { DEFAULT_TUNING, HISTORY_FRAMES, type RangingSetup, type Tuning } from '../ranging/types.ts';
+import { FRAME_BYTES } from '../vl53l3cx/frame.ts';
+import { DISTANCE_MODES, TIMING_BUDGET_MS, type DistanceMode } from '../vl53l3cx/settings.ts';
+
+export const CAPTURE_VERSION = 1;
+/** About 30 years. It keeps every timestamp within what a date can hold. */
+const MAX_MS = 1e12;
+const FRAME_HEX = new RegExp(`^[0-9a-f]{${2 * FRAME_BYTES}}$`, 'i');
+
+export interface CaptureHeader extends RangingSetup {
+  tuning?: Tuning;
+  /** The time of day at which `ms` is 0, in ISO 8601. */
+  startedAt?: string;
+}
+
+export interface CapturedFrame {
+  ms: number;
+  bytes: Buffer;
+}
+
+/** A line that is not what the format asks for. */
+export class CaptureError extends Error {}
+
+/** The first line of a capture, with its line end. */
+export function headerLine(header: CaptureHeader): string {
+  const { distanceMode, timingBudgetMs, fastOsc, offsetMm, tuning, startedAt } = header;
+  const fields = { capture: CAPTURE_VERSION, distanceMode, timingBudgetMs, fastOsc, offsetMm, tuning, startedAt };
+  return `${JSON.stringify(fields)}\n`;
+}
+
+/** The line of one frame, with its line end. */
+export function frameLine(ms: number, bytes: Buffer): string {
+  return `${JSON.stringify({ ms: Math.round(ms * 10) / 10, frame: bytes.toString('hex') })}\n`;
+}
+
+type Fields = Record<string, unknown>;
+
+const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function fieldsOf(line: string): Fields | undefined {
+  try {
+    const value: unknown = JSON.parse(line);
+    return isFields(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function numberIn(fields: Fields, key: string, least: number, most: number): number {
+  const value = fields[key];
+  if (typeof value === 'number' && value >= least && value <= most) return value;
+  throw new CaptureError(`"${key}" must be a number from ${least} to ${most}`);
+}
+
+function parseTuning(value: unknown): Tuning {
+  if (!isFields(value)) throw new CaptureError('"tuning" must be an object');
+  const fields = { ...DEFAULT_TUNING, ...value };
+  return {
+    historyFrames: numberIn(fields, 'historyFrames', HISTORY_FRAMES.min, HISTORY_FRAMES.max),
+    sigmaLimitMm: numberIn(fields, 'sigmaLimitMm', 0, Infinity),
+    signalLimitMcps: numberIn(fields, 'signalLimitMcps', 0, Infinity),
+  };
+}
+
+function parseTime(value: unknown): string {
+  const year = typeof value === 'string' ? new Date(value).getUTCFullYear() : NaN;
+  if (year >= 0 && year <= 9999) return value as string;
+  throw new CaptureError('"startedAt" must be a time such as 2026-01-05T08:00:00Z');
+}
+
+export function parseHeader(line: string): CaptureHeader {
+  const fields = fieldsOf(line);
+  const version = fields?.capture;
+  if (typeof version === 'number' && version > CAPTURE_VERSION) {
+    throw new CaptureError(
+      `this capture has version ${version}, and only ${CAPTURE_VERSION} is known. Update tof2mqtt`,
+    );
+  }
+  if (!fields || version !== CAPTURE_VERSION) {
+    throw new CaptureError(`not a capture, which starts with {"capture":${CAPTURE_VERSION},…}`);
+  }
+  const distanceMode = fields.distanceMode as DistanceMode;
+  if (!DISTANCE_MODES.includes(distanceMode)) {
+    throw new CaptureError(`"distanceMode" must be one of ${DISTANCE_MODES.join(', ')}`);
+  }
+  const header: CaptureHeader = {
+    distanceMode,
+    timingBudgetMs: numberIn(fields, 'timingBudgetMs', TIMING_BUDGET_MS.min, TIMING_BUDGET_MS.max),
+    fastOsc: numberIn(fields, 'fastOsc', 0x1000, 0xffff),
+    offsetMm: numberIn(fields, 'offsetMm', -1024, 1024),
+  };
+  if (fields.tuning !== undefined) header.tuning = parseTuning(fields.tuning);
+  if (fields.startedAt !== undefined) header.startedAt = parseTime(fields.startedAt);
+  return header;
+}
+
+export function parseFrame(line: string): CapturedFrame {
+  const fields = fieldsOf(line);
+  if (!fields) throw new CaptureError('cut short or damaged: not a JSON object');
+  if (typeof fields.frame !== 'string' || !FRAME_HEX.test(fields.frame)) {
+    throw new CaptureError(`"frame" must be ${FRAME_BYTES} bytes in hex`);
+  }
+  return { ms: numberIn(fields, 'ms', 0, MAX_MS), bytes: Buffer.from(fields.frame, 'hex') };
+}

@@ -1,0 +1,205 @@
+import { factor, inverseDiagonal, solve } from './cholesky.ts';
+import { clamp, modulo, square, type Gaussian } from './gaussian.ts';
+import { MAX_CELLS, type Histogram } from './histogram.ts';
+import { MAX_BLUR, MIN_BLUR, Outline, type Pulse } from './pulse.ts';
+
+/** The window's pulse, six objects, and one more on trial. */
+export const MAX_PULSES = 8;
+
+// The unknowns of a frame: three that all pulses share, then three for each pulse.
+export const AMBIENT = 0;
+export const WIDTH = 1;
+export const TAIL = 2;
+export const rateOf = (pulse: number): number => 3 + 3 * pulse;
+export const distanceOf = (pulse: number): number => 4 + 3 * pulse;
+export const blurOf = (pulse: number): number => 5 + 3 * pulse;
+const MAX_UNKNOWNS = rateOf(MAX_PULSES);
+
+const MAX_STEPS = 10;
+/** A step that gains less than this is the last. */
+const SETTLED_GAIN = 1;
+/** The model is close to linear over no more than this. */
+const MAX_STEP_MM = 100;
+const MAX_STEP_BLUR = 0.7;
+/** No real pulse has exactly the model's shape: a bin can be off by this share of the highest bin beside it. */
+const SHAPE_ERROR = 0.006;
+
+/** What all the pulses of one part have in common. */
+export interface Shape {
+  readonly widthBins: Gaussian;
+  /** The share of the light that arrives one bin late. */
+  readonly tail: Gaussian;
+}
+
+// Work space. A fit runs to its end without yielding, so all sensors share it.
+const outline = new Outline();
+const slopes = new Float64Array(MAX_UNKNOWNS * MAX_CELLS);
+const shapeVariance = new Float64Array(MAX_CELLS);
+const gradient = new Float64Array(MAX_UNKNOWNS);
+const step = new Float64Array(MAX_UNKNOWNS);
+
+/** Finds the ambient light and the pulses that best explain one frame, given what was expected (Gauss-Newton). */
+export class Fit {
+  /** Minus twice the log likelihood of the frame and of the values, apart from a constant. Lower is better. */
+  cost = NaN;
+  readonly values = new Float64Array(MAX_UNKNOWNS);
+  /** The expected count in each cell, and the inverse of its variance. */
+  readonly model = new Float64Array(MAX_CELLS);
+  readonly weights = new Float64Array(MAX_CELLS);
+  private size = 0;
+  private readonly priorMeans = new Float64Array(MAX_UNKNOWNS);
+  private readonly priorWeights = new Float64Array(MAX_UNKNOWNS);
+  private readonly curvature = new Float64Array(MAX_UNKNOWNS * MAX_UNKNOWNS);
+
+  constructor(private readonly shape: Shape) {}
+
+  run(histogram: Histogram, pulses: readonly Pulse[]): number {
+    this.begin(histogram, pulses);
+    for (let steps = 1; ; steps++) {
+      this.drawModel(histogram);
+      this.weigh(histogram);
+      this.buildEquations(histogram);
+      factor(this.curvature, this.size);
+      solve(this.curvature, this.size, gradient, step);
+      let gain = 0;
+      for (let at = 0; at < this.size; at++) gain += gradient[at] * step[at];
+      if (gain < SETTLED_GAIN) return this.finish(histogram, gain);
+      if (steps === MAX_STEPS) return this.cost;
+      // A pulse's edge on the border of two bins can make full steps swing to and fro.
+      this.advance(steps < MAX_STEPS / 2 ? 1 : 0.5);
+    }
+  }
+
+  /** What this frame alone says about one unknown: the result with that unknown's own expectation taken out again. */
+  read(unknown: number, reading: Gaussian): Gaussian {
+    const priorWeight = this.priorWeights[unknown];
+    const weight = 1 / this.varianceOf(unknown);
+    const ownWeight = Math.max(weight - priorWeight, 1e-6 * priorWeight);
+    const shift = this.values[unknown] - this.priorMeans[unknown];
+    reading.set(this.priorMeans[unknown] + (shift * weight) / ownWeight, 1 / ownWeight);
+    return reading;
+  }
+
+  /** Sets a pulse to the outcome for pulse number `index`. */
+  result(index: number, pulse: Pulse): void {
+    pulse.rate.set(this.values[rateOf(index)], this.varianceOf(rateOf(index)));
+    pulse.distanceMm.set(this.values[distanceOf(index)], this.varianceOf(distanceOf(index)));
+    pulse.blur.set(clamp(this.values[blurOf(index)], MIN_BLUR, MAX_BLUR), this.varianceOf(blurOf(index)));
+  }
+
+  /** The square of the number of sigmas by which an unknown had to leave its expectation. */
+  strain(unknown: number): number {
+    return square(this.values[unknown] - this.priorMeans[unknown]) * this.priorWeights[unknown];
+  }
+
+  private varianceOf(unknown: number): number {
+    return inverseDiagonal(this.curvature, this.size, unknown, step);
+  }
+
+  private begin({ counts, cells, periodBins }: Histogram, pulses: readonly Pulse[]): void {
+    this.size = rateOf(pulses.length);
+    let least = counts[0];
+    for (let cell = 1; cell < cells; cell++) least = Math.min(least, counts[cell]);
+    this.values[AMBIENT] = least + 1.5 * Math.sqrt(least) + 0.5;
+    this.expect(WIDTH, this.shape.widthBins);
+    this.expect(TAIL, this.shape.tail);
+    for (let index = 0; index < pulses.length; index++) {
+      this.expect(rateOf(index), pulses[index].rate);
+      this.expect(distanceOf(index), pulses[index].distanceMm);
+      this.expect(blurOf(index), pulses[index].blur);
+    }
+    for (let bin = 0; bin < periodBins; bin++) {
+      const beside = Math.max(counts[(bin + 1) % periodBins], counts[(bin + periodBins - 1) % periodBins]);
+      shapeVariance[bin] = square(SHAPE_ERROR * (Math.max(counts[bin], beside) - least));
+    }
+    shapeVariance[periodBins] = 0;
+  }
+
+  private expect(unknown: number, prior: Gaussian): void {
+    this.values[unknown] = this.priorMeans[unknown] = prior.mean;
+    this.priorWeights[unknown] = 1 / prior.variance;
+  }
+
+  private drawModel(histogram: Histogram): void {
+    slopes.fill(0, MAX_CELLS, this.size * MAX_CELLS);
+    for (let cell = 0; cell < histogram.cells; cell++) {
+      this.model[cell] = this.values[AMBIENT];
+      slopes[AMBIENT * MAX_CELLS + cell] = 1;
+    }
+    for (let pulse = 0; rateOf(pulse) < this.size; pulse++) this.drawPulse(histogram, pulse);
+  }
+
+  private drawPulse(histogram: Histogram, pulse: number): void {
+    const { values, model } = this;
+    const { periodBins, binMm, countsPerRate } = histogram;
+    const spread = Math.exp(clamp(values[blurOf(pulse)], MIN_BLUR, MAX_BLUR)) / binMm;
+    outline.draw(histogram.phaseOf(values[distanceOf(pulse)]), clamp(values[WIDTH], 1, 4), spread);
+    const counts = values[rateOf(pulse)] * countsPerRate;
+    const tail = values[TAIL];
+    let cell = modulo(outline.firstBin, periodBins) | 0;
+    for (let at = 0; at < outline.length; at++) {
+      const share = withTail(outline.share, at, tail);
+      model[cell] += counts * share;
+      slopes[WIDTH * MAX_CELLS + cell] += counts * withTail(outline.byWidth, at, tail);
+      slopes[TAIL * MAX_CELLS + cell] += counts * (withTail(outline.share, at, 1) - outline.share[at]);
+      slopes[rateOf(pulse) * MAX_CELLS + cell] += countsPerRate * share;
+      slopes[distanceOf(pulse) * MAX_CELLS + cell] += (counts / binMm) * withTail(outline.byCentre, at, tail);
+      slopes[blurOf(pulse) * MAX_CELLS + cell] += counts * withTail(outline.byBlur, at, tail);
+      if (++cell === periodBins) cell = 0;
+    }
+  }
+
+  /** Counts are Poisson, so a cell's variance is its expected count. */
+  private weigh({ counts, exposures, cells }: Histogram): void {
+    let cost = 0;
+    for (let cell = 0; cell < cells; cell++) {
+      // A poor first guess can expect far too few counts, or fewer than none.
+      const expected = Math.max(this.model[cell], counts[cell] / 4) + 0.5;
+      this.weights[cell] = 1 / (expected / exposures[cell] + shapeVariance[cell]);
+      // This blend follows the Poisson deviance closely, and needs no logarithm.
+      const variance = (counts[cell] + 2 * expected) / (3 * exposures[cell]) + shapeVariance[cell];
+      cost += square(counts[cell] - this.model[cell]) / variance;
+    }
+    for (let unknown = 0; unknown < this.size; unknown++) cost += this.strain(unknown);
+    this.cost = cost;
+  }
+
+  private buildEquations({ counts, cells }: Histogram): void {
+    const { size, curvature, weights, model } = this;
+    for (let row = 0; row < size; row++) {
+      let pull = this.priorWeights[row] * (this.priorMeans[row] - this.values[row]);
+      for (let column = 0; column <= row; column++) curvature[row * size + column] = 0;
+      for (let cell = 0; cell < cells; cell++) {
+        const slope = slopes[row * MAX_CELLS + cell] * weights[cell];
+        if (slope === 0) continue;
+        pull += slope * (counts[cell] - model[cell]);
+        for (let column = 0; column <= row; column++) {
+          curvature[row * size + column] += slope * slopes[column * MAX_CELLS + cell];
+        }
+      }
+      gradient[row] = pull;
+      curvature[row * size + row] += this.priorWeights[row];
+    }
+  }
+
+  private advance(most: number): void {
+    let share = most;
+    for (let pulse = 0; rateOf(pulse) < this.size; pulse++) {
+      share = Math.min(share, MAX_STEP_MM / Math.abs(step[distanceOf(pulse)]));
+      share = Math.min(share, MAX_STEP_BLUR / Math.abs(step[blurOf(pulse)]));
+    }
+    for (let unknown = 0; unknown < this.size; unknown++) this.values[unknown] += share * step[unknown];
+  }
+
+  /** The last step is small, so its effect follows from the slopes and the pulses need not be drawn again. */
+  private finish({ cells }: Histogram, gain: number): number {
+    for (let unknown = 0; unknown < this.size; unknown++) {
+      this.values[unknown] += step[unknown];
+      for (let cell = 0; cell < cells; cell++) this.model[cell] += slopes[unknown * MAX_CELLS + cell] * step[unknown];
+    }
+    return (this.cost -= gain);
+  }
+}
+
+const withTail = (bins: Float64Array, at: number, tail: number): number =>
+  (1 - tail) * bins[at] + (at > 0 ? tail * bins[at - 1] : 0);

@@ -1,0 +1,76 @@
+import { distanceOf, rateOf, type Fit } from './fit.ts';
+import { clamp, Gaussian, square } from './gaussian.ts';
+import { impliedReflectance, Pulse, SHARP } from './pulse.ts';
+
+/** The window's pulse is always the first in a fit. */
+export const GLARE = 0;
+
+/** An uncalibrated offset can move the window's pulse as far as this. */
+const FARTHEST_MM = 160;
+const NEAREST_MM = -120;
+/** In kcps per SPAD. A surface that touches the window returns hundreds of times as much. */
+const BRIGHTEST = 120;
+/** Black cloth reflects more than this. */
+const DARKEST_SURFACE = 0.012;
+
+const USUAL_MM = 20;
+const FORGETTING = 0.002;
+/** A change of level by this many sigmas, squared, is a smudge or a wipe. */
+const JUMP = 25;
+
+const reading = new Gaussian();
+
+/** A return that is too weak to be a surface so near comes from the sensor's own window. */
+export const isGlare = (rate: number, mm: number): boolean =>
+  mm < FARTHEST_MM && rate < BRIGHTEST && impliedReflectance(rate, Math.max(mm, 0)) < DARKEST_SURFACE;
+
+/** The pulse that the window, a cover glass or a smudge sends back. It is part of every fit, and never an object. */
+export class Glare {
+  readonly pulse = new Pulse();
+  /** In kcps per SPAD. */
+  readonly rate = new Gaussian();
+  /** For timings A and B. */
+  readonly distancesMm = [new Gaussian(), new Gaussian()];
+  private readonly usualRate = new Gaussian();
+  private readonly usualDistancesMm = [new Gaussian(), new Gaussian()];
+
+  constructor() {
+    this.pulse.blur.copy(SHARP);
+  }
+
+  /** Starts from a calibration's rate and distances, or from nothing. */
+  reset(rate = 0, distancesMm?: readonly number[]): void {
+    this.usualRate.set(rate, square(distancesMm ? 1 : 3));
+    this.rate.set(rate, square(distancesMm ? 0.2 : 3));
+    for (const parity of [0, 1]) {
+      this.usualDistancesMm[parity].set(distancesMm?.[parity] ?? USUAL_MM, square(distancesMm ? 5 : 40));
+      this.distancesMm[parity].copy(this.usualDistancesMm[parity]);
+    }
+  }
+
+  predict(parity: number): void {
+    this.rate.relax(this.usualRate, FORGETTING);
+    this.distancesMm[parity].relax(this.usualDistancesMm[parity], FORGETTING);
+    this.pulse.rate.copy(this.rate);
+    this.pulse.distanceMm.copy(this.distancesMm[parity]);
+  }
+
+  learn(fit: Fit, parity: number): void {
+    if (this.rate.surprise(fit.read(rateOf(GLARE), reading)) > JUMP) this.rate.copy(reading);
+    else this.rate.update(reading);
+    this.rate.mean = clamp(this.rate.mean, 0, BRIGHTEST);
+    if (reading.significance() < 9) return;
+    const distanceMm = this.distancesMm[parity];
+    distanceMm.update(fit.read(distanceOf(GLARE), reading));
+    distanceMm.mean = clamp(distanceMm.mean, NEAREST_MM, FARTHEST_MM);
+  }
+
+  /** Takes over a pulse that was followed as an object until it proved to be glare. */
+  absorb(rate: number, mm: number): void {
+    const total = this.rate.mean + rate;
+    for (const distanceMm of this.distancesMm) {
+      distanceMm.set(distanceMm.mean + ((mm - distanceMm.mean) * rate) / total, square(30));
+    }
+    this.rate.set(total, this.rate.variance + square(rate / 2));
+  }
+}

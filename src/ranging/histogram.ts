@@ -1,0 +1,85 @@
+import type { Frame } from '../vl53l3cx/frame.ts';
+import { AMBIENT_CODE, MODES } from '../vl53l3cx/modes.ts';
+import { timingsOf, type Timing } from '../vl53l3cx/timing.ts';
+import { modulo } from './gaussian.ts';
+import type { Corrections, RangingSetup } from './types.ts';
+
+/** Light in air, there and back. */
+const MM_PER_NS = 299.704 / 2;
+export const RANGE_GAIN = 1987 / 2048;
+const PHASE_STEPS = 2048;
+/** The chip's signal rates are counts over this many times the exposure: the width set for the VCSEL, in bins. */
+const VCSEL_WIDTH = 2.5;
+/** The longest period, and a cell for ambient light. */
+export const MAX_CELLS = 25;
+
+/** The newest frame of one timing, with its repeated bins folded into one VCSEL period. */
+export class Histogram {
+  /** 0 for timing A, 1 for timing B. */
+  readonly parity: number;
+  readonly periodBins: number;
+  readonly periodMm: number;
+  readonly binMm: number;
+  readonly exposureUs: number;
+  /** The phase bins, then one cell for the bins that hold ambient light alone, if the timing has any. */
+  readonly cells: number;
+  /** How many of a frame's bins fall into each cell. */
+  readonly exposures = new Float64Array(MAX_CELLS);
+  /** The mean count of those bins. */
+  readonly counts = new Float64Array(MAX_CELLS);
+  /** The phase of the chip's reference, in bins. */
+  referenceBins = NaN;
+  /** The counts that a pulse of 1 kcps per SPAD leaves in one exposure. */
+  countsPerRate = NaN;
+  private readonly cellOfBin: number[];
+  private readonly offsetBins: number;
+  private readonly calibrationVcselStart: number;
+
+  constructor(setup: RangingSetup, timing: Timing, parity: number, offsetMm: number) {
+    this.parity = parity;
+    this.periodBins = timing.periodBins;
+    this.binMm = timing.binNs * MM_PER_NS * RANGE_GAIN;
+    this.periodMm = this.periodBins * this.binMm;
+    this.exposureUs = timing.exposureUs;
+    this.offsetBins = (offsetMm * RANGE_GAIN) / this.binMm;
+    this.calibrationVcselStart = MODES[setup.distanceMode].calibrationVcselStart;
+    this.cellOfBin = timing.sequence.flatMap((code) =>
+      [0, 1, 2, 3].map((bin) => (code === AMBIENT_CODE ? timing.periodBins : 4 * code + bin)),
+    );
+    this.cells = Math.max(...this.cellOfBin) + 1;
+    for (const cell of this.cellOfBin) this.exposures[cell]++;
+  }
+
+  load(frame: Frame): void {
+    const { counts, exposures, cellOfBin } = this;
+    counts.fill(0);
+    for (let bin = 0; bin < cellOfBin.length; bin++) {
+      counts[cellOfBin[bin]] += frame.bins[bin] / exposures[cellOfBin[bin]];
+    }
+    const phase = frame.referencePhase / PHASE_STEPS + frame.vcselStart - this.calibrationVcselStart;
+    this.referenceBins = modulo(phase, this.periodBins);
+    this.countsPerRate = (frame.effectiveSpads / 1000) * VCSEL_WIDTH * this.exposureUs;
+  }
+
+  /** Where a return from a distance falls, in bins and before wrapping. */
+  phaseOf(mm: number): number {
+    return this.referenceBins - this.offsetBins + mm / this.binMm;
+  }
+
+  /** The one distance within a period from `leastMm` on whose return falls at a phase. */
+  distanceOf(phase: number, leastMm: number): number {
+    return leastMm + modulo((phase - this.phaseOf(leastMm)) * this.binMm, this.periodMm);
+  }
+
+  /** How far apart the returns from two distances fall, the short way round the period. */
+  wrappedGapMm(oneMm: number, otherMm: number): number {
+    return Math.abs(modulo(oneMm - otherMm + this.periodMm / 2, this.periodMm) - this.periodMm / 2);
+  }
+}
+
+/** Empty histograms for timings A and B. */
+export function histogramsOf(setup: RangingSetup, { offsetMm }: Corrections): Histogram[] {
+  return timingsOf(setup.distanceMode, setup.timingBudgetMs, setup.fastOsc).map(
+    (timing, parity) => new Histogram(setup, timing, parity, offsetMm?.[parity] ?? setup.offsetMm),
+  );
+}

@@ -1,0 +1,50 @@
+import { TAIL, WIDTH, type Fit, type Shape } from './fit.ts';
+import { clamp, Gaussian } from './gaussian.ts';
+
+const USUAL_WIDTH = new Gaussian(2.25, 0.1);
+const USUAL_TAIL = new Gaussian(0.01, 0.02);
+const USUAL_SKEW = new Gaussian(0, 8);
+/** The share of what was learned that is forgotten in each frame. */
+const FORGETTING = 0.002;
+
+const reading = new Gaussian();
+
+/** What differs from one chip to the next, learned from the frames while ranging. */
+export class Part implements Shape {
+  readonly widthBins = new Gaussian();
+  readonly tail = new Gaussian();
+  /** Timing A reads this much too far, and timing B as much too near. */
+  readonly skewMm = new Gaussian();
+
+  constructor() {
+    this.widthBins.copy(USUAL_WIDTH);
+    this.tail.copy(USUAL_TAIL);
+    this.skewMm.copy(USUAL_SKEW);
+  }
+
+  skewOf(parity: number): number {
+    return parity ? -this.skewMm.mean : this.skewMm.mean;
+  }
+
+  predict(): void {
+    this.widthBins.relax(USUAL_WIDTH, FORGETTING);
+    this.tail.relax(USUAL_TAIL, FORGETTING);
+    this.skewMm.relax(USUAL_SKEW, FORGETTING);
+  }
+
+  learnShape(fit: Fit): void {
+    this.widthBins.update(fit.read(WIDTH, reading));
+    this.tail.update(fit.read(TAIL, reading));
+    this.widthBins.mean = clamp(this.widthBins.mean, 1.7, 2.9);
+    this.tail.mean = clamp(this.tail.mean, 0, 0.25);
+  }
+
+  /** Takes one object's distances in three frames in a row. Their zigzag is the skew, whatever the object's speed. */
+  learnSkew(parity: number, newest: Gaussian, middle: Gaussian, oldest: Gaussian): void {
+    const zigzag = (newest.mean - 2 * middle.mean + oldest.mean) / 4;
+    const variance = (newest.variance + 4 * middle.variance + oldest.variance) / 16;
+    // Each distance is used three times, and objects do change speed.
+    reading.set(parity ? -zigzag : zigzag, 3 * variance + 1);
+    this.skewMm.update(reading);
+  }
+}

@@ -1,0 +1,103 @@
+import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
+import { clamp } from './gaussian.ts';
+import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
+import { ModeAdvice } from './mode-advice.ts';
+import { objectsOf, withFault } from './report.ts';
+import { Screening } from './screening.ts';
+import { Tracker } from './tracker.ts';
+import {
+  DEFAULT_TUNING,
+  type Corrections,
+  type Crosstalk,
+  type Measurement,
+  type RangedObject,
+  type RangingSetup,
+  type Tuning,
+} from './types.ts';
+
+/** The stream count runs from 128 to 255 again and again. */
+const STREAM_CYCLE = 128;
+/** After a longer gap, an object's last speed says nothing about where it is. */
+const MAX_GAP_FRAMES = 4;
+
+/** Turns the frames of one start of the chip into measurements. The same frames always give the same results. */
+export class Ranger {
+  private readonly histograms: Histogram[];
+  private readonly screenings: Screening[];
+  private readonly tracker: Tracker;
+  private readonly advice: ModeAdvice;
+  /** How much further each timing reads than it would with the factory offset. */
+  private readonly correctionsMm: number[];
+  private started = false;
+  private lastStreamCount = 0;
+  private spads = 0;
+  private ambientMcps = 0;
+  private crosstalkChanged = false;
+
+  constructor(
+    setup: RangingSetup,
+    private readonly tuning: Tuning = DEFAULT_TUNING,
+    corrections: Corrections = {},
+  ) {
+    this.histograms = histogramsOf(setup, corrections);
+    this.screenings = this.histograms.map((histogram) => new Screening(histogram));
+    this.tracker = new Tracker(this.histograms, {
+      frameS: setup.timingBudgetMs / 1000,
+      historyFrames: tuning.historyFrames,
+    });
+    this.advice = new ModeAdvice(setup);
+    this.correctionsMm = corrections.offsetMm?.map((mm) => (mm - setup.offsetMm) * RANGE_GAIN) ?? [0, 0];
+    this.expectCrosstalk(corrections.crosstalk);
+  }
+
+  /** Replaces the crosstalk correction. The next measurement has `crosstalkChanged` set. */
+  setCrosstalk(crosstalk: Crosstalk | undefined): void {
+    this.expectCrosstalk(crosstalk);
+    this.crosstalkChanged = true;
+  }
+
+  measure(frame: Frame): Measurement {
+    const objects = this.range(frame);
+    const { crosstalkChanged } = this;
+    this.crosstalkChanged = false;
+    return {
+      streamCount: frame.streamCount,
+      effectiveSpads: frame.effectiveSpads,
+      ambientMcps: this.ambientMcps,
+      crosstalkKcpsPerSpad: this.tracker.glare.rate.mean,
+      crosstalkChanged,
+      recommendedDistanceMode: this.advice.mode,
+      objects,
+    };
+  }
+
+  private range(frame: Frame): RangedObject[] {
+    const meaningless = !this.started;
+    this.started = true;
+    if (hardwareFailure(frame)) return withFault(this.objects(), 'hardware_fail');
+    if (meaningless) return [];
+
+    const parity = frame.streamCount & 1;
+    const histogram = this.histograms[parity];
+    histogram.load(frame);
+    if (!this.screenings[parity].accepts()) return withFault(this.objects(), 'out_of_bounds');
+
+    const frames = (frame.streamCount - this.lastStreamCount) & (STREAM_CYCLE - 1);
+    this.lastStreamCount = frame.streamCount;
+    this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));
+    this.spads = frame.effectiveSpads;
+    this.ambientMcps = this.tracker.ambientCounts / histogram.exposureUs;
+    const objects = this.objects();
+    this.advice.update((1000 * this.ambientMcps) / this.spads, objects);
+    return objects;
+  }
+
+  private objects(): RangedObject[] {
+    return objectsOf(this.tracker.tracks, this.spads, this.histograms[0].periodMm, this.tuning);
+  }
+
+  private expectCrosstalk(crosstalk: Crosstalk | undefined): void {
+    const distancesMm = crosstalk?.distanceMm.map((mm, parity) => mm + this.correctionsMm[parity]);
+    this.tracker.glare.reset(crosstalk?.kcpsPerSpad, distancesMm);
+  }
+}

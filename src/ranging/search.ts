@@ -1,0 +1,70 @@
+import { AMBIENT, type Fit } from './fit.ts';
+import { Gaussian, square } from './gaussian.ts';
+import { MAX_CELLS, type Histogram } from './histogram.ts';
+
+/** A sharp pulse covers two or three bins, and a slanted surface about six. */
+const BOX_BINS = [2, 3, 6];
+/** Errors of shape do not average out: up to this share of a pulse's height can stay in the bins around it. */
+const CLUTTER = 0.015;
+
+/** The most likely place for a pulse that the fit lacks. */
+export class Lead {
+  /** In sigmas, squared. */
+  significance = NaN;
+  phase = NaN;
+  widthBins = 0;
+  readonly rate = new Gaussian();
+}
+
+/** What the fits of one timing left unexplained, summed over frames. Each bin is in kcps per SPAD. */
+export class Residue {
+  private readonly sums = new Float64Array(MAX_CELLS);
+  private readonly weights = new Float64Array(MAX_CELLS);
+  private readonly variances = new Float64Array(MAX_CELLS);
+  private readonly clutter = new Float64Array(MAX_CELLS);
+
+  clear(): void {
+    this.sums.fill(0);
+    this.weights.fill(0);
+    this.variances.fill(0);
+  }
+
+  /** Adds a frame, and keeps the share `keep` of the earlier ones. */
+  add({ counts, periodBins, countsPerRate }: Histogram, { model, weights, values }: Fit, keep: number): void {
+    for (let bin = 0; bin < periodBins; bin++) {
+      const weight = weights[bin] * countsPerRate * countsPerRate;
+      this.sums[bin] = keep * this.sums[bin] + (weight * (counts[bin] - model[bin])) / countsPerRate;
+      this.weights[bin] = keep * this.weights[bin] + weight;
+      this.variances[bin] = keep * keep * this.variances[bin] + weight;
+      const beside = Math.max(model[(bin + 1) % periodBins], model[(bin + periodBins - 1) % periodBins]);
+      this.clutter[bin] = (CLUTTER * (Math.max(model[bin], beside) - values[AMBIENT])) / countsPerRate;
+    }
+  }
+
+  /** Slides boxes around the period, as a matched filter. */
+  search(periodBins: number, lead: Lead): Lead {
+    lead.significance = 0;
+    for (let first = 0; first < periodBins; first++) {
+      let sum = 0;
+      let weight = 0;
+      let variance = 0;
+      let clutter = 0;
+      for (let width = 1, box = 0, bin = first; box < BOX_BINS.length; width++) {
+        sum += this.sums[bin];
+        weight += this.weights[bin];
+        variance += this.variances[bin];
+        clutter = Math.max(clutter, this.clutter[bin]);
+        if (++bin === periodBins) bin = 0;
+        if (width < BOX_BINS[box]) continue;
+        box++;
+        const noise = variance + square(clutter * weight);
+        if (sum <= 0 || sum * sum <= lead.significance * noise) continue;
+        lead.significance = (sum * sum) / noise;
+        lead.phase = first + width / 2;
+        lead.widthBins = width;
+        lead.rate.set((width * sum) / weight, square(width / weight) * noise);
+      }
+    }
+    return lead;
+  }
+}
