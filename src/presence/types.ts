@@ -49,6 +49,8 @@ export interface Presence {
   present: boolean;
   /** The nearest object that is neither background nor ignored, with no delay. */
   nearestMm: number | undefined;
+  /** This very frame holds such an object. Sooner than `nearestMm`, and not proof against ghosts. */
+  sighted: boolean;
   /** Whether each zone is occupied, in the order of the options. */
   zones: readonly boolean[];
   tracks: readonly Track[];
