@@ -4,7 +4,7 @@
 export interface I2cBus {
   write(address: number, bytes: Buffer): Promise<void>;
   read(address: number, length: number): Promise<Buffer>;
-  close(): Promise<void>;
+  close(): void;
 }
 
 export interface OutputPin {
@@ -25,9 +25,10 @@ export interface Gpio {
   input(pin: number, onFallingEdge: () => void): InputPin;
 }
 
+/** What cannot be opened throws an error that says how to mend that. */
 export interface Board {
-  openBus(number: number): Promise<I2cBus>;
-  openGpio(): Promise<Gpio>;
+  openBus(number: number): I2cBus;
+  openGpio(): Gpio;
 }
 
 export const busPath = (number: number): string => `/dev/i2c-${number}`;

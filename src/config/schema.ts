@@ -1,0 +1,81 @@
+import { boolean, brokerUrl, choice, name, number, text, topic } from './formats.ts';
+import { field, optional, required, type Field, type Section, type Values } from './section.ts';
+import { SENSOR } from './sensor-schema.ts';
+
+const DOORWAY = {
+  name: required(name, 'Its name in Home Assistant and in topics.'),
+  outer: required(name, 'The sensor that someone who enters passes first.'),
+  inner: required(name, 'The sensor that they pass second.'),
+} satisfies Section;
+
+const secret = { secret: true };
+
+export const SCHEMA = {
+  bridge_id: optional(name, 'Tells bridges on one broker apart. By default the host name at the first start.'),
+  state_dir: optional(text, 'Where calibration, settings, backgrounds and counts are kept.'),
+  mqtt: {
+    keys: {
+      url: field(brokerUrl, 'mqtt://localhost:1883', 'The broker.', secret),
+      username: optional(text, 'The login.'),
+      password: optional(text, 'Its password.', secret),
+      password_file: optional(text, 'A file that holds the password, or the name of a systemd credential.'),
+      base_topic: field(topic, 'tof2mqtt', 'The first level of every topic.'),
+      ca_file: optional(text, "The certificate of a private CA that signed the broker's, as PEM."),
+      cert_file: optional(text, 'A client certificate, as PEM.'),
+      key_file: optional(text, 'Its private key, as PEM.'),
+    },
+  },
+  homeassistant: {
+    keys: {
+      discovery: field(boolean, true, 'Whether entities are announced.'),
+      prefix: field(topic, 'homeassistant', "Home Assistant's discovery prefix."),
+    },
+  },
+  gpio: {
+    keys: {
+      driver: field(choice(['auto', 'cdev', 'sysfs']), 'auto', '`auto` prefers the character device, then onoff.'),
+    },
+  },
+  web: {
+    keys: {
+      enabled: field(boolean, true, 'Whether the live view, `/healthz` and `/metrics` are served.'),
+      host: field(text, '127.0.0.1', 'The address to listen on. Any but loopback needs a token.'),
+      port: field(number(0, 65535), 8353, 'The port. 0 takes any free one.'),
+      token: optional(text, 'The secret that viewers must give.', secret),
+    },
+  },
+  log: {
+    keys: {
+      level: field(
+        choice(['debug', 'info', 'warn', 'error', 'silent'], { warning: 'warn' }),
+        'info',
+        'The least level.',
+      ),
+      format: field(choice(['auto', 'pretty', 'json']), 'auto', '`auto` is `pretty` on a terminal, else `json`.'),
+    },
+  },
+  sensors: { doc: 'With none listed: one polled sensor on bus 1 at 0x29.', each: SENSOR, most: 32 },
+  doorways: { doc: 'Pairs of sensors that count people.', each: DOORWAY, most: 16 },
+} satisfies Section;
+
+export type DoorwayConfig = Values<typeof DOORWAY>;
+export type Config = Values<typeof SCHEMA> & { state_dir: string };
+
+/** A key that the environment and the command line can set too. */
+export interface Option {
+  key: string;
+  env: string;
+  flag: string;
+  field: Field<unknown>;
+}
+
+function optionsOf(section: Section, prefix: string): Option[] {
+  return Object.entries(section).flatMap(([name, entry]) => {
+    const key = prefix + name;
+    if ('keys' in entry) return optionsOf(entry.keys, `${key}.`);
+    const env = `TOF2MQTT_${key.replace('.', '_').toUpperCase()}`;
+    return 'format' in entry ? [{ key, env, flag: `--${key.replace(/[._]/g, '-')}`, field: entry }] : [];
+  });
+}
+
+export const OPTIONS = optionsOf(SCHEMA, '');

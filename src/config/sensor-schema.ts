@@ -1,0 +1,103 @@
+import { DEFAULT_TUNING, HISTORY_FRAMES } from '../ranging/types.ts';
+import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, FULL_ROI, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
+import { address, boolean, choice, name, number, pin } from './formats.ts';
+import { roi } from './roi-format.ts';
+import { field, optional, required, type Section, type Values } from './section.ts';
+
+export const MAX_ZONES = 16;
+const distance = number(0, 10000, 'mm');
+const delay = number(0, 86400, 's', 0.1);
+
+export const ZONE = {
+  name: required(name, 'The name of its occupancy entity.'),
+  min_mm: field(distance, 0, 'The near edge.', { label: 'near edge' }),
+  max_mm: required(distance, 'The far edge.', { label: 'far edge' }),
+  on_delay_s: field(delay, 0, 'How long it must be occupied to turn on.', { label: 'on delay' }),
+  off_delay_s: field(delay, 2, 'How long it must be empty to turn off.', { label: 'off delay' }),
+  hysteresis_mm: field(number(0, 1000, 'mm'), 50, 'How far past an edge an object must go to be outside.', {
+    label: 'hysteresis',
+    advanced: true,
+  }),
+} satisfies Section;
+
+export const IGNORED_BAND = {
+  min_mm: field(distance, 0, 'The near edge.'),
+  max_mm: required(distance, 'The far edge.'),
+} satisfies Section;
+
+export const SENSOR = {
+  name: field(name, 'sensor', 'Its name in Home Assistant and in topics.'),
+  bus: field(number(0, 255), 1, 'The N of `/dev/i2c-N`.'),
+  address: optional(address, 'The address to give it: 0x29 if it is alone on its bus, else a free one from 0x30 up.'),
+  xshut_pin: optional(pin, 'The pin that XSHUT is wired to. One sensor on each bus can do without.'),
+  interrupt_pin: optional(pin, 'The pin that GPIO1 is wired to. Without it the sensor is polled.'),
+  ranging: field(boolean, true, 'Whether it ranges.', { label: 'Ranging' }),
+  distance_mode: field(
+    choice([...DISTANCE_MODES, 'auto']),
+    DEFAULT_CHIP_SETTINGS.distanceMode,
+    '`short` bears the most light, `medium` reaches furthest, `long` uses least power, and `auto` follows the light.',
+    { label: 'Distance mode' },
+  ),
+  timing_budget_ms: field(
+    number(TIMING_BUDGET_MS.min, TIMING_BUDGET_MS.max, 'ms'),
+    DEFAULT_CHIP_SETTINGS.timingBudgetMs,
+    'The time of one frame. Longer is steadier and reaches further.',
+    { label: 'Timing budget' },
+  ),
+  roi: field(roi, FULL_ROI, 'The region of interest on the 16 × 16 grid. A smaller one narrows the view.', {
+    label: 'Region',
+  }),
+  phasecal_patch_power: field(
+    number(0, 3),
+    DEFAULT_CHIP_SETTINGS.phasecalPatchPower,
+    'A longer phase calibration at each start. 2 is more accurate and costs 240 ms.',
+    { label: 'Phase calibration power', advanced: true },
+  ),
+  history_frames: field(
+    number(HISTORY_FRAMES.min, HISTORY_FRAMES.max),
+    DEFAULT_TUNING.historyFrames,
+    'How many frames are weighed together. More reach further, and fewer react sooner.',
+    { label: 'History frames', advanced: true },
+  ),
+  sigma_limit_mm: field(
+    number(1, 1000, 'mm'),
+    DEFAULT_TUNING.sigmaLimitMm,
+    'An object whose distance is less certain than this is not valid.',
+    { label: 'Sigma limit', advanced: true },
+  ),
+  signal_limit_mcps: field(
+    number(0, 100, 'Mcps', 0.01),
+    DEFAULT_TUNING.signalLimitMcps,
+    'An object with a weaker signal than this is not valid.',
+    { label: 'Signal limit', advanced: true },
+  ),
+  crosstalk_compensation: field(boolean, true, 'Whether the calibrated crosstalk is removed.', {
+    label: 'Crosstalk compensation',
+  }),
+  smudge_correction: field(
+    choice(['none', 'continuous', 'single'], { off: 'none', no: 'none', false: 'none' }),
+    'none',
+    'Whether crosstalk is measured again while nothing is near: always, or once after each start.',
+    { label: 'Smudge correction' },
+  ),
+  calibration_distance_mm: field(number(50, 2000, 'mm'), 600, 'The distance of the target for calibration.', {
+    label: 'Calibration target distance',
+  }),
+  on_delay_s: field(delay, 0, 'How long someone must be there to turn presence on.', { label: 'On delay' }),
+  off_delay_s: field(delay, 2, 'How long nobody must be there to turn presence off.', { label: 'Off delay' }),
+  background_after_s: field(
+    number(0, 604800, 's', 0.1),
+    14400,
+    'A new object that stays perfectly still this long becomes background. 0 is never.',
+    { label: 'Background after' },
+  ),
+  publish_frames: field(boolean, false, 'Whether every measurement is published on the `frame` topic.', {
+    label: 'Publish frames',
+    advanced: true,
+  }),
+  zones: { doc: 'Named distance bands, each an occupancy entity.', each: ZONE, most: MAX_ZONES },
+  ignore: { doc: 'Distance bands in which nothing is presence.', each: IGNORED_BAND, most: MAX_ZONES },
+} satisfies Section;
+
+export type SensorConfig = Values<typeof SENSOR>;
+export type ZoneConfig = Values<typeof ZONE>;
