@@ -1,51 +1,51 @@
-import type { Fit } from './fit.ts';
-import type { Histogram } from './histogram.ts';
-import { impliedReflectance, type Pulse } from './pulse.ts';
+import { distanceOf, rateOf } from './fit.ts';
+import { Gaussian } from './gaussian.ts';
+import { PERIOD_DIFFERENCE_BINS, type Histogram } from './histogram.ts';
+import { impliedReflectance } from './pulse.ts';
+import type { Scene } from './scene.ts';
 import type { Track } from './track.ts';
 
-/** The nearest distance that a pulse is given. An uncalibrated offset puts a surface on the window below zero. */
-export const NEAREST_MM = -200;
-/** Two periods that differ by four bins repeat together after this many bins of the one, times the other's over 4. */
-const PERIOD_DIFFERENCE = 4;
-/** Nothing but a mirror shows from further away. */
+/** Even a white wall in the dark is lost in noise from here on. */
 const FARTHEST_MM = 8500;
 /** The lead in cost that settles the matter. */
 const DECISIVE = 10;
+/** The most that one frame counts for. Without a limit, a track would be drawn to any brighter stranger. */
+const MAX_EVIDENCE = 25;
+
+const reading = new Gaussian();
 
 /** Far objects are rarer than near ones, and few are brighter than a white wall. */
-function priorCost(rate: number, mm: number): number {
-  return mm / 1500 + 4 * Math.log(Math.max(1, impliedReflectance(rate, mm)));
-}
+const priorCost = (rate: number, mm: number): number =>
+  mm / 1500 + 4 * Math.log(Math.max(1, impliedReflectance(rate, mm)));
+
+const cheapest = (costs: number[]): number => costs.indexOf(Math.min(...costs));
 
 /**
  * One timing gives a distance only up to a whole number of its periods. In a frame of the other timing those places
- * fall on different bins: this tries each, moves the track to the best so far, and settles it once that is clear.
+ * fall on different bins. This tries each, moves the track to the best so far, and settles it once that is clear.
  */
-export function placeAmongAliases(
-  track: Track,
-  foundIn: Histogram,
-  histogram: Histogram,
-  pulses: readonly Pulse[],
-  trial: Fit,
-): void {
+export function placeAmongAliases(scene: Scene, track: Track, periodMm: number, histogram: Histogram): void {
+  const { trial, pulses } = scene;
   const costs = track.aliasCosts;
   if (!costs) return;
-  const { periodMm } = foundIn;
-  if (costs.length === 0) {
-    const distinct = histogram.periodBins / PERIOD_DIFFERENCE;
-    for (let mm = track.mm; mm < FARTHEST_MM && costs.length < distinct; mm += periodMm) {
-      costs.push(priorCost(track.rate.mean, mm));
-    }
-  } else {
+  if (costs.length > 0) {
     track.shift(-cheapest(costs) * periodMm);
+  } else {
+    const distinct = histogram.periodBins / PERIOD_DIFFERENCE_BINS;
+    do costs.push(priorCost(track.rate, track.mm + costs.length * periodMm));
+    while (costs.length < distinct && track.mm + costs.length * periodMm < FARTHEST_MM);
   }
+
+  const index = pulses.indexOf(track.expected);
   for (let alias = 0; alias < costs.length; alias++) {
-    costs[alias] += trial.run(histogram, pulses);
+    trial.run(histogram, pulses);
+    const strain = trial.strain(rateOf(index)) + trial.strain(distanceOf(index));
+    const signal = trial.read(rateOf(index), reading).significance();
+    costs[alias] += Math.min(strain, MAX_EVIDENCE) - Math.min(signal, MAX_EVIDENCE);
     track.shift(periodMm);
   }
+
   const best = cheapest(costs);
   track.shift((best - costs.length) * periodMm);
   if (costs.every((cost, alias) => alias === best || cost > costs[best] + DECISIVE)) track.aliasCosts = undefined;
 }
-
-const cheapest = (costs: number[]): number => costs.indexOf(Math.min(...costs));

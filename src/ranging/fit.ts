@@ -3,8 +3,7 @@ import { clamp, modulo, square, type Gaussian } from './gaussian.ts';
 import { MAX_CELLS, type Histogram } from './histogram.ts';
 import { MAX_BLUR, MIN_BLUR, Outline, type Pulse } from './pulse.ts';
 
-/** The window's pulse, six objects, and one more on trial. */
-export const MAX_PULSES = 8;
+export const MAX_PULSES = 7;
 
 // The unknowns of a frame: three that all pulses share, then three for each pulse.
 export const AMBIENT = 0;
@@ -46,6 +45,8 @@ export class Fit {
   /** The expected count in each cell, and the inverse of its variance. */
   readonly model = new Float64Array(MAX_CELLS);
   readonly weights = new Float64Array(MAX_CELLS);
+  /** The model as it was before the fit moved any pulse. */
+  readonly foretold = new Float64Array(MAX_CELLS);
   private size = 0;
   private readonly priorMeans = new Float64Array(MAX_UNKNOWNS);
   private readonly priorWeights = new Float64Array(MAX_UNKNOWNS);
@@ -57,6 +58,7 @@ export class Fit {
     this.begin(histogram, pulses);
     for (let steps = 1; ; steps++) {
       this.drawModel(histogram);
+      if (steps === 1) this.foretold.set(this.model);
       this.weigh(histogram);
       this.buildEquations(histogram);
       factor(this.curvature, this.size);
@@ -81,10 +83,11 @@ export class Fit {
   }
 
   /** Sets a pulse to the outcome for pulse number `index`. */
-  result(index: number, pulse: Pulse): void {
+  result(index: number, pulse: Pulse): Pulse {
     pulse.rate.set(this.values[rateOf(index)], this.varianceOf(rateOf(index)));
     pulse.distanceMm.set(this.values[distanceOf(index)], this.varianceOf(distanceOf(index)));
     pulse.blur.set(clamp(this.values[blurOf(index)], MIN_BLUR, MAX_BLUR), this.varianceOf(blurOf(index)));
+    return pulse;
   }
 
   /** The square of the number of sigmas by which an unknown had to leave its expectation. */

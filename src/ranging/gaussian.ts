@@ -37,6 +37,12 @@ export class Gaussian {
     this.variance = gain * reading.variance;
   }
 
+  /** The same for a value that can jump: a reading that is over five sigmas off replaces it. */
+  follow(reading: Gaussian): void {
+    if (this.surprise(reading) > 25) this.copy(reading);
+    else this.update(reading);
+  }
+
   /** Forgets a share of what was learned, and falls back by as much on what is known without any reading. */
   relax(prior: Gaussian, share: number): void {
     this.mean += share * (prior.mean - this.mean);

@@ -2,7 +2,7 @@ import { distanceOf, rateOf, type Fit } from './fit.ts';
 import { clamp, Gaussian, square } from './gaussian.ts';
 import { impliedReflectance, Pulse, SHARP } from './pulse.ts';
 
-/** The window's pulse is always the first in a fit. */
+/** The window's pulse is the first of a scene's pulses. */
 export const GLARE = 0;
 
 /** An uncalibrated offset can move the window's pulse as far as this. */
@@ -13,20 +13,25 @@ const BRIGHTEST = 120;
 /** Black cloth reflects more than this. */
 const DARKEST_SURFACE = 0.012;
 
+/** Stray light from the window reaches further than its pulse, but is fainter still. */
+const TAIL = { mm: 300, reflectance: 0.004 };
+
 const USUAL_MM = 20;
 const FORGETTING = 0.002;
-/** A change of level by this many sigmas, squared, is a smudge or a wipe. */
-const JUMP = 25;
+/** In sigmas, squared: a weaker pulse does not show where it is. */
+const VISIBLE = 9;
 
 const reading = new Gaussian();
 
 /** A return that is too weak to be a surface so near comes from the sensor's own window. */
-export const isGlare = (rate: number, mm: number): boolean =>
-  mm < FARTHEST_MM && rate < BRIGHTEST && impliedReflectance(rate, Math.max(mm, 0)) < DARKEST_SURFACE;
+export function isGlare(rate: number, mm: number): boolean {
+  if (mm > TAIL.mm || rate > BRIGHTEST) return false;
+  return impliedReflectance(rate, Math.max(mm, 0)) < (mm < FARTHEST_MM ? DARKEST_SURFACE : TAIL.reflectance);
+}
 
 /** The pulse that the window, a cover glass or a smudge sends back. It is part of every fit, and never an object. */
 export class Glare {
-  readonly pulse = new Pulse();
+  readonly expected = new Pulse();
   /** In kcps per SPAD. */
   readonly rate = new Gaussian();
   /** For timings A and B. */
@@ -35,7 +40,7 @@ export class Glare {
   private readonly usualDistancesMm = [new Gaussian(), new Gaussian()];
 
   constructor() {
-    this.pulse.blur.copy(SHARP);
+    this.expected.blur.copy(SHARP);
   }
 
   /** Starts from a calibration's rate and distances, or from nothing. */
@@ -51,15 +56,14 @@ export class Glare {
   predict(parity: number): void {
     this.rate.relax(this.usualRate, FORGETTING);
     this.distancesMm[parity].relax(this.usualDistancesMm[parity], FORGETTING);
-    this.pulse.rate.copy(this.rate);
-    this.pulse.distanceMm.copy(this.distancesMm[parity]);
+    this.expected.rate.copy(this.rate);
+    this.expected.distanceMm.copy(this.distancesMm[parity]);
   }
 
   learn(fit: Fit, parity: number): void {
-    if (this.rate.surprise(fit.read(rateOf(GLARE), reading)) > JUMP) this.rate.copy(reading);
-    else this.rate.update(reading);
+    this.rate.follow(fit.read(rateOf(GLARE), reading));
     this.rate.mean = clamp(this.rate.mean, 0, BRIGHTEST);
-    if (reading.significance() < 9) return;
+    if (reading.significance() < VISIBLE) return;
     const distanceMm = this.distancesMm[parity];
     distanceMm.update(fit.read(distanceOf(GLARE), reading));
     distanceMm.mean = clamp(distanceMm.mean, NEAREST_MM, FARTHEST_MM);
@@ -69,7 +73,7 @@ export class Glare {
   absorb(rate: number, mm: number): void {
     const total = this.rate.mean + rate;
     for (const distanceMm of this.distancesMm) {
-      distanceMm.set(distanceMm.mean + ((mm - distanceMm.mean) * rate) / total, square(30));
+      distanceMm.set(distanceMm.mean + ((Math.min(mm, FARTHEST_MM) - distanceMm.mean) * rate) / total, square(30));
     }
     this.rate.set(total, this.rate.variance + square(rate / 2));
   }

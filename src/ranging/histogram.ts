@@ -10,6 +10,8 @@ export const RANGE_GAIN = 1987 / 2048;
 const PHASE_STEPS = 2048;
 /** The chip's signal rates are counts over this many times the exposure: the width set for the VCSEL, in bins. */
 const VCSEL_WIDTH = 2.5;
+/** Timing B's period is this much longer than timing A's in every mode. */
+export const PERIOD_DIFFERENCE_BINS = 4;
 /** The longest period, and a cell for ambient light. */
 export const MAX_CELLS = 25;
 
@@ -71,9 +73,9 @@ export class Histogram {
     return leastMm + modulo((phase - this.phaseOf(leastMm)) * this.binMm, this.periodMm);
   }
 
-  /** How far apart the returns from two distances fall, the short way round the period. */
+  /** How far the return from one distance falls behind that from another, the short way round the period. */
   wrappedGapMm(oneMm: number, otherMm: number): number {
-    return Math.abs(modulo(oneMm - otherMm + this.periodMm / 2, this.periodMm) - this.periodMm / 2);
+    return modulo(oneMm - otherMm + this.periodMm / 2, this.periodMm) - this.periodMm / 2;
   }
 }
 

@@ -1,4 +1,5 @@
 import { clamp, Gaussian, square } from './gaussian.ts';
+import type { Pace } from './types.ts';
 
 const WALKING_MM_PER_S = 800;
 const ACCELERATION_MM_PER_S2 = 1200;
@@ -15,8 +16,6 @@ const JUMP = 16;
  * Time is counted in frames.
  */
 export class Motion {
-  /** The blend of both filters. */
-  readonly distanceMm = new Gaussian();
   private readonly still = new Gaussian();
   private readonly moving = new Gaussian();
   private readonly speed = new Gaussian();
@@ -27,17 +26,20 @@ export class Motion {
   private readonly accelerationVariance: number;
   private readonly fading: number;
 
-  constructor(distanceMm: Gaussian, frameS: number, memoryFrames: number) {
+  /** `distanceMm` is kept at the blend of both filters. */
+  constructor(
+    private readonly distanceMm: Gaussian,
+    { frameS, historyFrames }: Pace,
+  ) {
     this.startVariance = square(Math.min(WALKING_MM_PER_S * frameS, 100));
     this.accelerationVariance = square(Math.min(ACCELERATION_MM_PER_S2 * frameS * frameS, 50));
-    this.fading = 1 + 1 / memoryFrames;
-    this.restart(distanceMm);
+    this.fading = 1 + 1 / (2 * historyFrames);
   }
 
-  restart(distanceMm: Gaussian): void {
-    this.distanceMm.copy(distanceMm);
-    this.still.copy(distanceMm);
-    this.moving.copy(distanceMm);
+  /** Starts both filters from `distanceMm`. */
+  restart(): void {
+    this.still.copy(this.distanceMm);
+    this.moving.copy(this.distanceMm);
     this.speed.set(0, this.startVariance);
     this.covariance = 0;
   }

@@ -4,6 +4,7 @@ import { clamp, Gaussian } from './gaussian.ts';
 const USUAL_WIDTH = new Gaussian(2.25, 0.1);
 const USUAL_TAIL = new Gaussian(0.01, 0.02);
 const USUAL_SKEW = new Gaussian(0, 8);
+const MAX_SKEW_MM = 30;
 /** The share of what was learned that is forgotten in each frame. */
 const FORGETTING = 0.002;
 
@@ -46,5 +47,6 @@ export class Part implements Shape {
     // Each distance is used three times, and objects do change speed.
     reading.set(parity ? -zigzag : zigzag, 3 * variance + 1);
     this.skewMm.update(reading);
+    this.skewMm.mean = clamp(this.skewMm.mean, -MAX_SKEW_MM, MAX_SKEW_MM);
   }
 }

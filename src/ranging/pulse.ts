@@ -1,12 +1,22 @@
 import { Gaussian } from './gaussian.ts';
 
-/** What is expected of one return in a frame, before the frame is looked at. */
+/** One return of the emitted light, as far as it is known. */
 export class Pulse {
   /** In kcps per SPAD, which stays the same when the chip switches SPADs on or off. */
   readonly rate = new Gaussian();
   readonly distanceMm = new Gaussian();
   /** The logarithm of the spread of its edges in mm, which a surface with depth widens. */
   readonly blur = new Gaussian();
+
+  get spreadMm(): number {
+    return Math.exp(this.blur.mean);
+  }
+
+  copy(other: Pulse): void {
+    this.rate.copy(other.rate);
+    this.distanceMm.copy(other.distanceMm);
+    this.blur.copy(other.blur);
+  }
 }
 
 /** The blur of a flat surface that faces the sensor: the edges of the emitted pulse itself. */
@@ -15,8 +25,6 @@ export const SHARP = new Gaussian(Math.log(22), 0.3);
 export const ANY_BLUR = new Gaussian(Math.log(30), 0.8);
 export const MAX_BLUR = Math.log(450);
 export const MIN_BLUR = Math.log(8);
-
-export const spreadMm = (pulse: Pulse): number => Math.exp(pulse.blur.mean);
 
 /** A white surface that fills the view returns this many kcps per SPAD from one metre. */
 const WHITE_RATE = 37;

@@ -1,8 +1,9 @@
 import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
+import { AMBIENT } from './fit.ts';
 import { clamp } from './gaussian.ts';
-import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
+import { histogramsOf, PERIOD_DIFFERENCE_BINS, RANGE_GAIN, type Histogram } from './histogram.ts';
 import { ModeAdvice } from './mode-advice.ts';
-import { objectsOf, withFault } from './report.ts';
+import { objectsOf, withFault, type Periods } from './report.ts';
 import { Screening } from './screening.ts';
 import { Tracker } from './tracker.ts';
 import {
@@ -25,6 +26,7 @@ export class Ranger {
   private readonly histograms: Histogram[];
   private readonly screenings: Screening[];
   private readonly tracker: Tracker;
+  private readonly periods: Periods;
   private readonly advice: ModeAdvice;
   /** How much further each timing reads than it would with the factory offset. */
   private readonly correctionsMm: number[];
@@ -45,6 +47,8 @@ export class Ranger {
       frameS: setup.timingBudgetMs / 1000,
       historyFrames: tuning.historyFrames,
     });
+    const [a, b] = this.histograms;
+    this.periods = { shorterMm: a.periodMm, commonMm: (a.periodMm * b.periodBins) / PERIOD_DIFFERENCE_BINS };
     this.advice = new ModeAdvice(setup);
     this.correctionsMm = corrections.offsetMm?.map((mm) => (mm - setup.offsetMm) * RANGE_GAIN) ?? [0, 0];
     this.expectCrosstalk(corrections.crosstalk);
@@ -56,6 +60,13 @@ export class Ranger {
     this.crosstalkChanged = true;
   }
 
+  /** The window's pulse as the last frames showed it, in the form that `setCrosstalk` takes. */
+  get crosstalk(): Crosstalk {
+    const { rate, distancesMm } = this.tracker.scene.glare;
+    const [a, b] = distancesMm.map(({ mean }, parity) => mean - this.correctionsMm[parity]);
+    return { kcpsPerSpad: rate.mean, distanceMm: [a, b] };
+  }
+
   measure(frame: Frame): Measurement {
     const objects = this.range(frame);
     const { crosstalkChanged } = this;
@@ -64,7 +75,7 @@ export class Ranger {
       streamCount: frame.streamCount,
       effectiveSpads: frame.effectiveSpads,
       ambientMcps: this.ambientMcps,
-      crosstalkKcpsPerSpad: this.tracker.glare.rate.mean,
+      crosstalkKcpsPerSpad: this.tracker.scene.glare.rate.mean,
       crosstalkChanged,
       recommendedDistanceMode: this.advice.mode,
       objects,
@@ -86,18 +97,18 @@ export class Ranger {
     this.lastStreamCount = frame.streamCount;
     this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));
     this.spads = frame.effectiveSpads;
-    this.ambientMcps = this.tracker.ambientCounts / histogram.exposureUs;
+    this.ambientMcps = Math.max(0, this.tracker.scene.fit.values[AMBIENT]) / histogram.exposureUs;
     const objects = this.objects();
     this.advice.update((1000 * this.ambientMcps) / this.spads, objects);
     return objects;
   }
 
   private objects(): RangedObject[] {
-    return objectsOf(this.tracker.tracks, this.spads, this.histograms[0].periodMm, this.tuning);
+    return objectsOf(this.tracker.scene.tracks, this.spads, this.periods, this.tuning);
   }
 
   private expectCrosstalk(crosstalk: Crosstalk | undefined): void {
     const distancesMm = crosstalk?.distanceMm.map((mm, parity) => mm + this.correctionsMm[parity]);
-    this.tracker.glare.reset(crosstalk?.kcpsPerSpad, distancesMm);
+    this.tracker.scene.glare.reset(crosstalk?.kcpsPerSpad, distancesMm);
   }
 }

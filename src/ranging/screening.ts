@@ -28,6 +28,6 @@ export class Screening {
   }
 
   private isFar(mm: number, fromMm: number): boolean {
-    return this.histogram.wrappedGapMm(mm, fromMm) > MAX_REFERENCE_STEP_MM;
+    return Math.abs(this.histogram.wrappedGapMm(mm, fromMm)) > MAX_REFERENCE_STEP_MM;
   }
 }

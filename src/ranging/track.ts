@@ -2,80 +2,85 @@ import { blurOf, distanceOf, rateOf, type Fit } from './fit.ts';
 import { clamp, Gaussian, square } from './gaussian.ts';
 import { Motion } from './motion.ts';
 import type { Part } from './part.ts';
-import { ANY_BLUR, MAX_BLUR, MIN_BLUR, Pulse } from './pulse.ts';
+import { MAX_BLUR, MIN_BLUR, Pulse } from './pulse.ts';
+import type { Pace } from './types.ts';
 
 // Evidence is twice a log likelihood ratio, which is also the square of a number of sigmas.
-/** Noise alone reaches this less than once in ten million frames. */
+/** That an object exists. Noise alone does not reach this in millions of frames. */
 export const CERTAIN = 42;
-/** What must come from frames after the one that an object was found in. */
+/** How much of that must come from frames after the one that found it. */
 const SEEN_AGAIN = 8;
+/** A distance that is less sure than this is given some frames to settle before it is first reported. */
+const STEADY = { sigmaMm: 28, frames: 8 };
+/** A signal that one frame shows beyond doubt. */
+const PLAIN = 25;
+/** That an object has gone, and that a lead was false. */
 const GONE = 30;
 const DISPROVED = 10;
+/** A signal that has sunk this far into the noise is given up. */
 const FADED = 4;
-const JUMP = 25;
+/** Hidden in both timings, an object cannot be told from a flaw in the shape of the pulse that hides it. */
+const MAX_HIDDEN_FRAMES = 2;
 
 /** How far an object may stray, in one frame, from what was foretold. */
 const RATE_SLACK = 0.3;
-const SLACK_MM_PER_S = 900;
 const BLUR_SLACK = 0.15;
+const SLACK_MM_PER_S = 900;
+const MAX_SLACK_MM = 120;
 
-/** Unless the signal is ample, it drifts by this share in the time of the history. */
+/** The share by which the rate is taken to drift, divided by the length of the history. */
 const RATE_DRIFT = 0.5;
-const BLUR_FORGETTING = 0.003;
-
-export interface Pace {
-  frameS: number;
-  historyFrames: number;
-}
+const BLUR_DRIFT = 0.02;
 
 const reading = new Gaussian();
 
 /** One object, followed from frame to frame. */
 export class Track {
-  /** What the next fit should expect. */
-  readonly pulse = new Pulse();
-  readonly rate = new Gaussian();
-  readonly blur = new Gaussian();
-  readonly motion: Motion;
-  /** The timing that found it. Until the other one has placed it, it may be any number of periods further away. */
-  readonly foundIn: number;
-  /** The cost so far of each such place, nearest first. Undefined once it is placed. */
+  /** What all frames so far say. */
+  readonly estimate = new Pulse();
+  /** What the fit of the newest frame starts from. */
+  readonly expected = new Pulse();
+  /**
+   * Until the other timing has placed it, it may be any number of periods away. This is the cost so far of each such
+   * place, nearest first, and undefined once it is placed.
+   */
   aliasCosts: number[] | undefined = [];
   confirmed = false;
-  /** That it exists, from the frames that found it and from later ones. */
-  firstEvidence = NaN;
-  laterEvidence = 0;
   /** That it is apart from its neighbour, and that it is two objects itself. */
   apartEvidence = 0;
   splitEvidence = 0;
-  /** Whether it was last reported as merged. */
-  deep = false;
+  /** Whether it is deep enough to count as several surfaces. */
+  merged = false;
+  /** Whether it may be a wrapped return after all. */
+  suspect = false;
   age = 0;
-  /** That it has gone, in timings A and B. */
+  private laterEvidence = 0;
+  /** The evidence that it has gone, in timings A and B. */
   private readonly doubts = new Float64Array(2);
   private hiddenFrames = 0;
-  /** The distances read in the last three frames, and how many of them are unbroken. */
+  private readonly motion: Motion;
+  /** The distances read in the last three frames, and how many frames in a row have given one. */
   private readonly recent = [new Gaussian(), new Gaussian(), new Gaussian()];
   private run = 0;
 
   constructor(
     start: Pulse,
-    parity: number,
-    evidence: number,
+    /** The parity of the timing that found it. */
+    readonly foundIn: number,
+    private readonly firstEvidence: number,
     private readonly pace: Pace,
   ) {
-    this.foundIn = parity;
-    this.firstEvidence = evidence;
-    this.rate.copy(start.rate);
-    this.blur.copy(start.blur);
-    this.motion = new Motion(start.distanceMm, pace.frameS, 2 * pace.historyFrames);
-    this.pulse.rate.copy(start.rate);
-    this.pulse.blur.copy(start.blur);
-    this.pulse.distanceMm.copy(start.distanceMm);
+    this.motion = new Motion(this.estimate.distanceMm, pace);
+    this.become(start);
+    this.expected.copy(start);
   }
 
   get mm(): number {
-    return this.motion.distanceMm.mean;
+    return this.estimate.distanceMm.mean;
+  }
+
+  get rate(): number {
+    return this.estimate.rate.mean;
   }
 
   get evidence(): number {
@@ -83,41 +88,43 @@ export class Track {
   }
 
   get proven(): boolean {
-    return !this.aliasCosts && this.evidence >= CERTAIN && this.laterEvidence >= SEEN_AGAIN;
+    const steady = this.estimate.distanceMm.variance < square(STEADY.sigmaMm) || this.age >= STEADY.frames;
+    return !this.aliasCosts && steady && this.evidence >= CERTAIN && this.laterEvidence >= SEEN_AGAIN;
   }
 
   get lost(): boolean {
+    if (this.hiddenFrames > MAX_HIDDEN_FRAMES || this.estimate.rate.significance() < FADED) return true;
     const doubt = Math.max(this.doubts[0], this.doubts[1]);
-    if (this.hiddenFrames >= 3 || this.rate.significance() < FADED) return true;
-    return this.confirmed ? doubt > GONE : doubt > DISPROVED || this.age > 2 * this.pace.historyFrames + 4;
+    return this.confirmed ? doubt > GONE : doubt > DISPROVED || this.age > 2 * this.pace.historyFrames;
   }
 
   /** Goes on as another pulse, after a split or a merge. */
   become(pulse: Pulse): void {
-    this.rate.copy(pulse.rate);
-    this.blur.copy(pulse.blur);
-    this.motion.restart(pulse.distanceMm);
+    this.estimate.copy(pulse);
+    this.motion.restart();
     this.splitEvidence = this.run = 0;
   }
 
+  /** Moves it to another alias. */
   shift(mm: number): void {
     this.motion.shift(mm);
-    this.pulse.distanceMm.mean += mm;
+    this.expected.distanceMm.mean += mm;
     for (const distance of this.recent) distance.mean += mm;
   }
 
   predict(frames: number, skewMm: number): void {
-    const { rate, blur, motion, pulse, pace } = this;
-    for (let frame = 0; frame < frames; frame++) motion.predict();
+    const { rate, distanceMm, blur } = this.estimate;
+    const { expected, pace } = this;
+    for (let frame = 0; frame < frames; frame++) this.motion.predict();
     if (frames > 1) this.run = 0;
     this.age++;
     rate.variance += square((RATE_DRIFT * rate.mean) / pace.historyFrames);
-    blur.variance += 2 * BLUR_FORGETTING * (ANY_BLUR.variance - blur.variance) * 0.1;
+    blur.variance = Math.min(blur.variance + square(BLUR_DRIFT), 1);
 
-    const slackMm = Math.min(SLACK_MM_PER_S * pace.frameS * frames, 120);
-    pulse.rate.set(rate.mean, rate.variance + square(RATE_SLACK * rate.mean));
-    pulse.distanceMm.set(this.mm + skewMm, motion.distanceMm.variance + square(slackMm));
-    pulse.blur.set(blur.mean, blur.variance + square(BLUR_SLACK));
+    const slackMm = Math.min(SLACK_MM_PER_S * pace.frameS * frames, MAX_SLACK_MM);
+    expected.rate.set(rate.mean, rate.variance + square(RATE_SLACK * rate.mean));
+    expected.distanceMm.set(distanceMm.mean + skewMm, distanceMm.variance + square(slackMm));
+    expected.blur.set(blur.mean, blur.variance + square(BLUR_SLACK));
   }
 
   /** A much stronger pulse covers it in this frame, so the frame says nothing about it. */
@@ -129,29 +136,36 @@ export class Track {
   /** Learns from a fit in which it is pulse number `index`. */
   learn(fit: Fit, index: number, parity: number, part: Part): void {
     this.hiddenFrames = 0;
-    if (!this.learnRate(fit.read(rateOf(index), reading), parity)) {
+    if (this.learnRate(fit.read(rateOf(index), reading), parity)) {
+      this.learnBlur(fit.read(blurOf(index), reading));
+      this.learnDistance(fit.read(distanceOf(index), reading), parity, part);
+    } else {
       this.run = 0;
-      return;
     }
-    this.blur.update(fit.read(blurOf(index), reading));
-    this.blur.mean = clamp(this.blur.mean, MIN_BLUR, MAX_BLUR);
-    this.learnDistance(fit.read(distanceOf(index), reading), parity, part);
   }
 
-  /** Returns whether the object showed in this frame. */
+  /** Returns whether the object may be there in this frame. */
   private learnRate(seen: Gaussian, parity: number): boolean {
-    const { rate, doubts } = this;
+    const { rate } = this.estimate;
     if (this.age === 0) {
       rate.copy(seen);
       return true;
     }
-    const forAbsence = (square(seen.mean - rate.mean) - square(seen.mean)) / seen.variance;
-    const plain = seen.significance() > JUMP;
-    doubts[parity] = plain ? 0 : Math.max(0, doubts[parity] + forAbsence);
-    if (!this.confirmed) this.laterEvidence += plain ? seen.significance() : -forAbsence;
-    if (plain && rate.surprise(seen) > JUMP) rate.copy(seen);
+    // An object that has only grown dimmer, as when someone steps before a wall, has not gone.
+    const plain = seen.significance() > PLAIN;
+    const presence = plain ? seen.significance() : (square(seen.mean) - square(seen.mean - rate.mean)) / seen.variance;
+    this.doubts[parity] = plain ? 0 : Math.max(0, this.doubts[parity] - presence);
+    if (!this.confirmed) this.laterEvidence += presence;
+    if (plain) rate.follow(seen);
     else rate.update(seen);
-    return plain || forAbsence < DISPROVED;
+    return presence > -DISPROVED;
+  }
+
+  private learnBlur(seen: Gaussian): void {
+    const { blur } = this.estimate;
+    if (blur.surprise(seen) > PLAIN) blur.variance += square(BLUR_SLACK);
+    blur.update(seen);
+    blur.mean = clamp(blur.mean, MIN_BLUR, MAX_BLUR);
   }
 
   private learnDistance(seen: Gaussian, parity: number, part: Part): void {
@@ -162,7 +176,11 @@ export class Track {
       part.learnSkew(parity, seen, recent[(newest + 2) % 3], recent[(newest + 1) % 3]);
     }
     seen.set(seen.mean - part.skewOf(parity), seen.variance + part.skewMm.variance);
-    if (this.age === 0 && seen.variance < this.motion.distanceMm.variance) this.motion.restart(seen);
-    else this.motion.update(seen);
+    if (this.age === 0 && seen.variance < this.estimate.distanceMm.variance) {
+      this.estimate.distanceMm.copy(seen);
+      this.motion.restart();
+    } else {
+      this.motion.update(seen);
+    }
   }
 }

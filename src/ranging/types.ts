@@ -28,7 +28,7 @@ export interface RangingSetup {
 }
 
 export interface Tuning {
-  /** How many frames are fitted together: more reach further, fewer react sooner (UM2778 5.3.3). */
+  /** Over how many frames faint light is summed: more reach further, fewer react sooner (UM2778 5.3.3). */
   historyFrames: number;
   sigmaLimitMm: number;
   signalLimitMcps: number;
@@ -36,6 +36,12 @@ export interface Tuning {
 
 export const DEFAULT_TUNING: Tuning = { historyFrames: 16, sigmaLimitMm: 90, signalLimitMcps: 0 };
 export const HISTORY_FRAMES = { min: 2, max: 32 };
+
+/** How long a frame takes, and how many are drawn on. */
+export interface Pace {
+  frameS: number;
+  historyFrames: number;
+}
 
 /** Light that the sensor's own window, a cover glass or a smudge sends back. */
 export interface Crosstalk {

@@ -4,15 +4,19 @@ import { MAX_CELLS, type Histogram } from './histogram.ts';
 
 /** A sharp pulse covers two or three bins, and a slanted surface about six. */
 const BOX_BINS = [2, 3, 6];
+export const SHARP_BOXES = 2;
+/** Most surfaces are sharp, so a broad box must do better by this much. */
+const BROAD_HANDICAP = 3;
 /** Errors of shape do not average out: up to this share of a pulse's height can stay in the bins around it. */
 const CLUTTER = 0.015;
 
 /** The most likely place for a pulse that the fit lacks. */
 export class Lead {
   /** In sigmas, squared. */
-  significance = NaN;
+  evidence = NaN;
   phase = NaN;
-  widthBins = 0;
+  bins = 0;
+  broad = false;
   readonly rate = new Gaussian();
 }
 
@@ -29,8 +33,13 @@ export class Residue {
     this.variances.fill(0);
   }
 
-  /** Adds a frame, and keeps the share `keep` of the earlier ones. */
-  add({ counts, periodBins, countsPerRate }: Histogram, { model, weights, values }: Fit, keep: number): void {
+  /** Adds what a model leaves of a frame, and keeps the share `keep` of the earlier ones. */
+  add(
+    { counts, periodBins, countsPerRate }: Histogram,
+    { weights, values }: Fit,
+    model: Float64Array,
+    keep: number,
+  ): void {
     for (let bin = 0; bin < periodBins; bin++) {
       const weight = weights[bin] * countsPerRate * countsPerRate;
       this.sums[bin] = keep * this.sums[bin] + (weight * (counts[bin] - model[bin])) / countsPerRate;
@@ -42,14 +51,14 @@ export class Residue {
   }
 
   /** Slides boxes around the period, as a matched filter. */
-  search(periodBins: number, lead: Lead): Lead {
-    lead.significance = 0;
+  search(periodBins: number, lead: Lead, boxes = BOX_BINS.length): Lead {
+    lead.evidence = 0;
     for (let first = 0; first < periodBins; first++) {
       let sum = 0;
       let weight = 0;
       let variance = 0;
       let clutter = 0;
-      for (let width = 1, box = 0, bin = first; box < BOX_BINS.length; width++) {
+      for (let width = 1, box = 0, bin = first; box < boxes; width++) {
         sum += this.sums[bin];
         weight += this.weights[bin];
         variance += this.variances[bin];
@@ -58,10 +67,12 @@ export class Residue {
         if (width < BOX_BINS[box]) continue;
         box++;
         const noise = variance + square(clutter * weight);
-        if (sum <= 0 || sum * sum <= lead.significance * noise) continue;
-        lead.significance = (sum * sum) / noise;
+        const evidence = (sum * sum) / noise - (box > SHARP_BOXES ? BROAD_HANDICAP : 0);
+        if (sum <= 0 || evidence <= lead.evidence) continue;
+        lead.evidence = evidence;
         lead.phase = first + width / 2;
-        lead.widthBins = width;
+        lead.bins = width;
+        lead.broad = box > SHARP_BOXES;
         lead.rate.set((width * sum) / weight, square(width / weight) * noise);
       }
     }

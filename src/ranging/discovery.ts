@@ -1,0 +1,86 @@
+// Finds the objects that no track accounts for.
+import { square } from './gaussian.ts';
+import { gainOfSplit, split } from './grouping.ts';
+import type { Histogram } from './histogram.ts';
+import { ANY_BLUR, Pulse } from './pulse.ts';
+import { Lead, Residue, SHARP_BOXES } from './residue.ts';
+import type { Scene } from './scene.ts';
+import { CERTAIN, Track } from './track.ts';
+import { MAX_OBJECTS } from './types.ts';
+
+/** The evidence that starts a track. Noise reaches it often, and such a track is soon disproved, unseen. */
+const WORTH_FOLLOWING = 14;
+/** A box matches a pulse only roughly, so a little less than that is worth a fit. */
+const WORTH_FITTING = 11;
+/** The nearest distance that a new pulse is given. A bad offset puts a surface on the window below zero. */
+const NEAREST_MM = -200;
+const BROAD_BLUR = Math.log(200);
+
+const newest = new Residue();
+const lead = new Lead();
+const candidate = new Pulse();
+const best = new Pulse();
+
+function pulseOfLead(histogram: Histogram): Pulse {
+  candidate.rate.copy(lead.rate);
+  candidate.distanceMm.set(histogram.distanceOf(lead.phase, NEAREST_MM), square((lead.bins * histogram.binMm) / 5));
+  candidate.blur.set(lead.broad ? BROAD_BLUR : ANY_BLUR.mean, ANY_BLUR.variance);
+  return candidate;
+}
+
+/** Looks for a lead in what a model leaves of the newest frame. Returns its evidence. */
+function searchNewest({ fit }: Scene, histogram: Histogram, model: Float64Array, boxes?: number): number {
+  newest.add(histogram, fit, model, 0);
+  return newest.search(histogram.periodBins, lead, boxes).evidence;
+}
+
+/** Fits one more pulse at the lead. If that gains more than `least`, it becomes `best`. Returns the higher gain. */
+function tryLead({ fit, trial, pulses }: Scene, histogram: Histogram, least: number): number {
+  if (lead.evidence < WORTH_FITTING) return least;
+  pulseOfLead(histogram).rate.variance = square(3 * lead.rate.mean);
+  const gain = fit.cost - trial.run(histogram, [candidate, ...pulses]);
+  const { rate, distanceMm, blur } = trial.result(0, candidate);
+  if (!(gain > least && rate.mean > 0)) return least;
+  // The track will learn from this very frame, so it must start out knowing little.
+  best.rate.set(rate.mean, square(rate.mean));
+  best.distanceMm.set(histogram.distanceOf(histogram.phaseOf(distanceMm.mean), NEAREST_MM), square(100));
+  best.blur.set(gain > 2 * CERTAIN || lead.broad ? blur.mean : ANY_BLUR.mean, ANY_BLUR.variance);
+  return gain;
+}
+
+/** Adds the one pulse that explains the most. Returns whether there was one. */
+function addPulse(scene: Scene, histogram: Histogram): boolean {
+  const { fit, tracks } = scene;
+  const fitsWell = fit.cost < histogram.cells + WORTH_FOLLOWING;
+  if (searchNewest(scene, histogram, fit.model) < WORTH_FITTING && fitsWell) return false;
+  let gain = tryLead(scene, histogram, WORTH_FOLLOWING);
+
+  // The fit may have bent a known pulse to cover a newcomer, who then shows only against what was foretold.
+  searchNewest(scene, histogram, fit.foretold, SHARP_BOXES);
+  gain = tryLead(scene, histogram, gain);
+
+  // Two newcomers close together are first found as one.
+  for (const track of tracks) {
+    if (track.age > 0 || gainOfSplit(scene, histogram, track) <= Math.max(gain, CERTAIN)) continue;
+    split(scene, track);
+    return true;
+  }
+  if (gain === WORTH_FOLLOWING) return false;
+  scene.add(new Track(best, histogram.parity, gain, scene.pace));
+  return true;
+}
+
+/** Starts tracks for pulses that the newest frame shows by itself, and keeps the fit up to date. */
+export function findBright(scene: Scene, histogram: Histogram, residue: Residue): void {
+  for (let added = 0; added < MAX_OBJECTS && !scene.full && addPulse(scene, histogram); added++) {
+    scene.fit.run(histogram, scene.pulses);
+    residue.clear();
+  }
+}
+
+/** Starts a track for a pulse that shows only in the sum of this timing's last frames. */
+export function findFaint(scene: Scene, histogram: Histogram, residue: Residue): void {
+  if (scene.full || residue.search(histogram.periodBins, lead).evidence < WORTH_FOLLOWING) return;
+  scene.add(new Track(pulseOfLead(histogram), histogram.parity, lead.evidence, scene.pace));
+  residue.clear();
+}
