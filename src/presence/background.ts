@@ -1,9 +1,12 @@
+import { FAR_MM, hasEmerged } from './faint.ts';
 import { Learning } from './learning.ts';
-import { sizeOf, type Light } from './light.ts';
-import { isAt, match } from './matching.ts';
-import { hasSwallowed, isFarthest, Newcomers } from './newcomers.ts';
+import type { Light } from './light.ts';
+import { match } from './matching.ts';
+import { Newcomers } from './newcomers.ts';
 import { MERGE_MM, Spot, type BackgroundObject } from './spot.ts';
+import { Stillness } from './stillness.ts';
 import type { Trail } from './tracker.ts';
+import { Trial } from './trial.ts';
 
 export type { BackgroundObject };
 
@@ -12,21 +15,17 @@ const MAX_SPOTS = 12;
 const FORGET = { minMs: 2000, maxMs: 60_000, shareOfAge: 1 / 60, minFrames: 12 };
 /** Longer than any day's light. */
 const FORGET_FAINT_MS = 48 * 3_600_000;
+/** The contrast from which an object that is not seen is not there. */
+const VISIBLE = { flat: 2.5, deep: 4 };
 const MISSED_FRAMES = 4;
 const CALM_MS = 1000;
-const TRIAL_MS = 60_000;
-/** A wall that is taken for a person leaves presence on, so something as large must sway more. */
-const TRIAL_SWAY_MM = { small: 2.5, large: 6 };
-const SIZE = { tiny: 0.02, large: 0.25 };
-/** Beyond this, something faint that does not move is more likely a wall than a person. */
-const FAR_MM = 2200;
 const FAINT_REST_MS = 2000;
 
 const isAmount = (value: unknown): boolean => typeof value === 'number' && Number.isFinite(value) && value >= 0;
 
 export function isBackgroundList(value: unknown): value is BackgroundObject[] {
   const isObject = (item: Partial<BackgroundObject> | null | undefined): boolean =>
-    Number.isFinite(item?.distanceMm) && [item?.spreadMm, item?.signalMcps, item?.layer].every(isAmount);
+    [item?.distanceMm, item?.spreadMm, item?.depthMm, item?.signalMcps, item?.layer].every(isAmount);
   return Array.isArray(value) && value.length <= MAX_SPOTS && value.every(isObject);
 }
 
@@ -35,9 +34,9 @@ export class Background {
   spots: Spot[];
   private learner: Learning | undefined;
   private newcomers = new Newcomers();
+  private trials: Trial[] = [];
   /** When something last came, moved or went. */
   private stirredAt = -Infinity;
-  private firstNoiseMcps: number | undefined;
 
   constructor(
     private readonly light: Light,
@@ -58,37 +57,36 @@ export class Background {
   }
 
   /** Ranging starts again, perhaps with other offsets or a longer reach. */
-  interrupt(now: number): void {
-    for (const spot of this.spots) if (spot.trail || spot.seenAt < now - CALM_MS) spot.loosen();
-    this.stirredAt = now;
-    this.newcomers.open(Math.max(FAR_MM, ...this.spots.map(({ distanceMm }) => distanceMm)), now, now);
+  interrupt(trails: readonly Trail[], now: number): void {
+    for (const spot of this.spots) {
+      if (trails.some((trail) => trail.foreground && spot.isPartOf(trail))) continue;
+      spot.loosen();
+      spot.shaded = true;
+    }
+    this.trials = [];
+    const knownMm = [...this.spots, ...trails].map(({ distanceMm }) => distanceMm + MERGE_MM / 4);
+    this.newcomers.open(Math.max(FAR_MM, ...knownMm), now, now);
   }
 
   update(trails: readonly Trail[], afterMs: number, frameMs: number, now: number): void {
-    if (this.learner) return this.learn(this.learner, trails, frameMs, now);
-    this.firstNoiseMcps ??= this.light.noiseMcps;
-
-    match(trails, this.spots, this.light.gain, now);
-    let nearestMm = Infinity;
     for (const trail of trails) {
-      if (trail.seen) trail.judge(trail.strange && !this.takeIfFaint(trail, now));
-      if (!trail.strange || !trail.isLive(now)) continue;
-      nearestMm = Math.min(nearestMm, trail.distanceMm);
-      this.stirredAt = now;
+      if (trail.seen) trail.leastContrast = Math.min(trail.leastContrast, this.light.contrastOf(trail.signalMcps));
     }
+    if (this.learner) return this.learn(this.learner, trails, frameMs, now);
 
+    this.judge(trails, now);
     for (let index = this.spots.length - 1; index >= 0; index--) {
       const spot = this.spots[index];
-      if (spot.trail) spot.seenAt = now;
-      if (spot.seenAt === now) spot.missingMs = 0;
-      const kept = spot.trail
-        ? this.watch(spot, spot.trail, trails, nearestMm, frameMs, now)
-        : spot.seenAt === now || this.miss(spot, trails, nearestMm, frameMs, now);
-      if (!kept) this.spots.splice(index, 1);
+      spot.shaded ||= !this.light.isPlain(spot.signalMcps);
+      if (spot.trail || spot.seenAt === now) this.watch(spot, trails, frameMs, now);
+      else if (this.hasGone(spot, trails, frameMs, now)) this.spots.splice(index, 1);
     }
+    if (this.trials.length > 0) this.trials = this.trials.filter((trial) => this.goesOn(trial, frameMs, now));
 
     const settled = this.newcomers.update(trails, this.spots, afterMs, frameMs, now);
-    if (settled) this.add(settled);
+    if (!settled) return;
+    this.add(settled.spot);
+    this.trials.push(new Trial(settled.spot, settled.stillness));
   }
 
   private learn(learner: Learning, trails: readonly Trail[], frameMs: number, now: number): void {
@@ -97,78 +95,81 @@ export class Background {
     if (!learner.done) return;
     const { objects, passerMm } = learner.result();
     this.spots = objects.slice(0, MAX_SPOTS).map((object) => new Spot(object, now));
-    for (const spot of this.spots) spot.onTrial = true;
+    for (const spot of this.spots) spot.shaded = true;
+    this.trials = this.spots.map((spot) => new Trial(spot, new Stillness()));
     if (passerMm < Infinity) this.newcomers.open(passerMm + MERGE_MM / 4, -Infinity, now);
-    this.learner = this.firstNoiseMcps = undefined;
+    this.learner = undefined;
+  }
+
+  private judge(trails: readonly Trail[], now: number): void {
+    match(trails, this.spots, this.light, now);
+    for (const trail of trails) {
+      if (!trail.seen) continue;
+      const emerged = trail.strange && hasEmerged(trail, this.spots);
+      if (emerged && now - trail.bornAt > FAINT_REST_MS) this.add(Spot.at(trail));
+      trail.judge(trail.strange && !emerged);
+      if (trail.strange) this.stirredAt = now;
+    }
   }
 
   private add(spot: Spot): void {
-    const { trail } = spot;
-    const others = this.spots.filter((other) => !trail || !isAt(trail, other));
+    const others = this.spots.filter((other) => Math.abs(other.distanceMm - spot.distanceMm) > other.toleranceMm(0));
     if (others.length === MAX_SPOTS) others.sort((a, b) => b.seenAt - a.seenAt).pop();
     spot.layer = Math.max(0, ...others.map(({ layer }) => layer)) + 1;
-    spot.onTrial = true;
-    spot.heldMs = 0;
+    spot.shaded = true;
     this.spots = [...others, spot];
   }
 
-  /** An object at the edge of what the light allows, such as a far wall at dusk, is presence only if it moves. */
-  private takeIfFaint(trail: Trail, now: number): boolean {
-    const { distanceMm, signalMcps, object } = trail;
-    const { light } = this;
-    if (trail.travelled || trail.foreground || !(trail.faint ||= light.isMarginal(signalMcps))) return false;
-    const darker = light.noiseMcps < 0.9 * (this.firstNoiseMcps ?? 0);
-    const wall = isFarthest(trail, this.spots) && (distanceMm > FAR_MM || darker);
-    if (!wall && sizeOf(signalMcps, distanceMm) > SIZE.tiny) return false;
-    if (now - trail.bornAt > FAINT_REST_MS) {
-      this.add(new Spot({ distanceMm, spreadMm: object.sigmaMm, signalMcps, layer: 0 }, now));
-    }
-    return true;
-  }
-
-  /** Follows a spot that is in view. Returns false if it has proved to be a person. */
-  private watch(
-    spot: Spot,
-    trail: Trail,
-    trails: readonly Trail[],
-    nearestMm: number,
-    frameMs: number,
-    now: number,
-  ): boolean {
-    const calm = now - this.stirredAt > CALM_MS;
-    const pulls = (other: Trail): boolean =>
-      other.foreground && Math.abs(other.distanceMm - spot.distanceMm) < MERGE_MM;
-    if (calm || !trails.some(pulls)) spot.follow(trail, nearestMm < spot.distanceMm, frameMs);
+  private watch(spot: Spot, trails: readonly Trail[], frameMs: number, now: number): void {
+    spot.seenAt = now;
+    spot.missingMs = spot.goneMs = 0;
     spot.heldMs += frameMs;
-    spot.onTrial &&= spot.heldMs < TRIAL_MS;
-    if (!spot.onTrial) return true;
-
-    if (calm) spot.stillness.add(trail.object.distanceMm, trail.object.sigmaMm, frameMs);
-    else spot.stillness.reset();
-    const large = sizeOf(spot.signalMcps, spot.distanceMm) > SIZE.large;
-    if (spot.stillness.swayMm < (large ? TRIAL_SWAY_MM.large : TRIAL_SWAY_MM.small)) return true;
-    this.stirredAt = now;
-    this.newcomers.readmit(spot);
-    this.newcomers.open(spot.distanceMm, now, now);
-    return false;
+    const { trail } = spot;
+    if (!trail || !spot.holds(trail)) return;
+    const calm = now - this.stirredAt > CALM_MS;
+    if (calm) spot.followSignal(trail, frameMs);
+    if (calm || !trails.some((other) => other.strange && spot.offsetMm(other) < MERGE_MM)) spot.follow(trail, frameMs);
   }
 
-  /** Accounts for a spot that is not in view. Returns false if it has gone. */
-  private miss(spot: Spot, trails: readonly Trail[], nearestMm: number, frameMs: number, now: number): boolean {
-    if (nearestMm < spot.distanceMm) return true;
-    for (const { trail, layer, distanceMm } of this.spots) {
-      if (trail && layer > spot.layer && (distanceMm < spot.distanceMm || hasSwallowed(trail, spot))) return true;
+  private goesOn(trial: Trial, frameMs: number, now: number): boolean {
+    const { spot, stillness } = trial;
+    if (!this.spots.includes(spot)) return false;
+    const verdict = trial.update(this.spots, this.light, now - this.stirredAt > CALM_MS, frameMs);
+    if (verdict === 'person') {
+      this.spots = this.spots.filter((other) => other !== spot);
+      this.shadeBehind(spot);
+      this.newcomers.readmit(spot, stillness, now);
     }
-    if (!this.light.isPlain(spot.signalMcps)) {
-      spot.missingMs = Math.max(spot.missingMs, FORGET.minMs / 2 + 1);
-      return now - spot.seenAt < FORGET_FAINT_MS;
-    }
+    return verdict === undefined;
+  }
 
-    this.stirredAt = now;
-    if (now - spot.seenAt > MISSED_FRAMES * frameMs) this.newcomers.open(spot.distanceMm, spot.seenAt, now);
-    if (trails.some((trail) => trail.strange && trail.isLive(now) && hasSwallowed(trail, spot))) return true;
+  private shadeBehind({ distanceMm }: Spot): void {
+    for (const other of this.spots) other.shaded ||= other.distanceMm > distanceMm;
+  }
+
+  /** Accounts for a spot that is not in view. It has gone only if nothing hides it and the light would show it. */
+  private hasGone(spot: Spot, trails: readonly Trail[], frameMs: number, now: number): boolean {
+    const visible = this.light.contrastOf(spot.signalMcps) > (spot.deep ? VISIBLE.deep : VISIBLE.flat);
+    if (visible) this.shadeBehind(spot);
+    if (this.isHidden(spot, trails, now)) return false;
     spot.missingMs += frameMs;
+    const missedMs = spot.missingMs - MISSED_FRAMES * frameMs;
+    if (missedMs > 0 && missedMs <= CALM_MS) this.newcomers.open(spot.distanceMm, spot.seenAt, now);
+    if (!visible) {
+      spot.goneMs = 0;
+      return spot.missingMs > FORGET_FAINT_MS;
+    }
+    this.stirredAt = now;
+    spot.goneMs += frameMs;
     const patienceMs = Math.min(spot.heldMs * FORGET.shareOfAge, FORGET.maxMs);
-    return spot.missingMs < Math.max(patienceMs, FORGET.minMs, FORGET.minFrames * frameMs);
+    return spot.goneMs > Math.max(patienceMs, FORGET.minMs, FORGET.minFrames * frameMs);
+  }
+
+  private isHidden(spot: Spot, trails: readonly Trail[], now: number): boolean {
+    const hides = (trail: Trail): boolean => trail.distanceMm < spot.distanceMm || spot.isPartOf(trail);
+    return (
+      trails.some((trail) => trail.strange && trail.isLive(now) && hides(trail)) ||
+      this.spots.some(({ trail, layer }) => trail && layer > spot.layer && hides(trail))
+    );
   }
 }

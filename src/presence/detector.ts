@@ -62,7 +62,7 @@ export class PresenceDetector {
   interrupt(): void {
     this.lastMs = undefined;
     this.warmUp = WARM_UP_FRAMES;
-    this.fixed.interrupt(this.now);
+    this.fixed.interrupt(this.tracker.trails, this.now);
     for (const trail of this.tracker.trails) trail.speedMmS = 0;
   }
 

@@ -12,6 +12,7 @@ const AT_ALL = 0.12;
 interface Place {
   distanceMm: number;
   signalMcps: number;
+  depthMm: number;
   squaresMm2: number;
   /** The frames in which it was seen. */
   frames: number[];
@@ -45,6 +46,7 @@ export class Learning {
       place.distanceMm += errorMm / count;
       place.squaresMm2 += errorMm * (trail.object.distanceMm - place.distanceMm);
       place.signalMcps += (trail.signalMcps - place.signalMcps) / count;
+      place.depthMm += (trail.depthMm - place.depthMm) / count;
       seen.push(place);
     }
     this.frames.push(seen);
@@ -54,9 +56,10 @@ export class Learning {
     const fixed = this.places.filter((place) => this.isFixed(place));
     const passers = this.places.filter((place) => !fixed.includes(place) && place.frames.length > 2);
     return {
-      objects: fixed.map(({ distanceMm, signalMcps, squaresMm2, frames }) => ({
+      objects: fixed.map(({ distanceMm, depthMm, signalMcps, squaresMm2, frames }) => ({
         distanceMm,
         spreadMm: Math.sqrt(squaresMm2 / frames.length),
+        depthMm,
         signalMcps,
         layer: 0,
       })),
@@ -70,7 +73,7 @@ export class Learning {
       const near = Math.abs(place.distanceMm - distanceMm) < Math.max(PLACE_MM, 4 * sigmaMm);
       if (near && place.frames.length > (best?.frames.length ?? 0)) best = place;
     }
-    if (!best) this.places.push((best = { distanceMm, signalMcps: 0, squaresMm2: 0, frames: [] }));
+    if (!best) this.places.push((best = { distanceMm, signalMcps: 0, depthMm: 0, squaresMm2: 0, frames: [] }));
     return best;
   }
 

@@ -7,9 +7,8 @@ const MCPS_AT_ONE_METRE = 7.7;
 const NOISE_MCPS = 0.22;
 const DARK_MCPS = 0.02;
 const GLARE_MEMORY_MS = 5000;
-/** In units of one frame's noise. Ranging finds a pulse from about 1.7 on. */
-const MARGINAL = 2.5;
-const PLAIN = 6;
+/** From this contrast on, an object's readings are steady. Ranging starts to find one at about 1. */
+const PLAIN = 5;
 
 /** Reflectance times the share of the view: about 0.1 for a person and 0.5 for a wall. */
 export const sizeOf = (signalMcps: number, distanceMm: number): number =>
@@ -29,13 +28,12 @@ export class Light {
     this.noiseMcps = Math.max(noiseMcps, this.noiseMcps * (1 - frameMs / GLARE_MEMORY_MS));
   }
 
-  /** So weak that it may have been there all along, unseen. */
-  isMarginal(signalMcps: number): boolean {
-    return signalMcps < MARGINAL * this.noiseMcps;
+  /** A signal in units of one frame's noise. */
+  contrastOf(signalMcps: number): number {
+    return signalMcps / this.noiseMcps;
   }
 
-  /** So strong that it would be seen if it were there. */
   isPlain(signalMcps: number): boolean {
-    return signalMcps > PLAIN * this.noiseMcps;
+    return this.contrastOf(signalMcps) > PLAIN;
   }
 }

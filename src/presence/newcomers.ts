@@ -1,19 +1,28 @@
 import { sizeOf } from './light.ts';
-import { isAt, offsetMm } from './matching.ts';
-import { MERGE_MM, Spot } from './spot.ts';
+import { isBehindAll, Spot } from './spot.ts';
+import { Stillness } from './stillness.ts';
 import type { Trail } from './tracker.ts';
 
-const MAX_SPOTS = 8;
+const MAX_NEWCOMERS = 8;
 const WALKING_MM_S = 200;
 /** Ranging takes a moment to settle after something has passed. */
 const SETTLE_MS = 1000;
 const GONE_MS = 3000;
 const HIDDEN_MS = 3_600_000;
-/** How long something uncovered must rest: briefly if it can only be the wall, longer if it could be a person. */
-const WALL_REST_MS = 2500;
-const OBJECT_REST_MS = 15_000;
+/** How long something must rest if it is likely to belong to the room: the surer, the shorter. */
+const REST_MS = { wall: 2500, uncovered: 15_000, nudged: 120_000 };
+const NUDGE_MM = 100;
 const WALL_SIZE = 0.2;
-const MERGED_RATIO = 1.15;
+
+export interface Newcomer {
+  spot: Spot;
+  stillness: Stillness;
+  /** Since it last swayed. */
+  restedMs: number;
+  swayed: boolean;
+  /** It may have been there all along, behind something that has left. */
+  uncovered: boolean;
+}
 
 /** A part of the view that was hidden until a moment ago. */
 interface Opening {
@@ -22,46 +31,58 @@ interface Opening {
   until: number;
 }
 
+function hasSettled(newcomer: Newcomer, trail: Trail, fixed: readonly Spot[], afterMs: number): boolean {
+  const { spot, stillness, restedMs, swayed, uncovered } = newcomer;
+  if (uncovered && !swayed && restedMs >= REST_MS.wall && isBehindAll(spot.distanceMm, fixed)) {
+    const wallLike = !trail.travelled || sizeOf(spot.signalMcps, spot.distanceMm) > WALL_SIZE;
+    if (wallLike && !fixed.some((other) => !other.trail && other.isPartOf(trail))) return true;
+  }
+  if (!stillness.still) return false;
+  if ((afterMs > 0 && restedMs >= afterMs) || (uncovered && restedMs >= REST_MS.uncovered)) return true;
+  return restedMs >= REST_MS.nudged && fixed.some((other) => !other.trail && other.offsetMm(trail) < NUDGE_MM);
+}
+
 /** Watches the places where foreground objects rest, and says when one has earned a place in the background. */
 export class Newcomers {
-  private spots: Spot[] = [];
+  private readonly all: Newcomer[] = [];
   private opening: Opening | undefined;
   private disturbedUntil = 0;
 
   /** What shows behind this distance, until whoever is about has left, may have been there all along. */
   open(behindMm: number, from: number, now: number): void {
-    const earlier = this.opening ?? { behindMm, from };
-    this.opening = {
-      behindMm: Math.min(behindMm, earlier.behindMm),
-      from: Math.min(from, earlier.from),
-      until: now + SETTLE_MS,
-    };
+    const opening = (this.opening ??= { behindMm, from, until: now });
+    opening.behindMm = Math.min(behindMm, opening.behindMm);
+    opening.from = Math.min(from, opening.from);
+    opening.until = now + SETTLE_MS;
   }
 
-  /** Takes back something that was wrongly in the background. */
-  readmit(spot: Spot): void {
-    spot.heldMs = 0;
-    this.spots.push(spot);
+  /** Takes something out of the background that sways. It goes back soon if that was a mistake. */
+  readmit(spot: Spot, stillness: Stillness, now: number): void {
+    this.all.push({ spot, stillness, restedMs: 0, swayed: true, uncovered: true });
+    this.open(spot.distanceMm, now, now);
   }
 
-  /** Returns a spot that has become background. */
-  update(trails: readonly Trail[], fixed: Spot[], afterMs: number, frameMs: number, now: number): Spot | undefined {
+  /** Returns one that has become background. */
+  update(
+    trails: readonly Trail[],
+    fixed: readonly Spot[],
+    afterMs: number,
+    frameMs: number,
+    now: number,
+  ): Newcomer | undefined {
+    const { all } = this;
     if (this.opening && now > this.opening.until + 3 * frameMs) this.opening = undefined;
-    for (const spot of this.spots) spot.trail = undefined;
+    for (const { spot } of all) spot.trail = undefined;
     for (const trail of trails) if (trail.seen && trail.foreground) this.place(trail, now);
 
-    for (let index = this.spots.length - 1; index >= 0; index--) {
-      const spot = this.spots[index];
-      if (spot.trail) {
-        this.watch(spot, spot.trail, frameMs, now);
-        spot.uncovered ||= this.isUncovered(spot, spot.trail, fixed);
-        if (hasSettled(spot, spot.trail, fixed, afterMs)) return this.spots.splice(index, 1)[0];
-      } else {
-        const hidden = trails.some((trail) => trail.foreground && trail.seen && trail.distanceMm < spot.distanceMm);
-        if (!hidden) spot.missingMs += frameMs;
-        const patienceMs = Math.min(spot.heldMs + SETTLE_MS, HIDDEN_MS);
-        if (spot.missingMs > GONE_MS || now - spot.seenAt > Math.max(patienceMs, GONE_MS)) this.spots.splice(index, 1);
-      }
+    for (let index = all.length - 1; index >= 0; index--) {
+      const newcomer = all[index];
+      const { trail } = newcomer.spot;
+      if (trail) {
+        this.watch(newcomer, trail, frameMs, now);
+        newcomer.uncovered ||= this.isUncovered(trail, fixed);
+        if (hasSettled(newcomer, trail, fixed, afterMs)) return all.splice(index, 1)[0];
+      } else if (this.hasLeft(newcomer.spot, trails, frameMs, now)) all.splice(index, 1);
     }
     return undefined;
   }
@@ -69,49 +90,38 @@ export class Newcomers {
   private place(trail: Trail, now: number): void {
     const walking = Math.abs(trail.speedMmS) > WALKING_MM_S + 10 * trail.object.sigmaMm;
     if (walking) this.disturbedUntil = now + SETTLE_MS;
-    let spot = this.spots.find((each) => !each.trail && isAt(trail, each));
-    if (!spot && !walking && this.spots.length < MAX_SPOTS) {
-      const { distanceMm, sigmaMm } = trail.object;
-      spot = new Spot({ distanceMm, spreadMm: sigmaMm, signalMcps: trail.signalMcps, layer: 0 }, now);
-      spot.loosen();
-      this.spots.push(spot);
+    let newcomer = this.all.find(({ spot }) => !spot.trail && spot.holds(trail));
+    if (!newcomer && !walking && this.all.length < MAX_NEWCOMERS) {
+      newcomer = { spot: Spot.at(trail), stillness: new Stillness(), restedMs: 0, swayed: false, uncovered: false };
+      this.all.push(newcomer);
     }
-    if (spot) spot.trail = trail;
+    if (newcomer) newcomer.spot.trail = trail;
     // Whoever made the opening may go on hiding things for as long as they stay.
-    const { opening } = this;
-    if (opening && (!spot?.uncovered || spot.stillness.swaying)) opening.until = now + SETTLE_MS;
+    if (this.opening && (!newcomer?.uncovered || newcomer.swayed)) this.opening.until = now + SETTLE_MS;
   }
 
-  private watch(spot: Spot, trail: Trail, frameMs: number, now: number): void {
+  private watch(newcomer: Newcomer, trail: Trail, frameMs: number, now: number): void {
+    const { spot, stillness } = newcomer;
     spot.seenAt = now;
     spot.missingMs = 0;
-    spot.heldMs = spot.stillness.swaying ? 0 : spot.heldMs + frameMs;
-    if (now < this.disturbedUntil) return spot.stillness.dropBlock();
-    spot.stillness.add(trail.object.distanceMm, trail.object.sigmaMm, frameMs);
-    spot.follow(trail, false, frameMs);
+    spot.heldMs += frameMs;
+    newcomer.swayed ||= stillness.swaying;
+    newcomer.restedMs = stillness.swaying ? 0 : newcomer.restedMs + frameMs;
+    if (now < this.disturbedUntil) return stillness.dropBlock();
+    stillness.add(trail.object.distanceMm, trail.object.sigmaMm, frameMs);
+    spot.follow(trail, frameMs);
+    spot.signalMcps = trail.signalMcps;
   }
 
-  private isUncovered(spot: Spot, trail: Trail, fixed: readonly Spot[]): boolean {
-    // A fixed object that has only grown brighter.
-    if (fixed.some((other) => isAt(trail, other))) return true;
+  private hasLeft(spot: Spot, trails: readonly Trail[], frameMs: number, now: number): boolean {
+    const hidden = trails.some((trail) => trail.foreground && trail.seen && trail.distanceMm < spot.distanceMm);
+    if (!hidden) spot.missingMs += frameMs;
+    return spot.missingMs > GONE_MS || now - spot.seenAt > Math.min(GONE_MS + spot.heldMs, HIDDEN_MS);
+  }
+
+  private isUncovered({ distanceMm, travelled, bornAt }: Trail, fixed: readonly Spot[]): boolean {
     const { opening } = this;
-    if (!opening || spot.distanceMm <= opening.behindMm) return false;
-    return isFarthest(spot, fixed) || (!trail.travelled && trail.bornAt >= opening.from - SETTLE_MS);
+    if (!opening || distanceMm <= opening.behindMm) return false;
+    return isBehindAll(distanceMm, fixed) || (!travelled && bornAt >= opening.from - SETTLE_MS);
   }
-}
-
-export const isFarthest = ({ distanceMm }: { distanceMm: number }, fixed: readonly Spot[]): boolean =>
-  fixed.every((other) => other.distanceMm < distanceMm);
-
-/** Whether the trail can be a fixed object and something else in one pulse. */
-export const hasSwallowed = (trail: Trail, spot: Spot): boolean =>
-  offsetMm(trail, spot) < MERGE_MM && trail.signalMcps > MERGED_RATIO * spot.signalMcps;
-
-function hasSettled(spot: Spot, trail: Trail, fixed: readonly Spot[], afterMs: number): boolean {
-  const { heldMs, stillness } = spot;
-  if (afterMs > 0 && heldMs >= afterMs && stillness.still) return true;
-  if (!spot.uncovered || heldMs < WALL_REST_MS) return false;
-  if (heldMs >= OBJECT_REST_MS && stillness.still) return true;
-  if (!isFarthest(spot, fixed) || fixed.some((other) => !other.trail && hasSwallowed(trail, other))) return false;
-  return !trail.travelled || sizeOf(spot.signalMcps, spot.distanceMm) > WALL_SIZE;
 }

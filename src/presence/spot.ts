@@ -1,4 +1,3 @@
-import { Stillness } from './stillness.ts';
 import type { Trail } from './tracker.ts';
 
 /** Closer than this, two pulses pull at each other or merge into one. */
@@ -8,50 +7,67 @@ const TOLERANCE_MM = { min: 35, max: 300 };
 const TOLERANCE_SIGMAS = 5;
 /** How far a change of distance mode or a calibration may move an object. */
 const SHIFT_MM = 80;
+const MERGED_RATIO = 1.15;
 const ANCHOR_FRAMES = 16;
-const FOLLOW_MS = 30_000;
+const FOLLOW_MS = { distance: 30_000, signal: 5000 };
+/** Deeper than this, ranging may report a surface as two. */
+const DEEP_MM = 50;
 
 /** A fixed object, as it is stored. */
 export interface BackgroundObject {
   distanceMm: number;
   /** The root mean square scatter of its distance. */
   spreadMm: number;
+  /** How far its surface reaches to either side. */
+  depthMm: number;
   /** Scaled to all SPADs. */
   signalMcps: number;
   /** 0 for what was learned first, and higher for each later arrival, which may hide an earlier one. */
   layer: number;
 }
 
-/** A place where something rests: part of the background, or a newcomer that may join it. */
+/** A place where something rests. */
 export class Spot implements BackgroundObject {
   distanceMm: number;
   spreadMm: number;
+  depthMm: number;
   signalMcps: number;
   layer: number;
-  readonly stillness = new Stillness();
   /** What is there in this frame. */
   trail: Trail | undefined;
-  seenAt: number;
-  /** How long it has been seen; for a newcomer, since it last moved. */
+  /** How long it has been seen. */
   heldMs = 0;
   /** How long it has been unseen with nothing to hide it. */
   missingMs = 0;
-  /** For a newcomer: it may have been there all along, behind something that has left. */
-  uncovered = false;
-  /** For the background: it is new, and may yet turn out to be a person. */
-  onTrial = false;
-  /** Sightings since it was last anchored, which weigh equally at first. */
+  /** The last stretch of that, in which the light would have shown it. */
+  goneMs = 0;
+  /** Its signal may be more than is known, as it was partly hidden or barely seen. */
+  shaded = false;
+  /** Sightings since it was last loosened, which weigh equally at first. */
   private frames = ANCHOR_FRAMES;
 
   constructor(
-    { distanceMm, spreadMm, signalMcps, layer }: BackgroundObject,
-    readonly bornAt: number,
+    { distanceMm, spreadMm, depthMm, signalMcps, layer }: BackgroundObject,
+    public seenAt: number,
   ) {
     this.distanceMm = distanceMm;
     this.spreadMm = spreadMm;
+    this.depthMm = depthMm;
     this.signalMcps = signalMcps;
     this.layer = layer;
-    this.seenAt = bornAt;
+  }
+
+  static at({ object, depthMm, signalMcps, seenAt }: Trail): Spot {
+    const spot = new Spot(
+      { distanceMm: object.distanceMm, spreadMm: object.sigmaMm, depthMm, signalMcps, layer: 0 },
+      seenAt,
+    );
+    spot.loosen();
+    return spot;
+  }
+
+  get deep(): boolean {
+    return this.depthMm > DEEP_MM;
   }
 
   /** How far from here a sighting of the same object may be. */
@@ -60,27 +76,53 @@ export class Spot implements BackgroundObject {
     return Math.min(Math.max(floorMm, TOLERANCE_SIGMAS * Math.max(this.spreadMm, sigmaMm)), TOLERANCE_MM.max);
   }
 
+  offsetMm({ object }: Trail): number {
+    return Math.abs(object.distanceMm - this.distanceMm);
+  }
+
+  holds(trail: Trail): boolean {
+    return this.offsetMm(trail) <= this.toleranceMm(trail.object.sigmaMm);
+  }
+
+  /** Whether the trail can be this object and something else in one pulse. */
+  isPartOf(trail: Trail): boolean {
+    return this.offsetMm(trail) < SHIFT_MM + 2 * trail.depthMm && trail.signalMcps > MERGED_RATIO * this.signalMcps;
+  }
+
   /** Lets the next sightings move it. */
   loosen(): void {
     this.frames = 0;
   }
 
   /** Follows slow drift. */
-  follow({ object, signalMcps }: Trail, shaded: boolean, frameMs: number): void {
-    const weight = Math.max(1 / ++this.frames, frameMs / FOLLOW_MS);
+  follow({ object, depthMm }: Trail, frameMs: number): void {
+    const weight = Math.max(1 / ++this.frames, frameMs / FOLLOW_MS.distance);
     const errorMm = object.distanceMm - this.distanceMm;
     this.distanceMm += weight * errorMm;
-    if (!shaded || signalMcps > this.signalMcps) this.signalMcps += weight * (signalMcps - this.signalMcps);
+    this.depthMm += weight * (depthMm - this.depthMm);
     if (this.frames <= ANCHOR_FRAMES) return;
-    this.spreadMm = Math.sqrt(this.spreadMm ** 2 + weight * (errorMm ** 2 - this.spreadMm ** 2));
+    // Bounded, or someone who merges with it would widen the tolerance until they fit.
+    const squareMm2 = Math.min(errorMm ** 2, (2.5 * Math.max(this.spreadMm, object.sigmaMm)) ** 2);
+    this.spreadMm = Math.sqrt(this.spreadMm ** 2 + weight * (squareMm2 - this.spreadMm ** 2));
+  }
+
+  followSignal({ signalMcps }: Trail, frameMs: number): void {
+    this.signalMcps += (this.shaded ? 1 : frameMs / FOLLOW_MS.signal) * (signalMcps - this.signalMcps);
+    this.shaded = false;
   }
 
   toObject(): BackgroundObject {
     return {
       distanceMm: Math.round(this.distanceMm),
       spreadMm: Math.round(this.spreadMm * 10) / 10,
+      depthMm: Math.round(this.depthMm),
       signalMcps: Number(this.signalMcps.toPrecision(3)),
       layer: this.layer,
     };
   }
+}
+
+export function isBehindAll(distanceMm: number, spots: readonly Spot[]): boolean {
+  for (const spot of spots) if (spot.distanceMm >= distanceMm) return false;
+  return true;
 }

@@ -46,6 +46,17 @@ function rhythm(count: number): number {
   return Math.max(most - least, 0) / 2;
 }
 
+function countSwings(count: number, leastMm: number): number {
+  let swings = 0;
+  let side = 0;
+  for (let i = 0; i < count; i++) {
+    if (Math.abs(residuals[i]) < leastMm) continue;
+    if (residuals[i] * side < 0) swings++;
+    side = residuals[i];
+  }
+  return swings;
+}
+
 /**
  * Tells sway from noise, in the means of half-second blocks. A large sway shows as more variance than the sigma allows.
  * One no larger than the noise shows by its rhythm, which neither noise nor drift has.
@@ -55,6 +66,8 @@ export class Stillness {
   swayMm = 0;
   /** There is no sway, and enough has been seen to say so. */
   still = false;
+  /** How often it has swung from one side to the other, which a step or a drift does only once. */
+  swings = 0;
   private readonly blocks: number[] = [];
   private unassessed = 0;
   private sigmaMm2 = 0;
@@ -88,12 +101,6 @@ export class Stillness {
     this.sumMm = this.sumSigmaMm2 = this.frames = this.elapsedMs = 0;
   }
 
-  reset(): void {
-    this.dropBlock();
-    this.blocks.length = this.swayMm = 0;
-    this.still = false;
-  }
-
   private assess(): void {
     const count = this.blocks.length;
     const variance = detrend(this.blocks);
@@ -103,6 +110,7 @@ export class Stillness {
     this.swayMm = Math.sqrt(Math.max(0, excessMm2, rhythmMm2 - 3 * errorMm2));
     const resolved = count >= BLOCKS.toRest && (errorMm2 < RESOLVED_MM2 || count === BLOCKS.kept);
     this.still = resolved && !this.swaying && rhythmMm2 < REST_MM2 + errorMm2;
+    this.swings = countSwings(count, Math.sqrt(variance) / 2);
     this.unassessed = 0;
   }
 }

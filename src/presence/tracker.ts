@@ -30,8 +30,8 @@ export class Trail {
   confirmed = false;
   /** It has been well away from where it appeared. */
   travelled = false;
-  /** It has been at the edge of what the light allows. */
-  faint = false;
+  /** Its lowest contrast since the background last accounted for it. */
+  leastContrast = Infinity;
   /** The background does not account for its latest sighting. */
   strange = false;
   /** It has been strange for longer than a ghost lasts. */
@@ -39,7 +39,7 @@ export class Trail {
   private frames = 1;
   private strangeFrames = 0;
   private strangeSince = 0;
-  private readonly originMm: number;
+  private readonly origin: RangedObject;
 
   constructor(
     readonly id: number,
@@ -47,14 +47,20 @@ export class Trail {
     object: RangedObject,
     gain: number,
   ) {
-    this.object = object;
+    this.object = this.origin = object;
     this.seenAt = bornAt;
-    this.distanceMm = this.originMm = object.distanceMm;
+    this.distanceMm = object.distanceMm;
     this.signalMcps = object.signalMcps * gain;
   }
 
   get seen(): boolean {
     return this.objectIndex !== undefined;
+  }
+
+  /** How far its surface reaches to either side of its distance. */
+  get depthMm(): number {
+    const { minMm, maxMm, sigmaMm } = this.object;
+    return Math.max((maxMm - minMm) / 2 - 2 * sigmaMm, 0);
   }
 
   /** Seen, or missed too briefly to be taken for gone. */
@@ -90,7 +96,8 @@ export class Trail {
     this.seenAt = now;
     this.missedFrames = 0;
     this.confirmed ||= ++this.frames >= CONFIRM_FRAMES && now - this.bornAt >= CONFIRM_MS;
-    this.travelled ||= Math.abs(this.distanceMm - this.originMm) > TRAVEL_MM + 4 * object.sigmaMm;
+    const { distanceMm, sigmaMm } = this.origin;
+    this.travelled ||= Math.abs(this.distanceMm - distanceMm) > TRAVEL_MM + 3 * (sigmaMm + object.sigmaMm);
   }
 
   describe(): { trackId: number; distanceMm: number; speedMmS: number } {
