@@ -1,4 +1,4 @@
-import { distanceOf, rateOf } from './fit.ts';
+import { rateOf } from './fit.ts';
 import { Gaussian } from './gaussian.ts';
 import { PERIOD_DIFFERENCE_BINS, type Histogram } from './histogram.ts';
 import { impliedReflectance } from './pulse.ts';
@@ -39,9 +39,8 @@ export function placeAmongAliases(scene: Scene, track: Track, periodMm: number, 
   const index = pulses.indexOf(track.expected);
   for (let alias = 0; alias < costs.length; alias++) {
     trial.run(histogram, pulses);
-    const strain = trial.strain(rateOf(index)) + trial.strain(distanceOf(index));
     const signal = trial.read(rateOf(index), reading).significance();
-    costs[alias] += Math.min(strain, MAX_EVIDENCE) - Math.min(signal, MAX_EVIDENCE);
+    costs[alias] += Math.min(trial.strain(), MAX_EVIDENCE) - Math.min(signal, MAX_EVIDENCE);
     track.shift(periodMm);
   }
 

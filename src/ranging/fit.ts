@@ -90,9 +90,13 @@ export class Fit {
     return pulse;
   }
 
-  /** The square of the number of sigmas by which an unknown had to leave its expectation. */
-  strain(unknown: number): number {
-    return square(this.values[unknown] - this.priorMeans[unknown]) * this.priorWeights[unknown];
+  /** The part of the cost that comes from values having to leave what was expected. */
+  strain(): number {
+    let total = 0;
+    for (let unknown = 0; unknown < this.size; unknown++) {
+      total += square(this.values[unknown] - this.priorMeans[unknown]) * this.priorWeights[unknown];
+    }
+    return total;
   }
 
   private varianceOf(unknown: number): number {
@@ -163,8 +167,7 @@ export class Fit {
       const variance = (counts[cell] + 2 * expected) / (3 * exposures[cell]) + shapeVariance[cell];
       cost += square(counts[cell] - this.model[cell]) / variance;
     }
-    for (let unknown = 0; unknown < this.size; unknown++) cost += this.strain(unknown);
-    this.cost = cost;
+    this.cost = cost + this.strain();
   }
 
   private buildEquations({ counts, cells }: Histogram): void {

@@ -1,10 +1,16 @@
 import { TAIL, WIDTH, type Fit, type Shape } from './fit.ts';
-import { clamp, Gaussian } from './gaussian.ts';
+import { clamp, Gaussian, square } from './gaussian.ts';
 
-const USUAL_WIDTH = new Gaussian(2.25, 0.1);
-const USUAL_TAIL = new Gaussian(0.01, 0.02);
+const USUAL_WIDTH = new Gaussian(2.25, 0.12);
+const USUAL_TAIL = new Gaussian(0.02, 0.03);
 const USUAL_SKEW = new Gaussian(0, 8);
 const MAX_SKEW_MM = 30;
+/** The earliest part of a tail looks like a shift of the whole pulse: by this much for a tail of 1, give or take. */
+const TAIL_SHIFT_MM = new Gaussian(25, 45);
+/** The shift for a tail of 1 that goes unnoticed. */
+const WHOLE_TAIL_MM = 150;
+/** What remains when all is known: a pulse never has exactly the model's shape. */
+const LEAST_SIGMA_MM = 2;
 /** The share of what was learned that is forgotten in each frame. */
 const FORGETTING = 0.002;
 
@@ -21,6 +27,17 @@ export class Part implements Shape {
     this.widthBins.copy(USUAL_WIDTH);
     this.tail.copy(USUAL_TAIL);
     this.skewMm.copy(USUAL_SKEW);
+  }
+
+  /** How much too far all distances read. */
+  get biasMm(): number {
+    return TAIL_SHIFT_MM.mean * this.tail.mean;
+  }
+
+  /** The error that all frames share, so that averaging cannot remove it. */
+  get commonVariance(): number {
+    const { mean, variance } = this.tail;
+    return square(LEAST_SIGMA_MM) + TAIL_SHIFT_MM.variance * square(mean) + square(WHOLE_TAIL_MM) * variance;
   }
 
   skewOf(parity: number): number {

@@ -1,9 +1,9 @@
 import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
 import { AMBIENT } from './fit.ts';
 import { clamp } from './gaussian.ts';
-import { histogramsOf, PERIOD_DIFFERENCE_BINS, RANGE_GAIN, type Histogram } from './histogram.ts';
+import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
 import { ModeAdvice } from './mode-advice.ts';
-import { objectsOf, withFault, type Periods } from './report.ts';
+import { Reporter } from './report.ts';
 import { Screening } from './screening.ts';
 import { Tracker } from './tracker.ts';
 import {
@@ -26,7 +26,7 @@ export class Ranger {
   private readonly histograms: Histogram[];
   private readonly screenings: Screening[];
   private readonly tracker: Tracker;
-  private readonly periods: Periods;
+  private readonly reporter: Reporter;
   private readonly advice: ModeAdvice;
   /** How much further each timing reads than it would with the factory offset. */
   private readonly correctionsMm: number[];
@@ -36,19 +36,14 @@ export class Ranger {
   private ambientMcps = 0;
   private crosstalkChanged = false;
 
-  constructor(
-    setup: RangingSetup,
-    private readonly tuning: Tuning = DEFAULT_TUNING,
-    corrections: Corrections = {},
-  ) {
+  constructor(setup: RangingSetup, tuning: Tuning = DEFAULT_TUNING, corrections: Corrections = {}) {
     this.histograms = histogramsOf(setup, corrections);
     this.screenings = this.histograms.map((histogram) => new Screening(histogram));
     this.tracker = new Tracker(this.histograms, {
       frameS: setup.timingBudgetMs / 1000,
       historyFrames: tuning.historyFrames,
     });
-    const [a, b] = this.histograms;
-    this.periods = { shorterMm: a.periodMm, commonMm: (a.periodMm * b.periodBins) / PERIOD_DIFFERENCE_BINS };
+    this.reporter = new Reporter(this.tracker.scene, this.histograms, tuning);
     this.advice = new ModeAdvice(setup);
     this.correctionsMm = corrections.offsetMm?.map((mm) => (mm - setup.offsetMm) * RANGE_GAIN) ?? [0, 0];
     this.expectCrosstalk(corrections.crosstalk);
@@ -85,26 +80,22 @@ export class Ranger {
   private range(frame: Frame): RangedObject[] {
     const meaningless = !this.started;
     this.started = true;
-    if (hardwareFailure(frame)) return withFault(this.objects(), 'hardware_fail');
+    if (hardwareFailure(frame)) return this.reporter.fault('hardware_fail', this.spads);
     if (meaningless) return [];
 
     const parity = frame.streamCount & 1;
     const histogram = this.histograms[parity];
     histogram.load(frame);
-    if (!this.screenings[parity].accepts()) return withFault(this.objects(), 'out_of_bounds');
+    if (!this.screenings[parity].accepts()) return this.reporter.fault('out_of_bounds', this.spads);
 
     const frames = (frame.streamCount - this.lastStreamCount) & (STREAM_CYCLE - 1);
     this.lastStreamCount = frame.streamCount;
     this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));
     this.spads = frame.effectiveSpads;
     this.ambientMcps = Math.max(0, this.tracker.scene.fit.values[AMBIENT]) / histogram.exposureUs;
-    const objects = this.objects();
+    const objects = this.reporter.objects(this.spads);
     this.advice.update((1000 * this.ambientMcps) / this.spads, objects);
     return objects;
-  }
-
-  private objects(): RangedObject[] {
-    return objectsOf(this.tracker.scene.tracks, this.spads, this.periods, this.tuning);
   }
 
   private expectCrosstalk(crosstalk: Crosstalk | undefined): void {

@@ -10,8 +10,8 @@ import type { Pace } from './types.ts';
 export const CERTAIN = 42;
 /** How much of that must come from frames after the one that found it. */
 const SEEN_AGAIN = 8;
-/** A distance that is less sure than this is given some frames to settle before it is first reported. */
-const STEADY = { sigmaMm: 28, frames: 8 };
+/** With less than this, a distance is still rough, and gets the length of the history to settle. */
+const AMPLE = 80;
 /** A signal that one frame shows beyond doubt. */
 const PLAIN = 25;
 /** That an object has gone, and that a lead was false. */
@@ -88,14 +88,14 @@ export class Track {
   }
 
   get proven(): boolean {
-    const steady = this.estimate.distanceMm.variance < square(STEADY.sigmaMm) || this.age >= STEADY.frames;
+    const steady = this.evidence >= AMPLE || this.age >= this.pace.historyFrames;
     return !this.aliasCosts && steady && this.evidence >= CERTAIN && this.laterEvidence >= SEEN_AGAIN;
   }
 
   get lost(): boolean {
     if (this.hiddenFrames > MAX_HIDDEN_FRAMES || this.estimate.rate.significance() < FADED) return true;
     const doubt = Math.max(this.doubts[0], this.doubts[1]);
-    return this.confirmed ? doubt > GONE : doubt > DISPROVED || this.age > 2 * this.pace.historyFrames;
+    return this.confirmed ? doubt > GONE : doubt > DISPROVED || this.age > 2 * this.pace.historyFrames + 4;
   }
 
   /** Goes on as another pulse, after a split or a merge. */
