@@ -93,7 +93,7 @@ export class Background {
     for (const trail of trails) trail.judge(false);
     learner.add(trails, frameMs);
     if (!learner.done) return;
-    const { objects, passerMm } = learner.result();
+    const { objects, passerMm } = learner.result(this.light);
     this.spots = objects.slice(0, MAX_SPOTS).map((object) => new Spot(object, now));
     for (const spot of this.spots) spot.shaded = true;
     this.trials = this.spots.map((spot) => new Trial(spot, new Stillness()));
@@ -160,6 +160,8 @@ export class Background {
       return spot.missingMs > FORGET_FAINT_MS;
     }
     this.stirredAt = now;
+    // A stronger pulse close behind can swallow it.
+    if (trails.some((trail) => trail.strange && trail.isLive(now) && spot.offsetMm(trail) < MERGE_MM)) return false;
     spot.goneMs += frameMs;
     const patienceMs = Math.min(spot.heldMs * FORGET.shareOfAge, FORGET.maxMs);
     return spot.goneMs > Math.max(patienceMs, FORGET.minMs, FORGET.minFrames * frameMs);

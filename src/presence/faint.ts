@@ -3,7 +3,7 @@ import { isBehindAll, MERGE_MM, type Spot } from './spot.ts';
 import type { Trail } from './tracker.ts';
 
 /** Contrasts at which ranging only just finds an object, and at which it can still miss a deep one. */
-const CONTRAST = { barely: 1.3, weak: 2.5 };
+export const CONTRAST = { barely: 1.3, weak: 2.5 };
 /** Beyond this, something weak that does not move is more likely a wall than a person. */
 export const FAR_MM = 2200;
 /** A fifth of a person. */

@@ -1,3 +1,5 @@
+import { CONTRAST } from './faint.ts';
+import type { Light } from './light.ts';
 import { MERGE_MM, type BackgroundObject } from './spot.ts';
 import type { Trail } from './tracker.ts';
 
@@ -52,8 +54,8 @@ export class Learning {
     this.frames.push(seen);
   }
 
-  result(): Learned {
-    const fixed = this.places.filter((place) => this.isFixed(place));
+  result(light: Light): Learned {
+    const fixed = this.places.filter((place) => this.isFixed(place, light));
     const passers = this.places.filter((place) => !fixed.includes(place) && place.frames.length > 2);
     return {
       objects: fixed.map(({ distanceMm, depthMm, signalMcps, squaresMm2, frames }) => ({
@@ -78,11 +80,14 @@ export class Learning {
   }
 
   /** It was there from start to end, if only on and off, or whenever no passer-by was in the way. */
-  private isFixed(place: Place): boolean {
+  private isFixed(place: Place, light: Light): boolean {
     const total = this.frames.length;
     const share = ({ frames }: Place): number => frames.length / total;
-    const throughout = place.frames[0] < total * AT_ALL && place.frames[place.frames.length - 1] > total * ALWAYS;
-    if (throughout && share(place) >= OFTEN) return true;
+    const early = place.frames[0] < total * AT_ALL;
+    const late = place.frames[place.frames.length - 1] > total * ALWAYS;
+    // Ranging can take seconds to find something weak.
+    const weak = light.contrastOf(place.signalMcps) < CONTRAST.weak;
+    if (late && (early || weak) && share(place) >= OFTEN) return true;
     const accountsFor = (other: Place): boolean =>
       other === place || (share(other) < ALWAYS && other.distanceMm < place.distanceMm + MERGE_MM / 2);
     const accounted = this.frames.filter((seen) => seen.some(accountsFor)).length;

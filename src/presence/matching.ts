@@ -7,7 +7,7 @@ const PULL_MM = 150;
 /** Someone who sits down on a chair adds at least this much to its signal. */
 const OCCUPIED_RATIO = 1.3;
 const SHADED_RATIO = 4;
-const SIGNAL_SIGMAS = 3;
+const SIGNAL_SIGMAS = 1.5;
 const SAME_SIGNAL_RATIO = 1.3;
 const PIECES_MM = 1.5 * MERGE_MM;
 const CENTRE_MM = 50;

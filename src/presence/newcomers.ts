@@ -9,10 +9,11 @@ const WALKING_MM_S = 200;
 const SETTLE_MS = 1000;
 const GONE_MS = 3000;
 const HIDDEN_MS = 3_600_000;
-/** How long something must rest if it is likely to belong to the room: the surer, the shorter. */
-const REST_MS = { wall: 2500, uncovered: 15_000, nudged: 120_000 };
+/** How long something must rest if it may have been there all along: the surer, the shorter. */
+const REST_MS = { wall: 2500, likely: 15_000, possible: 120_000 };
 const NUDGE_MM = 100;
 const WALL_SIZE = 0.2;
+const REMAINDER_RATIO = 0.8;
 
 export interface Newcomer {
   spot: Spot;
@@ -20,8 +21,8 @@ export interface Newcomer {
   /** Since it last swayed. */
   restedMs: number;
   swayed: boolean;
-  /** It may have been there all along, behind something that has left. */
-  uncovered: boolean;
+  /** How sure it is that it was there all along, hidden by something that has left. */
+  uncovered: 'likely' | 'possible' | undefined;
 }
 
 /** A part of the view that was hidden until a moment ago. */
@@ -31,15 +32,29 @@ interface Opening {
   until: number;
 }
 
-function hasSettled(newcomer: Newcomer, trail: Trail, fixed: readonly Spot[], afterMs: number): boolean {
-  const { spot, stillness, restedMs, swayed, uncovered } = newcomer;
-  if (uncovered && !swayed && restedMs >= REST_MS.wall && isBehindAll(spot.distanceMm, fixed)) {
-    const wallLike = !trail.travelled || sizeOf(spot.signalMcps, spot.distanceMm) > WALL_SIZE;
-    if (wallLike && !fixed.some((other) => !other.trail && other.isPartOf(trail))) return true;
+/** Whether it can only be the wall: behind all that is known, and either large or never seen to walk. */
+function isWall({ spot, swayed, uncovered }: Newcomer, trail: Trail, fixed: readonly Spot[]): boolean {
+  if (!uncovered || swayed || !isBehindAll(spot.distanceMm, fixed)) return false;
+  if (fixed.some((other) => !other.trail && other.isPartOf(trail))) return false;
+  return !trail.travelled || sizeOf(spot.signalMcps, spot.distanceMm) > WALL_SIZE;
+}
+
+/** How long it must be perfectly still. */
+function restMs({ uncovered }: Newcomer, trail: Trail, fixed: readonly Spot[]): number {
+  let leastMs = uncovered ? REST_MS[uncovered] : Infinity;
+  for (const other of fixed) {
+    if (other.trail || other.offsetMm(trail) > NUDGE_MM + other.depthMm) continue;
+    // A chair that was learned in one pulse with a person is what remains of it. Other objects get nudged.
+    const remains = other.deep && trail.signalMcps < REMAINDER_RATIO * other.signalMcps;
+    leastMs = Math.min(leastMs, remains ? REST_MS.likely : REST_MS.possible);
   }
-  if (!stillness.still) return false;
-  if ((afterMs > 0 && restedMs >= afterMs) || (uncovered && restedMs >= REST_MS.uncovered)) return true;
-  return restedMs >= REST_MS.nudged && fixed.some((other) => !other.trail && other.offsetMm(trail) < NUDGE_MM);
+  return leastMs;
+}
+
+function hasSettled(newcomer: Newcomer, trail: Trail, fixed: readonly Spot[], afterMs: number): boolean {
+  const { stillness, restedMs } = newcomer;
+  if (restedMs >= REST_MS.wall && isWall(newcomer, trail, fixed)) return true;
+  return stillness.still && restedMs >= Math.min(afterMs || Infinity, restMs(newcomer, trail, fixed));
 }
 
 /** Watches the places where foreground objects rest, and says when one has earned a place in the background. */
@@ -58,7 +73,7 @@ export class Newcomers {
 
   /** Takes something out of the background that sways. It goes back soon if that was a mistake. */
   readmit(spot: Spot, stillness: Stillness, now: number): void {
-    this.all.push({ spot, stillness, restedMs: 0, swayed: true, uncovered: true });
+    this.all.push({ spot, stillness, restedMs: 0, swayed: true, uncovered: 'likely' });
     this.open(spot.distanceMm, now, now);
   }
 
@@ -80,7 +95,7 @@ export class Newcomers {
       const { trail } = newcomer.spot;
       if (trail) {
         this.watch(newcomer, trail, frameMs, now);
-        newcomer.uncovered ||= this.isUncovered(trail, fixed);
+        newcomer.uncovered ??= this.uncovering(trail, fixed);
         if (hasSettled(newcomer, trail, fixed, afterMs)) return all.splice(index, 1)[0];
       } else if (this.hasLeft(newcomer.spot, trails, frameMs, now)) all.splice(index, 1);
     }
@@ -92,12 +107,12 @@ export class Newcomers {
     if (walking) this.disturbedUntil = now + SETTLE_MS;
     let newcomer = this.all.find(({ spot }) => !spot.trail && spot.holds(trail));
     if (!newcomer && !walking && this.all.length < MAX_NEWCOMERS) {
-      newcomer = { spot: Spot.at(trail), stillness: new Stillness(), restedMs: 0, swayed: false, uncovered: false };
+      newcomer = { spot: Spot.at(trail), stillness: new Stillness(), restedMs: 0, swayed: false, uncovered: undefined };
       this.all.push(newcomer);
     }
     if (newcomer) newcomer.spot.trail = trail;
     // Whoever made the opening may go on hiding things for as long as they stay.
-    if (this.opening && (!newcomer?.uncovered || newcomer.swayed)) this.opening.until = now + SETTLE_MS;
+    if (this.opening && (newcomer?.uncovered !== 'likely' || newcomer.swayed)) this.opening.until = now + SETTLE_MS;
   }
 
   private watch(newcomer: Newcomer, trail: Trail, frameMs: number, now: number): void {
@@ -119,9 +134,10 @@ export class Newcomers {
     return spot.missingMs > GONE_MS || now - spot.seenAt > Math.min(GONE_MS + spot.heldMs, HIDDEN_MS);
   }
 
-  private isUncovered({ distanceMm, travelled, bornAt }: Trail, fixed: readonly Spot[]): boolean {
+  private uncovering({ distanceMm, travelled, bornAt }: Trail, fixed: readonly Spot[]): Newcomer['uncovered'] {
     const { opening } = this;
-    if (!opening || distanceMm <= opening.behindMm) return false;
-    return isBehindAll(distanceMm, fixed) || (!travelled && bornAt >= opening.from - SETTLE_MS);
+    if (!opening || distanceMm <= opening.behindMm) return undefined;
+    const appeared = !travelled && bornAt >= opening.from - SETTLE_MS;
+    return appeared || isBehindAll(distanceMm, fixed) ? 'likely' : 'possible';
   }
 }
