@@ -1,7 +1,7 @@
 import { hexAddress } from '../hardware/board.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
-import { slugOf } from '../text/slug.ts';
+import { sameName, slugOf } from '../text/slug.ts';
 import { BOOT_ADDRESS } from '../vl53l3cx/registers.ts';
 import type { Config } from './schema.ts';
 import { pathText, type Fault, type Path } from './section.ts';
@@ -79,14 +79,14 @@ function wiringFaults(sensors: readonly SensorConfig[]): Fault[] {
 
 function doorwayFaults({ doorways, sensors }: Config): Fault[] {
   const names = sensors.flatMap(({ name }) => name ?? []);
-  const idOf = (name?: string): string | undefined => name && slugOf(name).toLowerCase();
   return doorways.flatMap((doorway, index) => {
     const faults = (['outer', 'inner'] as const).flatMap((side) => {
       const given = doorway[side];
-      if (given === undefined || names.length < sensors.length || names.map(idOf).includes(idOf(given))) return [];
+      if (given === undefined || names.length < sensors.length || names.some((name) => sameName(name, given)))
+        return [];
       return [{ path: ['doorways', index, side], message: `${quote(given)} is no sensor. ${suggest(given, names)}` }];
     });
-    if (doorway.inner !== undefined && idOf(doorway.inner) === idOf(doorway.outer)) {
+    if (doorway.inner && doorway.outer && sameName(doorway.inner, doorway.outer)) {
       faults.push({ path: ['doorways', index, 'inner'], message: 'must be another sensor than outer' });
     }
     return faults;

@@ -13,7 +13,6 @@ import { isMapping, pathText, readSection, type Fault } from './section.ts';
 import { SENSOR } from './sensor-schema.ts';
 import { readTextFile } from './text-file.ts';
 
-export const SYSTEM_CONFIG_FILE = '/etc/tof2mqtt/config.yaml';
 const SYSTEM_STATE_DIR = '/var/lib/tof2mqtt';
 /** The systemd credential that is the password when the configuration gives none. */
 const PASSWORD_CREDENTIAL = 'mqtt_password';

@@ -1,3 +1,5 @@
+import { SMUDGE_MODES } from '../calibration/smudge.ts';
+import { CROSSTALK_TARGET_MM } from '../calibration/steps.ts';
 import { DEFAULT_TUNING, HISTORY_FRAMES } from '../ranging/types.ts';
 import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, FULL_ROI, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
 import { address, boolean, choice, name, number, pin } from './formats.ts';
@@ -75,14 +77,19 @@ export const SENSOR = {
     label: 'Crosstalk compensation',
   }),
   smudge_correction: field(
-    choice(['none', 'continuous', 'single'], { off: 'none', no: 'none', false: 'none' }),
+    choice(SMUDGE_MODES, { off: 'none', no: 'none', false: 'none' }),
     'none',
     'Whether crosstalk is measured again while nothing is near: always, or once after each start.',
     { label: 'Smudge correction' },
   ),
-  calibration_distance_mm: field(number(50, 2000, 'mm'), 600, 'The distance of the target for calibration.', {
-    label: 'Calibration target distance',
-  }),
+  calibration_distance_mm: field(
+    number(10, 2000, 'mm'),
+    CROSSTALK_TARGET_MM,
+    'The distance of the target for calibration.',
+    {
+      label: 'Calibration target distance',
+    },
+  ),
   on_delay_s: field(delay, 0, 'How long someone must be there to turn presence on.', { label: 'On delay' }),
   off_delay_s: field(delay, 2, 'How long nobody must be there to turn presence off.', { label: 'Off delay' }),
   background_after_s: field(

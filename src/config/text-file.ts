@@ -10,11 +10,11 @@ const READ_FAULTS: Record<string, string> = {
 };
 
 /** Reads no more than the limit, since a device or a pipe has no size to ask for. */
-function readBounded(path: string): Buffer {
+function readBounded(path: string | number): Buffer {
   const bytes = Buffer.allocUnsafe(MAX_FILE_BYTES + 1);
   let length = 0;
   try {
-    const fd = openSync(path, 'r');
+    const fd = typeof path === 'number' ? path : openSync(path, 'r');
     try {
       for (let got = 1; got > 0 && length < bytes.length; length += got) {
         got = readSync(fd, bytes, length, bytes.length - length, null);
@@ -40,7 +40,7 @@ function decode(bytes: Buffer): string {
 }
 
 /** The text of a small file as editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends. */
-export function readTextFile(path: string): string {
+export function readTextFile(path: string | number): string {
   const text = decode(readBounded(path))
     .replace(/^\ufeff+/, '')
     .replace(/\r\n?/g, '\n');

@@ -1,3 +1,4 @@
+import { closeSync } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
 import type Koffi from 'koffi';
 import { loadAddon } from './addon.ts';
@@ -6,9 +7,15 @@ import { loadAddon } from './addon.ts';
 export interface Libc {
   ioctl(fd: number, request: number, argument: Buffer): void;
   flock(fd: number, operation: number): void;
+  /** Sends one datagram to a Unix socket. A name that starts with @ is abstract. */
+  sendDatagram(name: string, text: string): void;
+  /** Ends the process without waiting for a thread that is stuck in a transfer, as `process.exit` would. */
+  exitNow(code: number): void;
   /** The handle must stay referenced, or the calls silently stop. */
   whenReadable(fd: number, callback: () => void): { close(): void };
 }
+
+const [AF_UNIX, SOCK_DGRAM, MSG_DONTWAIT] = [1, 2, 0x40];
 
 let loaded: Libc | undefined;
 
@@ -17,15 +24,29 @@ export function libc(): Libc {
   const koffi = loadAddon<typeof Koffi>('koffi');
   // The process's own symbols, whichever C library it runs on.
   const library = koffi.load(null);
-  const checked = (declaration: string): ((...args: unknown[]) => void) => {
+  const checked = (declaration: string): ((...args: unknown[]) => number) => {
     const call = library.func(declaration);
     return (...args) => {
-      if ((call(...args) as number) >= 0) return;
+      const result = call(...args) as number;
+      if (result >= 0) return result;
       const code = getSystemErrorName(-koffi.errno());
       throw Object.assign(new Error(code), { code });
     };
   };
+  const socket = checked('int socket(int domain, int type, int protocol)');
+  const sendto = checked('long sendto(int fd, void *data, size_t length, int flags, void *to, unsigned int toLength)');
   return (loaded = {
+    sendDatagram(name, text) {
+      const [data, to] = [Buffer.from(text), Buffer.from(`\0\0${name.replace(/^@/, '\0')}`)];
+      to.writeUInt16LE(AF_UNIX);
+      const fd = socket(AF_UNIX, SOCK_DGRAM, 0);
+      try {
+        sendto(fd, data, data.length, MSG_DONTWAIT, to, to.length);
+      } finally {
+        closeSync(fd);
+      }
+    },
+    exitNow: checked('int _exit(int code)'),
     ioctl: checked('int ioctl(int fd, unsigned long request, void *argument)'),
     flock: checked('int flock(int fd, int operation)'),
     whenReadable: (fd, callback) => koffi.node.poll(fd, { readable: true }, callback),

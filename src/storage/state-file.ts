@@ -46,6 +46,8 @@ export class StateFile<T> {
     folder: string,
     private readonly format: StateFormat<T>,
     private readonly warn: (message: string) => void,
+    /** Changes stay in memory. */
+    private readonly readOnly = false,
   ) {
     this.path = join(folder, format.file);
     try {
@@ -54,7 +56,7 @@ export class StateFile<T> {
       const { code } = error as NodeJS.ErrnoException;
       if (code === 'ENOENT' || code === 'ENOTDIR') return;
       const what = `${this.path} ${code ? `cannot be read (${code})` : messageOf(error)}`;
-      if (error instanceof Damage && !format.precious && this.setAside()) {
+      if (error instanceof Damage && !format.precious && !readOnly && this.setAside()) {
         warn(`${what}. It was moved to ${this.path}.damaged`);
       } else {
         this.fault = `${what}. It is left as it is and not used: mend or remove it, then restart`;
@@ -89,7 +91,7 @@ export class StateFile<T> {
   }
 
   private save(): void {
-    if (this.queued || this.fault) return;
+    if (this.queued || this.fault || this.readOnly) return;
     this.queued = true;
     void this.inTurn(async () => {
       this.queued = false;

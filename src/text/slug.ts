@@ -11,3 +11,7 @@ export function slugOf(name: string): string {
     .replace(/[^a-z0-9-]+/g, '_')
     .replace(/^_|_$/g, '');
 }
+
+/** Names that differ only in case, accents or punctuation are one name. */
+export const sameName = (one: string, other: string): boolean =>
+  slugOf(one).toLowerCase() === slugOf(other).toLowerCase();

@@ -1,0 +1,107 @@
+import { hostname } from 'node:os';
+import type { Config } from '../config/schema.ts';
+import type { Board } from '../hardware/board.ts';
+import { sameName } from '../text/slug.ts';
+import { every, within, type Cancel, type Clock } from '../time/clock.ts';
+import type { Log } from './log.ts';
+import { PeopleCounter } from './people-counter.ts';
+import { Sensor } from './sensor.ts';
+import { Sequencer } from './sequencer.ts';
+import { SharedBus } from './shared-bus.ts';
+import { State } from './state.ts';
+
+const HEALTH_CHECK_MS = 250;
+/** Longer than the longest back-off, and than the kernel takes to give up on a transfer. */
+const STUCK_MS = 20_000;
+const STOP_MS = 800;
+
+export interface Surroundings {
+  board: Board;
+  clock: Clock;
+  log: Log;
+  /** For a command that borrows the sensors: a calibration target must not be stored as background. */
+  visiting?: boolean;
+}
+
+export const bridgeIdOf = (config: Config, state: State): string =>
+  config.bridge_id ?? state.identity.get('bridge_id') ?? (hostname() || 'tof2mqtt');
+
+/** All sensors and doorways of one configuration. It knows nothing of who listens to them. */
+export class Bridge {
+  readonly id: string;
+  readonly sensors: Sensor[];
+  readonly doorways: PeopleCounter[];
+  private readonly state: State;
+  private readonly buses = new Map<number, { bus: SharedBus; sequencer: Sequencer }>();
+  private stopChecks: Cancel | undefined;
+
+  constructor(
+    readonly config: Config,
+    private readonly surroundings: Surroundings,
+  ) {
+    const state = (this.state = new State(config.state_dir, surroundings.log.warn, {
+      readOnly: surroundings.visiting,
+    }));
+    this.id = bridgeIdOf(config, state);
+    if (config.bridge_id === null) state.identity.set('bridge_id', this.id);
+    this.sensors = config.sensors.map(
+      (sensor) => new Sensor(sensor, { ...surroundings, ...this.busOf(sensor.bus), state }),
+    );
+    this.doorways = config.doorways.flatMap((doorway) => {
+      const [outer, inner] = [this.find(doorway.outer), this.find(doorway.inner)];
+      return outer && inner ? new PeopleCounter(doorway.name, { outer, inner }, state.counts) : [];
+    });
+  }
+
+  /** By name or slug, in any case. */
+  find(name: string): Sensor | undefined {
+    return this.sensors.find((sensor) => sameName(sensor.name, name));
+  }
+
+  /** A sensor without XSHUT goes first, as it is in the others' way until it has left 0x29. */
+  start(): void {
+    const hasXshut = ({ config }: Sensor): number => Number(config.xshut_pin !== null);
+    for (const sensor of this.sensors.toSorted((a, b) => hasXshut(a) - hasXshut(b))) sensor.start();
+    this.stopChecks = every(this.surroundings.clock, HEALTH_CHECK_MS, () => {
+      for (const sensor of this.sensors) sensor.checkHealth();
+    });
+  }
+
+  /** Whether every loop still comes round. The loop of a missing sensor does. */
+  get alive(): boolean {
+    return this.sensors.every(({ aliveAt }) => this.surroundings.clock.now() - aliveAt < STUCK_MS);
+  }
+
+  /** Whether a transfer is under way. After `stop`, that means a hung bus. */
+  get transferring(): boolean {
+    return [...this.buses.values()].some(({ bus }) => bus.busy);
+  }
+
+  /** Takes a bounded time, even with a hung bus. */
+  async stop(): Promise<void> {
+    const { clock } = this.surroundings;
+    this.stopChecks?.();
+    const stopped = this.sensors.map((sensor) => sensor.stop());
+    await within(clock, STOP_MS, Promise.all([...stopped, this.state.flush()]));
+    for (const sensor of this.sensors) sensor.close();
+    for (const { bus, sequencer } of this.buses.values()) {
+      bus.close();
+      sequencer.close();
+    }
+  }
+
+  private busOf(number: number): { bus: SharedBus; sequencer: Sequencer } {
+    const known = this.buses.get(number);
+    if (known) return known;
+    const { addresses } = this.state;
+    const bus = new SharedBus(this.surroundings.board, number);
+    const sequencer = new Sequencer({
+      ...this.surroundings,
+      bus,
+      sensors: this.config.sensors.filter((sensor) => sensor.bus === number),
+      memory: { get: () => addresses.get(`${number}`), set: (address) => addresses.set(`${number}`, address) },
+    });
+    this.buses.set(number, { bus, sequencer });
+    return { bus, sequencer };
+  }
+}

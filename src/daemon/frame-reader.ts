@@ -1,0 +1,135 @@
+import type { Clock } from '../time/clock.ts';
+import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
+import { DriverError } from '../vl53l3cx/errors.ts';
+import { decodeFrame, isCorrupt, type Frame } from '../vl53l3cx/frame.ts';
+import type { ChipSettings } from '../vl53l3cx/settings.ts';
+import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
+import { framesMissed } from '../vl53l3cx/stream.ts';
+import type { Counters } from './counters.ts';
+import type { InterruptLine } from './interrupt-line.ts';
+import type { SharedBus } from './shared-bus.ts';
+
+/** When to ask the chip over the bus, as shares of the time that a frame should take. */
+const FIRST_POLL = 0.85;
+const EDGE_OVERDUE = 1.25;
+const POLL_INTERVAL = 1 / 16;
+const LEAST_POLL_INTERVAL_MS = 2;
+const TIMEOUT_MARGIN_MS = 150;
+
+export interface RawFrame {
+  bytes: Buffer;
+  frame: Frame;
+}
+
+export interface ReaderParts {
+  bus: SharedBus;
+  line: InterruptLine;
+  counters: Counters;
+  clock: Clock;
+}
+
+/** One run of a chip, from start to stop: waits for each frame, reads it and releases the chip. */
+export class FrameReader {
+  private last: RawFrame | undefined;
+  private taken = 0;
+  /** When the range that is awaited began, at the latest. */
+  private rangeBegan = 0;
+  private cancelled = false;
+
+  constructor(
+    private readonly device: Device,
+    private readonly settings: ChipSettings,
+    private readonly parts: ReaderParts,
+  ) {}
+
+  async start(calibration: ChipCalibration): Promise<void> {
+    await this.parts.bus.exclusive(() => this.device.start(this.settings, calibration));
+    this.parts.line.edged = false;
+    this.rangeBegan = this.parts.clock.now();
+  }
+
+  /** Makes `next` give undefined. */
+  cancel(): void {
+    this.cancelled = true;
+    this.parts.line.wake();
+  }
+
+  stop(): Promise<void> {
+    return this.parts.bus.exclusive(() => this.device.stop());
+  }
+
+  async next(): Promise<RawFrame | undefined> {
+    const { bus, line, clock } = this.parts;
+    const { timingBudgetMs, phasecalPatchPower } = this.settings;
+    const expectedMs = this.last ? timingBudgetMs : PHASECAL_MS[phasecalPatchPower];
+    const deadline = clock.now() + expectedMs + timingBudgetMs + TIMEOUT_MARGIN_MS;
+    let usePin = !line.polled;
+    let pollAt = this.rangeBegan + (usePin ? expectedMs * EDGE_OVERDUE + 5 : expectedMs * FIRST_POLL);
+
+    for (let waited = false; !this.cancelled; waited = true) {
+      const low = usePin && line.isLow();
+      const now = clock.now();
+      if (!low && now < pollAt) {
+        await line.pause(pollAt - now);
+        continue;
+      }
+      // A pin that is low straight after the clear may have had no time for an edge, and proves nothing.
+      const raw = await bus.exclusive(() => this.take(low, waited || !low));
+      if (raw) {
+        this.rangeBegan = now;
+        return raw;
+      }
+      if (now > deadline) throw new DriverError('ERROR_TIME_OUT', 'the sensor answers, but finishes no range');
+      if (low) usePin = false;
+      pollAt = clock.now() + Math.max(LEAST_POLL_INTERVAL_MS, expectedMs * POLL_INTERVAL);
+    }
+    return undefined;
+  }
+
+  /** The handshake, or undefined if the chip has no new frame. A failed step is tried once more. */
+  private async take(pinIsLow: boolean, judgePin: boolean): Promise<RawFrame | undefined> {
+    const { line, counters } = this.parts;
+    const announced = pinIsLow && line.edged && this.last !== undefined;
+    const bytes = await this.read(announced).catch(() => this.retry(() => this.read(false)));
+    // The same bytes again mean that the edge was another sensor's.
+    if (!bytes || this.last?.bytes.equals(bytes)) return undefined;
+    if (judgePin) line.judge();
+    line.edged = false;
+    await this.device.startNextRange().catch(() => this.retry(() => this.device.startNextRange()));
+
+    const frame = decodeFrame(bytes);
+    if (!this.isInStep(frame)) await this.checkNotRebooted();
+    counters.frames++;
+    this.taken++;
+    return (this.last = { bytes, frame });
+  }
+
+  private async read(announced: boolean): Promise<Buffer | undefined> {
+    if (!announced && !(await this.device.hasFrame())) return undefined;
+    const bytes = await this.device.readFrame();
+    if (isCorrupt(bytes)) throw new DriverError('ERROR_RANGE_ERROR', 'frames arrive corrupt. Check the I2C wires');
+    return bytes;
+  }
+
+  private async retry<T>(step: () => Promise<T>): Promise<T> {
+    this.parts.counters.retries++;
+    await this.checkNotRebooted();
+    return step();
+  }
+
+  /** A handshake sent to a chip that has just rebooted would start it with half of its settings. */
+  private async checkNotRebooted(): Promise<void> {
+    if (await this.device.holdsSettings()) return;
+    throw new DriverError('ERROR_GPH_SYNC_CHECK_FAIL', 'the sensor rebooted by itself. Check its power supply');
+  }
+
+  /** The first frame's stream count means nothing, so the comparison begins with the third. */
+  private isInStep({ streamCount, holdId }: Frame): boolean {
+    if (this.taken < 2 || !this.last) return true;
+    const { counters } = this.parts;
+    const missed = framesMissed(this.last.frame.streamCount, streamCount);
+    counters.missedFrames += missed ?? 0;
+    if (missed !== 0 || holdId === this.last.frame.holdId) counters.syncMismatches++;
+    return missed === 0;
+  }
+}

@@ -1,0 +1,61 @@
+import { messageOf } from '../text/quote.ts';
+import type { Clock } from '../time/clock.ts';
+import { Ration } from '../time/ration.ts';
+import type { Log } from './log.ts';
+
+const GRACE_MS = 1000;
+const Warnings = { Burst: 20, IntervalMs: 60_000 } as const;
+
+/** Whether a sensor is online. It goes by the clock, so a loop that is stuck in a hung bus counts as offline too. */
+export class Health {
+  online = false;
+  /** Why it is offline. */
+  fault: string | undefined;
+  private lastFailure: string | undefined;
+  private goodAt: number;
+  private announced = false;
+  private readonly warnings: Ration;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly log: Log,
+    private readonly onChange: () => void,
+  ) {
+    this.goodAt = clock.now();
+    this.warnings = new Ration(clock, Warnings.Burst, Warnings.IntervalMs);
+  }
+
+  good(describe: () => string): void {
+    this.goodAt = this.clock.now();
+    if (this.online && this.lastFailure) this.report('warn', `recovered from: ${this.lastFailure}`);
+    this.lastFailure = undefined;
+    if (this.online) return;
+    [this.online, this.fault] = [true, undefined];
+    if (this.announced) this.log.info(`online: ${describe()}`);
+    else this.report('info', `online: ${describe()}`);
+    this.announced = false;
+    this.onChange();
+  }
+
+  failed(error: unknown): void {
+    this.lastFailure = messageOf(error);
+    this.log.debug(this.lastFailure);
+  }
+
+  /** `expectedMs` is the longest that a healthy sensor can take over a reading. */
+  check(expectedMs: number): void {
+    if (this.clock.now() - this.goodAt <= GRACE_MS + expectedMs) return;
+    const fault = this.lastFailure ?? 'no frames come. The I2C bus may be stuck';
+    if (fault === this.fault) return;
+    [this.online, this.fault] = [false, fault];
+    this.announced = this.report('error', `offline: ${fault}`) || this.announced;
+    this.onChange();
+  }
+
+  /** A fault that keeps coming back is logged in full only so often, to spare the SD card. */
+  private report(level: keyof Log, message: string): boolean {
+    const allowed = this.warnings.take();
+    this.log[allowed ? level : 'debug'](message);
+    return allowed;
+  }
+}

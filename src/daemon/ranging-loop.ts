@@ -1,0 +1,167 @@
+import type { Bench } from '../calibration/bench.ts';
+import type { Part } from '../vl53l3cx/boot.ts';
+import type { Device } from '../vl53l3cx/device.ts';
+import { DriverError } from '../vl53l3cx/errors.ts';
+import { hardwareFailure } from '../vl53l3cx/frame.ts';
+import type { ChipSettings } from '../vl53l3cx/settings.ts';
+import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
+import { benchOf } from './device-bench.ts';
+import { FrameReader, type RawFrame, type ReaderParts } from './frame-reader.ts';
+
+/** Good frames in a row after which earlier failures are forgotten. */
+const FRAMES_TO_RECOVER = 5;
+const BROKEN_FRAMES_TO_FAIL = 5;
+const IDLE_CHECK_MS = 500;
+const Backoff = { FirstMs: 50, MostMs: 1000, LongAbsenceFailures: 120, LongAbsenceMs: 5000 } as const;
+
+export interface Run {
+  settings: ChipSettings;
+  calibration: ChipCalibration;
+  onFrame(raw: RawFrame): void;
+}
+
+export interface LoopOwner {
+  bringUp(): Promise<Device>;
+  /** Asked before every start. Undefined leaves the chip idle. */
+  plan(part: Part): Run | undefined;
+  /** The chip answers, though it is not ranging for its owner. */
+  onIdle(): void;
+  onFailure(error: unknown): void;
+}
+
+interface Job {
+  run(bench: Bench): Promise<void>;
+  reject(error: unknown): void;
+}
+
+/** The first failure restarts ranging and the second cycles the power, both at once. There is no last attempt. */
+export function backoffMs(failures: number): number {
+  if (failures <= 2) return 0;
+  if (failures > Backoff.LongAbsenceFailures) return Backoff.LongAbsenceMs;
+  return Math.min(Backoff.MostMs, Backoff.FirstMs * 2 ** (failures - 3));
+}
+
+/** Keeps one chip ranging, whatever happens to it. */
+export class RangingLoop {
+  /** When the loop last came round. */
+  aliveAt: number;
+  private device: Device | undefined;
+  private reader: FrameReader | undefined;
+  private job: Job | undefined;
+  private failures = 0;
+  private stopped = false;
+  private running: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly owner: LoopOwner,
+    private readonly parts: ReaderParts,
+  ) {
+    this.aliveAt = parts.clock.now();
+  }
+
+  start(): void {
+    this.running = this.loop();
+  }
+
+  /** Ends the present run, so that the owner is asked for a new plan. */
+  restart(): void {
+    this.reader?.cancel();
+    this.parts.line.wake();
+  }
+
+  stop(): Promise<void> {
+    this.stopped = true;
+    this.restart();
+    return this.running;
+  }
+
+  /** Pauses ranging and lends out the freshly booted chip, to one borrower at a time. */
+  lend<T>(work: (bench: Bench) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.job || this.stopped) throw new Error('the sensor is busy');
+      this.job = { run: (bench) => work(bench).then(resolve, reject), reject };
+      this.restart();
+    });
+  }
+
+  private async loop(): Promise<void> {
+    while (!this.stopped) {
+      this.aliveAt = this.parts.clock.now();
+      try {
+        await (this.job ? this.runJob(this.job) : this.serve());
+      } catch (error) {
+        await this.recover(error);
+      }
+    }
+    this.job?.reject(new Error('the daemon is stopping'));
+  }
+
+  private async serve(): Promise<void> {
+    const device = (this.device ??= await this.owner.bringUp());
+    if (this.stopped || this.job) return;
+    const run = this.owner.plan(device.part);
+    if (!run) {
+      await this.parts.bus.exclusive(() => device.hasFrame());
+      this.failures = 0;
+      this.owner.onIdle();
+      return this.pause(IDLE_CHECK_MS);
+    }
+    let [good, broken] = [0, 0];
+    await this.range(device, run, (raw) => {
+      run.onFrame(raw);
+      const failure = hardwareFailure(raw.frame);
+      [good, broken] = failure ? [0, broken + 1] : [good + 1, 0];
+      if (good === FRAMES_TO_RECOVER) this.failures = 0;
+      if (broken < BROKEN_FRAMES_TO_FAIL) return true;
+      throw new DriverError('ERROR_RANGE_ERROR', `hardware failure (range status 5): ${failure}`);
+    });
+  }
+
+  /** Ranges until `onFrame` gives false or the run is cancelled. */
+  private async range(device: Device, run: Omit<Run, 'onFrame'>, onFrame: (raw: RawFrame) => boolean): Promise<void> {
+    const reader = (this.reader = new FrameReader(device, run.settings, this.parts));
+    await reader.start(run.calibration);
+    for (let raw = await reader.next(); raw && onFrame(raw); raw = await reader.next()) {
+      this.aliveAt = this.parts.clock.now();
+    }
+    await reader.stop();
+  }
+
+  private async runJob(job: Job): Promise<void> {
+    this.device = this.reader = undefined;
+    try {
+      const device = await this.owner.bringUp();
+      const bench = benchOf(device, this.parts, async (run, onFrame) => {
+        if (this.stopped) throw new Error('the daemon is stopping');
+        await this.range(device, run, (raw) => {
+          this.owner.onIdle();
+          return onFrame(raw);
+        });
+      });
+      this.owner.onIdle();
+      await job.run(bench);
+    } catch (error) {
+      job.reject(error);
+    }
+    this.job = undefined;
+  }
+
+  private async recover(error: unknown): Promise<void> {
+    if (this.stopped) return;
+    this.failures++;
+    this.parts.counters.recoveries++;
+    this.owner.onFailure(error);
+    const { device } = this;
+    const restartable = async (): Promise<boolean> => {
+      if (!device || this.failures > 1 || !(await device.holdsSettings())) return false;
+      await device.stop();
+      return true;
+    };
+    if (!(await this.parts.bus.exclusive(restartable).catch(() => false))) this.device = undefined;
+    await this.pause(backoffMs(this.failures));
+  }
+
+  private async pause(ms: number): Promise<void> {
+    if (!this.stopped && !this.job) await this.parts.line.pause(ms);
+  }
+}

@@ -1,0 +1,224 @@
+import {
+  answers,
+  busPath,
+  hexAddress,
+  isNoAnswer,
+  type Board,
+  type I2cBus,
+  type OutputPin,
+} from '../hardware/board.ts';
+import { sleep, type Clock } from '../time/clock.ts';
+import { changeAddress, isStRanger, readModel, readPart, softReset, waitForBoot } from '../vl53l3cx/boot.ts';
+import { Device } from '../vl53l3cx/device.ts';
+import { DriverError } from '../vl53l3cx/errors.ts';
+import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
+import type { Log } from './log.ts';
+import type { SharedBus } from './shared-bus.ts';
+
+const FIRST_ASSIGNED = 0x30;
+const LAST_ASSIGNED = 0x77;
+const XSHUT_LOW_MS = 1;
+
+export interface Wiring {
+  xshut_pin: number | null;
+  /** Null to have one assigned. */
+  address: number | null;
+}
+
+/** Where the sensor without XSHUT was last put, since it stays there when the daemon dies. */
+export interface AddressMemory {
+  get(): number | undefined;
+  set(address: number): void;
+}
+
+interface Slot {
+  wiring: Wiring;
+  xshut?: OutputPin;
+  /** Reserved for it, whether it is there or not. */
+  address?: number;
+  /** It should answer at its address. */
+  placed: boolean;
+}
+
+export interface SequencerOptions {
+  bus: SharedBus;
+  board: Board;
+  sensors: readonly Wiring[];
+  memory: AddressMemory;
+  clock: Clock;
+  log: Log;
+}
+
+const noAnswer = (detail: string, cause?: unknown): DriverError =>
+  new DriverError('ERROR_CONTROL_INTERFACE', detail, { cause });
+
+/**
+ * Boots the sensors of one bus and gives each its address (UM2778 5.5). Every chip boots to 0x29, and takes any write
+ * sent there, so that address is emptied before each boot, and a sensor that is down is held in reset.
+ */
+export class Sequencer {
+  private readonly slots: Slot[];
+  /** The one sensor that may lack XSHUT. */
+  private readonly alwaysOn: Slot | undefined;
+  private searchedPool = false;
+
+  constructor(private readonly options: SequencerOptions) {
+    this.slots = options.sensors.map((wiring) => ({ wiring, address: wiring.address ?? undefined, placed: false }));
+    this.alwaysOn = this.slots.find(({ wiring }) => wiring.xshut_pin === null);
+  }
+
+  /** Reboots one sensor, whatever state it is in, and leaves it idle at its address. */
+  bringUp(wiring: Wiring): Promise<Device> {
+    const slot = this.slots[this.options.sensors.indexOf(wiring)];
+    return this.options.bus.exclusive(async (i2c) => {
+      this.claimPins(slot);
+      try {
+        const registers = await (slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
+        return new Device(registers, await readPart(registers, this.options.clock));
+      } catch (error) {
+        this.powerDown(slot);
+        throw error;
+      }
+    });
+  }
+
+  close(): void {
+    for (const slot of this.slots) {
+      slot.xshut?.close();
+      slot.xshut = undefined;
+    }
+  }
+
+  /** Pulls every XSHUT low that is not ours yet. Only the pin of the sensor at hand must be had. */
+  private claimPins(needed: Slot): void {
+    for (const slot of [...this.slots.filter((slot) => slot !== needed), needed]) {
+      try {
+        if (slot.wiring.xshut_pin !== null) slot.xshut ??= this.options.board.openGpio().output(slot.wiring.xshut_pin);
+      } catch (error) {
+        if (slot === needed) throw error;
+      }
+    }
+  }
+
+  private powerDown(slot: Slot): void {
+    slot.xshut?.set(false);
+    slot.placed = false;
+  }
+
+  private async powerCycle(i2c: I2cBus, slot: Slot): Promise<Registers> {
+    const { clock } = this.options;
+    for (let again = false; ; again = true) {
+      this.powerDown(slot);
+      await sleep(clock, XSHUT_LOW_MS);
+      if (await answers(i2c, BOOT_ADDRESS)) {
+        // A lone sensor whose XSHUT wire is loose can still be served.
+        if (this.slots.length === 1) return this.resetInPlace(i2c, slot);
+        await this.rollCall(i2c);
+        await this.moveStray(i2c, BOOT_ADDRESS);
+      }
+      if (again) await this.moveStray(i2c, slot.address ?? BOOT_ADDRESS);
+      const address = await this.reserveAddress(i2c, slot);
+
+      slot.xshut?.set(true);
+      const registers = new Registers(i2c, BOOT_ADDRESS);
+      await waitForBoot(registers, clock).catch((error: Error) => {
+        if (!isNoAnswer(error.cause)) throw error;
+        const where = `at 0x29 on ${this.path} after raising GPIO${slot.wiring.xshut_pin}`;
+        throw noAnswer(`no answer ${where}. Check the sensor's power and its XSHUT wire`, error);
+      });
+      await readModel(registers);
+      await changeAddress(registers, address);
+      // A sensor that came to 0x29 in the same moment has taken this address too. A second round parts them.
+      const done = again || (await this.rollCall(i2c));
+      slot.placed = true;
+      if (done) return registers;
+    }
+  }
+
+  /** The reset matters even at the right address: a start has overwritten the factory trims. */
+  private async resetInPlace(i2c: I2cBus, slot: Slot): Promise<Registers> {
+    slot.xshut?.set(true);
+    slot.placed = false;
+    await this.rollCall(i2c);
+    const registers = new Registers(i2c, await this.locate(i2c, slot));
+    if (await isStRanger(registers)) {
+      // Even a wrong part is moved, so that it leaves 0x29 to the others.
+      await softReset(registers, this.options.clock);
+      await this.place(i2c, slot, registers);
+    }
+    return registers;
+  }
+
+  private async locate(i2c: I2cBus, slot: Slot): Promise<number> {
+    if (await answers(i2c, BOOT_ADDRESS)) return BOOT_ADDRESS;
+    const isOthers = (address: number): boolean =>
+      this.slots.some((other) => other.placed && other.address === address);
+    const candidates = [this.options.memory.get(), slot.address].flatMap((address) => address ?? []);
+    for (const address of candidates) {
+      if (!isOthers(address) && (await answers(i2c, address))) {
+        if (await isStRanger(new Registers(i2c, address))) return address;
+      }
+    }
+    // With no memory of it, it is among the first addresses that are given out. Asking for an id writes an index,
+    // which a stranger may take for data, so this is done once and ends at the first gap.
+    for (let address = FIRST_ASSIGNED; !this.searchedPool && address <= LAST_ASSIGNED; address++) {
+      if (this.slots.some((other) => other.wiring.address === address) || isOthers(address)) continue;
+      if (!(await answers(i2c, address))) break;
+      if (await isStRanger(new Registers(i2c, address))) return address;
+    }
+    this.searchedPool = true;
+    throw noAnswer(`no answer at 0x29 on ${this.path}. Check the sensor's power and its SDA and SCL wires`);
+  }
+
+  private async place(i2c: I2cBus, slot: Slot, registers: Registers): Promise<void> {
+    const stays = registers.address === slot.address;
+    const address = stays ? registers.address : await this.reserveAddress(i2c, slot);
+    this.options.memory.set(address);
+    await changeAddress(registers, address);
+    slot.placed = true;
+  }
+
+  /** Puts the sensors that have lost their address into reset. True if none that could be at 0x29 is missing. */
+  private async rollCall(i2c: I2cBus): Promise<boolean> {
+    let complete = true;
+    for (const slot of this.slots) {
+      if (slot.placed && slot.address && (await answers(i2c, slot.address))) continue;
+      if (slot.placed || slot === this.alwaysOn) complete = false;
+      if (slot.placed) this.powerDown(slot);
+    }
+    return complete;
+  }
+
+  /** Moves away what answers at an address although every sensor that could be put into reset is. */
+  private async moveStray(i2c: I2cBus, address: number): Promise<void> {
+    if (!(await answers(i2c, address))) return;
+    const stray = new Registers(i2c, address);
+    if (!(await isStRanger(stray))) {
+      throw noAnswer(`another device answers at ${hexAddress(address)} on ${this.path}. Move it to another bus`);
+    }
+    if (this.alwaysOn && !this.alwaysOn.placed) return this.place(i2c, this.alwaysOn, stray);
+    await changeAddress(stray, await this.freeAddress(i2c));
+    this.options.log.warn(
+      `a sensor on ${this.path} ignores its XSHUT pin or is not in the configuration, and was moved out of the ` +
+        `way to ${hexAddress(stray.address)}. "tof2mqtt doctor" checks the wires`,
+    );
+  }
+
+  private async reserveAddress(i2c: I2cBus, slot: Slot): Promise<number> {
+    if (slot.address !== undefined && !(await answers(i2c, slot.address))) return slot.address;
+    if (slot.wiring.address === null) return (slot.address = await this.freeAddress(i2c));
+    const where = `${hexAddress(slot.wiring.address)} on ${this.path}`;
+    throw noAnswer(`another device answers at ${where}. Choose another address, or check the XSHUT wire`);
+  }
+
+  private async freeAddress(i2c: I2cBus): Promise<number> {
+    for (let address = FIRST_ASSIGNED; address <= LAST_ASSIGNED; address++) {
+      if (!this.slots.some((slot) => slot.address === address) && !(await answers(i2c, address))) return address;
+    }
+    throw noAnswer(`every address on ${this.path} answers. Check SDA for a short to ground`);
+  }
+
+  private get path(): string {
+    return busPath(this.options.bus.number);
+  }
+}

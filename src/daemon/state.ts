@@ -1,0 +1,65 @@
+import { CALIBRATION_VERSION, isCalibration, type Calibration } from '../calibration/calibration.ts';
+import { isMapping } from '../config/section.ts';
+import { isBackgroundList, type BackgroundObject } from '../presence/background.ts';
+import { StateFile, type StateFormat } from '../storage/state-file.ts';
+
+/** A setting that was changed while running, and what the configuration said at the time. */
+export interface StoredSetting {
+  value: unknown;
+  configured: unknown;
+}
+
+export interface Counts {
+  count: number;
+  entered: number;
+  left: number;
+}
+
+const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+
+/** Everything in `state_dir`. Calibration goes by the chip's unique id, and the rest by slugs. */
+export class State {
+  readonly identity: StateFile<string>;
+  readonly addresses: StateFile<number>;
+  readonly settings: StateFile<StoredSetting>;
+  readonly backgrounds: StateFile<readonly BackgroundObject[]>;
+  readonly counts: StateFile<Counts>;
+  readonly calibrations: StateFile<Calibration>;
+  private readonly files: { flush(): Promise<void> }[] = [];
+
+  /** With `readOnly`, nothing is written but what is committed outright, as a calibration is. */
+  constructor(folder: string, warn: (message: string) => void, { readOnly = false } = {}) {
+    const open = <T>(format: StateFormat<T>): StateFile<T> => {
+      const file = new StateFile(folder, format, warn, readOnly);
+      this.files.push(file);
+      return file;
+    };
+    this.identity = open({ file: 'bridge.json', version: 1, isEntry: (value) => typeof value === 'string' });
+    this.addresses = open({
+      file: 'addresses.json',
+      version: 1,
+      isEntry: (value): value is number => isCount(value) && (value as number) < 0x80,
+    });
+    this.settings = open({
+      file: 'settings.json',
+      version: 1,
+      isEntry: (value): value is StoredSetting => isMapping(value) && 'value' in value && 'configured' in value,
+    });
+    this.backgrounds = open({ file: 'backgrounds.json', version: 1, isEntry: isBackgroundList });
+    this.counts = open({
+      file: 'counts.json',
+      version: 1,
+      isEntry: (value): value is Counts => isMapping(value) && [value.count, value.entered, value.left].every(isCount),
+    });
+    this.calibrations = open({
+      file: 'calibration.json',
+      version: CALIBRATION_VERSION,
+      isEntry: isCalibration,
+      precious: true,
+    });
+  }
+
+  async flush(): Promise<void> {
+    await Promise.all(this.files.map((file) => file.flush()));
+  }
+}

@@ -1,0 +1,54 @@
+import type { SimulatedWiring } from './board.ts';
+import type { SceneObject } from './scene.ts';
+
+const LOOP_MS = 20_000;
+
+const person = (...mm: [ms: number, mm: number][]): SceneObject => ({ mm, reflectance: 0.35, fill: 0.4 });
+
+/**
+ * A sensor that looks down a hallway, and one across the kitchen door at its near end. Someone comes halfway and turns
+ * back, then walks into the kitchen, and later comes out again.
+ */
+export const DEMO_WIRING: SimulatedWiring[] = [
+  {
+    xshut: 17,
+    interrupt: 27,
+    part: { uid: '00000000de300001', crosstalkMcps: 0.3 },
+    scene: {
+      loopMs: LOOP_MS,
+      objects: [
+        { mm: 2600, reflectance: 0.8 },
+        person([1000, 2000], [2500, 1100], [4000, 2000]),
+        person([6500, 2000], [8000, 800], [9000, 500]),
+        person([14_400, 500], [15_400, 900], [17_000, 2000]),
+      ],
+    },
+  },
+  {
+    xshut: 22,
+    interrupt: 23,
+    part: { uid: '00000000de300002', offsetErrorMm: 12, crosstalkMcps: 0.3 },
+    scene: {
+      loopMs: LOOP_MS,
+      objects: [{ mm: 1500, reflectance: 0.6 }, person([8800, 600], [9600, 700]), person([13_800, 750], [14_600, 600])],
+    },
+  },
+];
+
+/** The configuration that goes with that wiring. */
+export const DEMO_CONFIG = {
+  bridge_id: 'demo',
+  sensors: [
+    {
+      name: 'hallway',
+      xshut_pin: 17,
+      interrupt_pin: 27,
+      zones: [
+        { name: 'near', min_mm: 200, max_mm: 1000, off_delay_s: 1 },
+        { name: 'far', min_mm: 1000, max_mm: 2200, off_delay_s: 1 },
+      ],
+    },
+    { name: 'kitchen', xshut_pin: 22, interrupt_pin: 23, zones: [{ name: 'door', min_mm: 300, max_mm: 1200 }] },
+  ],
+  doorways: [{ name: 'kitchen', outer: 'hallway', inner: 'kitchen' }],
+};
