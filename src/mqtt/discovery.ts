@@ -1,0 +1,79 @@
+import type { Bridge } from '../daemon/bridge.ts';
+import { VERSION } from '../version.ts';
+import { DOORWAY_ENTITIES, sensorEntities, type Entity } from './entities.ts';
+import type { Topics } from './topics.ts';
+
+interface Device {
+  id: string;
+  description: Record<string, unknown>;
+  entities: Entity[];
+  topic(leaf: string): string;
+  availability: string[];
+}
+
+const BRIDGE_ENTITY: Entity = {
+  component: 'binary_sensor',
+  key: 'connected',
+  name: 'Connected',
+  state: 'availability',
+  extra: { device_class: 'connectivity', payload_on: 'online', payload_off: 'offline', entity_category: 'diagnostic' },
+};
+
+/** The bridge comes first, since the others name it. */
+function devicesOf(bridge: Bridge, topics: Topics): Device[] {
+  const via = { via_device: topics.id };
+  const availabilityOf = (...sensors: { slug: string }[]): string[] => [
+    topics.availability,
+    ...sensors.map(({ slug }) => topics.sensor(slug, 'availability')),
+  ];
+  return [
+    {
+      id: topics.id,
+      description: { name: `tof2mqtt ${bridge.id}`, model: 'Bridge', manufacturer: 'tof2mqtt', sw_version: VERSION },
+      entities: [BRIDGE_ENTITY],
+      topic: (leaf) => `${topics.root}/${leaf}`,
+      availability: [],
+    },
+    ...bridge.sensors.map((sensor) => ({
+      id: `${topics.id}_sensor_${sensor.slug}`,
+      description: { name: sensor.name, model: 'VL53L3CX', manufacturer: 'STMicroelectronics', ...via },
+      entities: sensorEntities(sensor.config),
+      topic: (leaf: string) => topics.sensor(sensor.slug, leaf),
+      availability: availabilityOf(sensor),
+    })),
+    ...bridge.doorways.map(({ name, slug, sensors }) => ({
+      id: `${topics.id}_doorway_${slug}`,
+      description: { name, model: 'Doorway', manufacturer: 'tof2mqtt', ...via },
+      entities: DOORWAY_ENTITIES,
+      topic: (leaf: string) => topics.doorway(slug, leaf),
+      availability: availabilityOf(sensors.outer, sensors.inner),
+    })),
+  ];
+}
+
+function configOf(device: Device, { key, name, state, command, extra }: Entity): Record<string, unknown> {
+  return {
+    name,
+    // No key holds "--", so the last one marks where the device's part ends.
+    unique_id: `${device.id}--${key.replace(/-/g, '-_')}`,
+    state_topic: state && device.topic(state),
+    command_topic: command && device.topic(command),
+    ...extra,
+    ...(device.availability.length > 0 && {
+      availability: device.availability.map((topic) => ({ topic })),
+      availability_mode: 'all',
+    }),
+    device: { identifiers: [device.id], ...device.description },
+    origin: { name: 'tof2mqtt', sw_version: VERSION },
+  };
+}
+
+/** One retained message for each entity, made as it is needed, since together they are large. */
+export function* discoveryMessages(bridge: Bridge, topics: Topics): Generator<[topic: string, payload: () => string]> {
+  for (const device of devicesOf(bridge, topics)) {
+    for (const entity of device.entities) {
+      const topic = `${bridge.config.homeassistant.prefix}/${entity.component}/${device.id}/${entity.key}/config`;
+      yield [topic, () => JSON.stringify(configOf(device, entity))];
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import type { Reading } from '../daemon/sensor.ts';
+import { isValid, type RangedObject } from '../ranging/types.ts';
+import type { Clock } from '../time/clock.ts';
+import { Ration } from '../time/ration.ts';
+
+const LEAST_INTERVAL_MS = 1000;
+const HEARTBEAT_MS = 60_000;
+/** Wider than the noise: two readings of a still object differ by five sigmas about once in 2,500. */
+const Deadband = { Mm: 10, Sigmas: 5, SpeedMmS: 200 } as const;
+/** An object with a greater sigma is at the edge of reach, and may come and go while nothing happens. */
+const FAINT_SIGMA_MM = 12;
+/** So many changes of count by faint objects go out at once. After that, one must last to go out. */
+const Flicker = { Burst: 4, IntervalMs: 60_000, LastingMs: 5000 } as const;
+
+const isFaint = ({ sigmaMm }: RangedObject): boolean => sigmaMm > FAINT_SIGMA_MM;
+
+function countOf(objects: readonly RangedObject[], test: (object: RangedObject) => boolean): number {
+  let count = 0;
+  for (const object of objects) if (test(object)) count++;
+  return count;
+}
+
+/** A value, and since when it has been that. */
+class Lasting {
+  value = 0;
+  private since = 0;
+
+  update(value: number, ms: number): number {
+    if (value !== this.value) [this.value, this.since] = [value, ms];
+    return ms - this.since;
+  }
+}
+
+/** Decides which readings are published, so that a still scene costs Home Assistant's recorder almost nothing. */
+export class Pacer {
+  private sent: Reading | undefined;
+  private sentValid: RangedObject[] = [];
+  private sentDoubtful = 0;
+  private readonly valid = new Lasting();
+  private readonly doubtful = new Lasting();
+  private doubtfulLasts = false;
+  private crosstalkChanged = false;
+  private readonly flickers: Ration;
+
+  constructor(clock: Clock) {
+    this.flickers = new Ration(clock, Flicker.Burst, Flicker.IntervalMs);
+  }
+
+  /** Whether objects that are not valid have been there long enough to be worth showing. */
+  get showsDoubtful(): boolean {
+    return this.doubtfulLasts;
+  }
+
+  /** Must see every reading. `nudged` says that a diagnostic has changed. */
+  isDue(reading: Reading, nudged: boolean): boolean {
+    const { ms, presence, measurement } = reading;
+    const valid = countOf(measurement.objects, isValid);
+    const validLastedMs = this.valid.update(valid, ms);
+    this.doubtfulLasts = this.doubtful.update(measurement.objects.length - valid, ms) >= Flicker.LastingMs;
+    this.crosstalkChanged ||= measurement.crosstalkChanged;
+
+    const { sent } = this;
+    if (!sent || ms - sent.ms >= HEARTBEAT_MS) return true;
+    if (presence.present !== sent.presence.present || presence.zones.some((on, i) => on !== sent.presence.zones[i])) {
+      this.flickers.refill();
+      return true;
+    }
+    if (valid !== this.sentValid.length) {
+      const faint = this.sentValid.some(isFaint) || measurement.objects.some((each) => isValid(each) && isFaint(each));
+      if (!faint || validLastedMs >= Flicker.LastingMs || this.flickers.take()) return true;
+    }
+    if (ms - sent.ms < LEAST_INTERVAL_MS) return false;
+    const doubtfulChanged = this.doubtfulLasts && this.doubtful.value !== this.sentDoubtful;
+    return nudged || this.crosstalkChanged || doubtfulChanged || this.hasMoved(reading, sent);
+  }
+
+  noteSent(reading: Reading | undefined): void {
+    // The detector may use its list of zones again.
+    this.sent = reading && { ...reading, presence: { ...reading.presence, zones: [...reading.presence.zones] } };
+    this.sentValid = reading?.measurement.objects.filter(isValid) ?? [];
+    this.sentDoubtful = this.doubtfulLasts ? this.doubtful.value : 0;
+    this.crosstalkChanged = false;
+  }
+
+  /** Whether a firm object, or any object while none comes or goes, is no longer where or what it was. */
+  private hasMoved({ measurement, presence }: Reading, sent: Reading): boolean {
+    if ((presence.nearestMm === undefined) !== (sent.presence.nearestMm === undefined)) return true;
+    if (presence.learning !== sent.presence.learning) return true;
+    const sameCount = this.valid.value === this.sentValid.length;
+    const shifted = measurement.objects.some((object) => {
+      if (!isValid(object) || (!sameCount && isFaint(object))) return false;
+      const deadbandMm = Math.max(Deadband.Mm, Deadband.Sigmas * object.sigmaMm);
+      return this.sentValid.every(({ distanceMm }) => Math.abs(distanceMm - object.distanceMm) > deadbandMm);
+    });
+    const stopped = sent.presence.tracks.some(
+      ({ id, speedMmS, background }) =>
+        !background &&
+        Math.abs(speedMmS - (presence.tracks.find((track) => track.id === id)?.speedMmS ?? speedMmS)) >
+          Deadband.SpeedMmS,
+    );
+    return shifted || stopped;
+  }
+}

@@ -1,0 +1,78 @@
+import type { Reading, Sensor } from '../daemon/sensor.ts';
+import type { PresenceEvent } from '../presence/types.ts';
+import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
+import { isValid } from '../ranging/types.ts';
+
+type Json = Record<string, unknown>;
+
+const rounded = (value: number | undefined): number | null => (value === undefined ? null : Math.round(value) + 0);
+
+export const EMPTY_SLOT: Json = {
+  distance_mm: null,
+  min_mm: null,
+  max_mm: null,
+  sigma_mm: null,
+  signal_mcps: null,
+  status: 'none',
+  status_code: 255,
+  extended_range: false,
+  id: null,
+  speed_mm_s: null,
+  background: null,
+};
+
+/** Valid objects, nearest first. Others follow with no distance, so that none is ever plotted or acted on. */
+export function objectsJson({ measurement, presence }: Reading, withDoubtful: boolean): Json[] {
+  const [valid, doubtful]: Json[][] = [[], []];
+  measurement.objects.forEach((object, index) => {
+    const track = presence.tracks.find(({ objectIndex }) => objectIndex === index);
+    const json = {
+      ...objectJson(object),
+      id: track?.id ?? null,
+      speed_mm_s: rounded(track?.speedMmS),
+      background: track?.background ?? null,
+    };
+    if (isValid(object)) valid.push(json);
+    else if (withDoubtful) doubtful.push({ ...json, distance_mm: null, min_mm: null, max_mm: null });
+  });
+  return [...valid, ...doubtful];
+}
+
+/** With no reading, everything that was measured is null. */
+export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number | undefined): Json {
+  const { reading, counters } = sensor;
+  const presence = reading?.presence;
+  const measured = reading && measurementJson(reading.measurement, new Date());
+  return {
+    distance_mm: objects[0]?.distance_mm ?? null,
+    object_count: reading?.measurement.objects.filter(isValid).length ?? null,
+    objects,
+    presence: presence?.present ?? null,
+    presence_distance_mm: rounded(presence?.nearestMm),
+    zones: Object.fromEntries(sensor.config.zones.map(({ name }, index) => [name, presence?.zones[index] ?? null])),
+    learning_background: presence?.learning ?? null,
+    timestamp: measured?.timestamp ?? null,
+    ambient_mcps: measured?.ambient_mcps ?? null,
+    effective_spads: measured?.effective_spads ?? null,
+    crosstalk_kcps: measured?.crosstalk_kcps ?? null,
+    recommended_distance_mode: measured?.recommended_distance_mode ?? null,
+    distance_mode: sensor.distanceMode,
+    frame_rate_hz: reading && frameRateHz !== undefined ? Math.round(frameRateHz * 10) / 10 : null,
+    polled: sensor.polled,
+    missed_frames: counters.missedFrames,
+    sync_mismatches: counters.syncMismatches,
+    retries: counters.retries,
+    recoveries: counters.recoveries,
+    fault: sensor.health.fault ?? null,
+  };
+}
+
+export function eventJson({ type, zone, trackId, distanceMm, speedMmS }: PresenceEvent): Json {
+  return {
+    event_type: type,
+    zone,
+    id: trackId,
+    distance_mm: rounded(distanceMm) ?? undefined,
+    speed_mm_s: rounded(speedMmS) ?? undefined,
+  };
+}

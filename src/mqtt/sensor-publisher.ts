@@ -1,0 +1,110 @@
+import { settingsJson } from '../config/settings.ts';
+import type { Reading, Sensor } from '../daemon/sensor.ts';
+import { measurementJson } from '../ranging/measurement-json.ts';
+import { MAX_OBJECTS } from '../ranging/types.ts';
+import type { Clock } from '../time/clock.ts';
+import type { Connection } from './connection.ts';
+import { Pacer } from './pacer.ts';
+import { EMPTY_SLOT, eventJson, objectsJson, stateJson } from './payloads.ts';
+import type { Topics } from './topics.ts';
+
+const SLOTS = Array.from({ length: MAX_OBJECTS }, (_, index) => `object/${index + 1}`);
+const RATE_WINDOW_MS = 3000;
+
+/** Publishes one sensor's topics. */
+export class SensorPublisher {
+  private readonly pacer: Pacer;
+  /** What each retained topic holds, so that it is not sent twice. */
+  private readonly retained = new Map<string, string>();
+  private published = { polled: false, distanceMode: '' };
+  private rateWindow: { ms: number; frames: number } | undefined;
+  private frameRateHz: number | undefined;
+
+  constructor(
+    private readonly sensor: Sensor,
+    private readonly connection: Connection,
+    private readonly topics: Topics,
+    clock: Clock,
+  ) {
+    this.pacer = new Pacer(clock);
+    const frameTopic = this.topic('frame');
+    sensor.on('frame', (_, measurement) => {
+      if (!sensor.config.publish_frames) return;
+      connection.send(frameTopic, JSON.stringify(measurementJson(measurement, new Date())));
+    });
+    sensor.on('reading', (reading) => this.onReading(reading));
+    sensor.on('interrupted', () => (this.rateWindow = undefined));
+    sensor.on('status', () => this.publishStatus());
+    sensor.on('settings', () => this.publishSettings());
+    sensor.calibrator.on('report', () => this.publishCalibration());
+  }
+
+  get retainedTopics(): string[] {
+    return ['availability', 'state', 'settings', 'calibration', ...SLOTS].map((leaf) => this.topic(leaf));
+  }
+
+  publishAll(): void {
+    this.retained.clear();
+    this.publishSettings();
+    this.publishCalibration();
+    this.publishStatus();
+  }
+
+  /** Sent even if unchanged, so that a control whose command was refused jumps back. */
+  publishSettings(): void {
+    this.connection.retain(this.topic('settings'), JSON.stringify(settingsJson(this.sensor.config)));
+  }
+
+  private topic(leaf: string): string {
+    return this.topics.sensor(this.sensor.slug, leaf);
+  }
+
+  private retain(leaf: string, payload: string): void {
+    if (this.retained.get(leaf) === payload) return;
+    this.retained.set(leaf, payload);
+    this.connection.retain(this.topic(leaf), payload);
+  }
+
+  private publishCalibration(): void {
+    this.retain('calibration', JSON.stringify(this.sensor.calibrator.report));
+  }
+
+  /** In this order, an old state is never shown as available. */
+  private publishStatus(): void {
+    const { online } = this.sensor.health;
+    if (!online) this.retain('availability', 'offline');
+    this.publishState();
+    if (online) this.retain('availability', 'online');
+  }
+
+  private onReading(reading: Reading): void {
+    const { sensor, published } = this;
+    const firstRate = this.measureRate(reading.ms);
+    const nudged = firstRate || sensor.polled !== published.polled || sensor.distanceMode !== published.distanceMode;
+    // The first reading of a sensor that is offline goes out with its change of status.
+    if (this.pacer.isDue(reading, nudged) && sensor.health.online) this.publishState();
+    for (const event of reading.presence.events) {
+      this.connection.send(this.topic('event'), JSON.stringify(eventJson(event)));
+    }
+  }
+
+  /** True when the rate has just become known. */
+  private measureRate(ms: number): boolean {
+    const { frames } = this.sensor.counters;
+    const window = (this.rateWindow ??= { ms, frames });
+    if (ms - window.ms < RATE_WINDOW_MS) return false;
+    const first = this.frameRateHz === undefined;
+    this.frameRateHz = (1000 * (frames - window.frames)) / (ms - window.ms);
+    this.rateWindow = { ms, frames };
+    return first;
+  }
+
+  private publishState(): void {
+    const { sensor, pacer } = this;
+    const objects = sensor.reading ? objectsJson(sensor.reading, pacer.showsDoubtful) : [];
+    pacer.noteSent(sensor.reading);
+    this.published = { polled: sensor.polled, distanceMode: sensor.distanceMode };
+    this.retain('state', JSON.stringify(stateJson(sensor, objects, this.frameRateHz)));
+    SLOTS.forEach((leaf, index) => this.retain(leaf, JSON.stringify(objects[index] ?? EMPTY_SLOT)));
+  }
+}

@@ -1,0 +1,29 @@
+import { createHash } from 'node:crypto';
+import { slugOf } from '../text/slug.ts';
+
+/** The topics and ids of one bridge. */
+export class Topics {
+  readonly root: string;
+  readonly availability: string;
+  /** The list of every other retained topic, by which a later run finds those that it must remove. */
+  readonly inventory: string;
+  /** The bridge's id in Home Assistant and at the broker. */
+  readonly id: string;
+
+  constructor(baseTopic: string, bridgeId: string) {
+    this.root = `${baseTopic}/${slugOf(bridgeId)}`;
+    this.availability = `${this.root}/availability`;
+    this.inventory = `${this.root}/inventory`;
+    // Slugs can hold the separator, so "a_b" with "c" would be "a" with "b_c" but for the digest.
+    const digest = createHash('sha256').update(this.root).digest('hex').slice(0, 6);
+    this.id = `tof2mqtt_${slugOf(bridgeId)}_${digest}`;
+  }
+
+  sensor(slug: string, leaf: string): string {
+    return `${this.root}/${slug}/${leaf}`;
+  }
+
+  doorway(slug: string, leaf: string): string {
+    return `${this.root}/doorway/${slug}/${leaf}`;
+  }
+}
