@@ -1,0 +1,28 @@
+import type { Config } from '../config/schema.ts';
+import { ownerOf } from '../control/operations.ts';
+import type { Owner } from '../control/protocol.ts';
+import { findDaemon } from '../control/socket.ts';
+import { Bridge } from '../daemon/bridge.ts';
+import type { Log } from '../daemon/log.ts';
+import { linuxBoard } from '../hardware/linux-board.ts';
+import { systemClock as clock } from '../time/clock.ts';
+import { acceptCommands } from './daemon.ts';
+
+const ignore = (): void => undefined;
+/** What matters to a command comes back as its result. */
+const SILENT: Log = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+
+/** Does some work through the running daemon or, if none runs, with the sensors taken for that time. */
+export async function withOwner<T>(config: Config, work: (owner: Owner) => Promise<T>): Promise<T> {
+  const daemon = await findDaemon(config.state_dir);
+  if (daemon) return work(daemon);
+  const bridge = new Bridge(config, { board: linuxBoard(config.gpio.driver), clock, log: SILENT, visiting: true });
+  const closeSocket = await acceptCommands(bridge, SILENT);
+  bridge.start();
+  try {
+    return await work(ownerOf(bridge, clock));
+  } finally {
+    await bridge.stop();
+    closeSocket?.();
+  }
+}

@@ -1,0 +1,133 @@
+import { existsSync } from 'node:fs';
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { STEP_NAMES, type Step } from '../calibration/steps.ts';
+import { number, type Format } from '../config/formats.ts';
+import { OPTIONS, type Config } from '../config/schema.ts';
+import { SENSOR } from '../config/sensor-schema.ts';
+import { suggest } from '../text/nearest.ts';
+import { quote } from '../text/quote.ts';
+import { sameName } from '../text/slug.ts';
+import { VERSION } from '../version.ts';
+import type { CalibrateOptions } from './calibrate.ts';
+import { stopSignal, UsageError } from './exit.ts';
+import type { RecordOptions } from './record.ts';
+
+// Each command's code is loaded when it runs, so that the daemon starts without the others'.
+
+const SYSTEM_CONFIG_FILE = '/etc/tof2mqtt/config.yaml';
+const DATA_STEPS = ['show', 'export', 'import', 'reset'];
+
+const parsed =
+  <T>(format: Format<T>) =>
+  (text: string): T => {
+    const value = format.parse(text);
+    if (value === undefined) throw new InvalidArgumentError(`It must be ${format.allowed}.`);
+    return value;
+  };
+
+/** The configuration keys that were given as flags. */
+function flagsOf(command: Command): Record<string, string> {
+  const given = command.optsWithGlobals<Record<string, string | undefined>>();
+  const pairs = OPTIONS.map(({ key, flag }) => [key, given[new Option(flag).attributeName()]]);
+  return Object.fromEntries([['mqtt.url', given.mqtt], ...pairs].filter(([, value]) => value !== undefined)) as Record<
+    string,
+    string
+  >;
+}
+
+async function configOf(command: Command): Promise<Config> {
+  const { loadConfig } = await import('../config/load.ts');
+  const { env } = process;
+  const { config = env.TOF2MQTT_CONFIG || undefined } = command.optsWithGlobals<{ config?: string }>();
+  const file = config ?? (existsSync(SYSTEM_CONFIG_FILE) ? SYSTEM_CONFIG_FILE : undefined);
+  return loadConfig({ file, env, flags: flagsOf(command) });
+}
+
+function requireSensor({ sensors }: Config, name: string): void {
+  const names = sensors.map((sensor) => sensor.name);
+  if (names.some((known) => sameName(known, name))) return;
+  throw new UsageError(`No sensor is called ${quote(name)}. ${suggest(name, names)}`);
+}
+
+async function calibrateCommand(command: Command, stop: AbortSignal): Promise<number> {
+  const [sensor, step, file] = command.args;
+  const options = command.opts<CalibrateOptions & { force?: boolean }>();
+  if (file !== undefined && step !== 'export' && step !== 'import') throw new UsageError(`${step} takes no file.`);
+  if (file === undefined && step === 'import' && process.stdin.isTTY) throw new UsageError('import needs a file.');
+  const config = await configOf(command);
+  requireSensor(config, sensor);
+  const { withOwner } = await import('./owner.ts');
+  const { calibrate } = await import('./calibrate.ts');
+  const { DATA_ACTIONS } = await import('./calibration-data.ts');
+  return withOwner(config, (owner) =>
+    DATA_STEPS.includes(step)
+      ? DATA_ACTIONS[step](owner, sensor, { ...options, file })
+      : calibrate(owner, sensor, step as Step, options, stop),
+  );
+}
+
+/** Runs a command line and gives its exit code. */
+export async function runProgram(argv: string[]): Promise<number> {
+  let exitCode = 0;
+  const program = new Command('tof2mqtt')
+    .description('Presence and distance from VL53L3CX sensors, for Home Assistant and MQTT.')
+    .version(VERSION)
+    .exitOverride()
+    .option('-c, --config <file>', `a YAML or JSON file (default: $TOF2MQTT_CONFIG, or ${SYSTEM_CONFIG_FILE})`)
+    .option('--mqtt <url>', 'the same as --mqtt-url');
+  for (const { flag, field } of OPTIONS) program.option(`${flag} <value>`, field.doc.replaceAll('`', ''));
+  const command = (usage: string, description: string, action: (command: Command) => Promise<number>): Command =>
+    program
+      .command(usage, { isDefault: usage === 'run' })
+      .description(description)
+      .action(async function (this: Command) {
+        exitCode = await action(this);
+      });
+
+  command('run', 'run the daemon (the default)', async (self) => {
+    const commands = program.commands.map((each) => each.name());
+    if (self.args[0])
+      throw new UsageError(`${quote(self.args[0])} is not a command. ${suggest(self.args[0], commands)}`);
+    const stop = stopSignal();
+    const [config, { run }] = await Promise.all([configOf(self), import('./run.ts')]);
+    return run(config, stop);
+  }).allowExcessArguments();
+
+  command('demo', 'run the daemon on two simulated sensors, with an embedded broker', async (self) => {
+    const stop = stopSignal();
+    return (await import('./demo.ts')).demo(flagsOf(self), stop);
+  });
+
+  command('config', 'check the configuration, and print what is in effect', async (self) =>
+    (await import('./config.ts')).printConfig(await configOf(self)),
+  );
+
+  command('calibrate <sensor>', 'calibrate a sensor, or manage its calibration', (self) =>
+    calibrateCommand(self, stopSignal()),
+  )
+    .addArgument(new Argument('<step>').choices([...STEP_NAMES, ...DATA_STEPS]))
+    .argument('[file]', 'for export and import (default: standard output or input)')
+    .option(
+      '--distance-mm <n>',
+      'the distance of the target (default: 600)',
+      parsed(SENSOR.calibration_distance_mm.format),
+    )
+    .option('-y, --yes', 'do not wait for Enter')
+    .option('--force', "import another chip's calibration");
+
+  command('record <sensor> <file>', 'save raw frames as a capture', async (self) => {
+    const [[sensor, file], stop, config] = [self.args, stopSignal(), await configOf(self)];
+    requireSensor(config, sensor);
+    return (await import('./record.ts')).record(config, sensor, file, self.opts<RecordOptions>(), stop);
+  })
+    .option('--seconds <n>', 'how long (default: 10)', parsed(number(0.1, 86400, 's', 0.1)))
+    .option('--frames <n>', 'how many frames', parsed(number(1, 10_000_000)))
+    .option('--force', 'overwrite the file');
+
+  command('replay <files...>', 'print a measurement for each frame of some captures', async (self) =>
+    (await import('./replay.ts')).replay(self.args),
+  );
+
+  await program.parseAsync(argv);
+  return exitCode;
+}
