@@ -1,0 +1,49 @@
+import { loadConfig } from '../../src/config/load.ts';
+import { Bridge } from '../../src/daemon/bridge.ts';
+import { SimulatedBoard } from '../../src/simulator/board.ts';
+import { defer, scratchFolder } from './cleanup.ts';
+import { sensorConfig } from './rig.ts';
+import { VirtualClock } from './virtual-clock.ts';
+
+export const wall = (mm, more = {}) => ({ objects: [{ mm }], ...more });
+
+/** The wiring of sensors that each have both pins, and a wall at 600, 900, 1200 … mm. */
+export const wiringOf = (count) =>
+  Array.from({ length: count }, (_, index) => ({
+    xshut: 4 + 2 * index,
+    interrupt: 5 + 2 * index,
+    part: { uid: `00000000000000a${index.toString(16)}` },
+    scene: wall(600 + 300 * index),
+  }));
+
+export function memoryLog() {
+  const lines = [];
+  const at = (level) => (message) => void lines.push(`${level}: ${message}`);
+  return { lines, debug: () => {}, info: at('info'), warn: at('warn'), error: at('error') };
+}
+
+/**
+ * A started bridge on a simulated board, in virtual time. The sensors are called a, b, c …, and `settings` go to each.
+ * Pass an earlier simulation's `clock`, `board` and `stateDir` to start again on them.
+ */
+export function simulate({
+  wiring = wiringOf(1),
+  settings = {},
+  config = {},
+  clock = new VirtualClock(),
+  board = new SimulatedBoard(wiring, clock),
+  stateDir = scratchFolder(),
+} = {}) {
+  const sensors = board.sensors.map(({ wiring }, index) =>
+    sensorConfig(String.fromCharCode(97 + index), wiring, settings),
+  );
+  const preset = { bridge_id: 'test', state_dir: stateDir, sensors, ...config };
+  const log = memoryLog();
+  const bridge = new Bridge(loadConfig({ preset }), { board, clock, log });
+  let stopped;
+  const stop = () => (stopped ??= clock.through ? clock.through(bridge.stop()) : bridge.stop());
+  defer(stop);
+  bridge.start();
+  const allOnline = () => clock.until(() => bridge.sensors.every(({ reading }) => reading));
+  return { bridge, sensors: bridge.sensors, board, clock, stateDir, log, stop, allOnline };
+}
