@@ -14,7 +14,7 @@ const WORTH_FOLLOWING = 14;
 const WORTH_FITTING = 11;
 /** The nearest distance that a new pulse is given. A bad offset puts a surface on the window below zero. */
 const NEAREST_MM = -200;
-const BROAD_BLUR = Math.log(200);
+const SLANTED_BLUR = Math.log(200);
 
 const newest = new Residue();
 const lead = new Lead();
@@ -24,7 +24,7 @@ const best = new Pulse();
 function pulseOfLead(histogram: Histogram): Pulse {
   candidate.rate.copy(lead.rate);
   candidate.distanceMm.set(histogram.distanceOf(lead.phase, NEAREST_MM), square((lead.bins * histogram.binMm) / 5));
-  candidate.blur.set(lead.broad ? BROAD_BLUR : ANY_BLUR.mean, ANY_BLUR.variance);
+  candidate.blur.set(lead.broad ? SLANTED_BLUR : ANY_BLUR.mean, ANY_BLUR.variance);
   return candidate;
 }
 

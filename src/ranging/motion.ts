@@ -6,8 +6,10 @@ const ACCELERATION_MM_PER_S2 = 1200;
 /** The chances, in one frame, that a still object starts to move and that a moving one stops. */
 const STARTS = 0.004;
 const STOPS = 0.04;
+/** Readings that are rougher than this look like movement by chance, so a start is believed less readily. */
+const ROUGH_MM = 40;
 const MOVING_AT_FIRST = 0.15;
-/** A reading that is this surprising to both accounts (in sigmas, squared) is a jump, and is followed at once. */
+/** A reading that is this surprising to both accounts (in sigmas, squared) is a jump, unless it is rough. */
 const JUMP = 16;
 
 /**
@@ -22,6 +24,7 @@ export class Motion {
   /** Between `moving` and `speed`. */
   private covariance = NaN;
   private chanceMoving = MOVING_AT_FIRST;
+  private starts = STARTS;
   private readonly startVariance: number;
   private readonly accelerationVariance: number;
   private readonly fading: number;
@@ -53,7 +56,7 @@ export class Motion {
   /** Moves on by one frame. */
   predict(): void {
     const { still, moving, speed } = this;
-    const starting = (1 - this.chanceMoving) * STARTS;
+    const starting = (1 - this.chanceMoving) * this.starts;
     const stopping = this.chanceMoving * STOPS;
     this.chanceMoving += starting - stopping;
 
@@ -76,11 +79,13 @@ export class Motion {
   update(reading: Gaussian): void {
     const { still, moving, speed } = this;
     if (Math.min(still.surprise(reading), moving.surprise(reading)) > JUMP) {
+      if (reading.variance > square(ROUGH_MM)) return;
       const jump = square(reading.mean - moving.mean);
       moving.variance += jump;
       speed.variance += jump / 2;
       this.covariance += jump / 2;
     }
+    this.starts = STARTS / (1 + reading.variance / square(ROUGH_MM));
     const total = moving.variance + reading.variance;
     const evidence = clamp((still.surprise(reading) - moving.surprise(reading)) / 2, -20, 20);
     const ratio = Math.exp(evidence) * Math.sqrt((still.variance + reading.variance) / total);

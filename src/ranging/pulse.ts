@@ -1,5 +1,7 @@
 import { Gaussian } from './gaussian.ts';
 
+const BROAD_BLUR = Math.log(120);
+
 /** One return of the emitted light, as far as it is known. */
 export class Pulse {
   /** In kcps per SPAD, which stays the same when the chip switches SPADs on or off. */
@@ -10,6 +12,11 @@ export class Pulse {
 
   get spreadMm(): number {
     return Math.exp(this.blur.mean);
+  }
+
+  /** A slanted or deep surface. Its shape is its own, and the model's is only near to it. */
+  get broad(): boolean {
+    return this.blur.mean > BROAD_BLUR;
   }
 
   copy(other: Pulse): void {
@@ -24,7 +31,7 @@ export const SHARP = new Gaussian(Math.log(22), 0.3);
 /** The blur of a surface of which nothing is known. */
 export const ANY_BLUR = new Gaussian(Math.log(30), 0.8);
 export const MAX_BLUR = Math.log(450);
-export const MIN_BLUR = Math.log(8);
+export const MIN_BLUR = Math.log(12);
 
 /** A white surface that fills the view returns this many kcps per SPAD from one metre. */
 const WHITE_RATE = 37;

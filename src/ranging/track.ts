@@ -2,16 +2,18 @@ import { blurOf, distanceOf, rateOf, type Fit } from './fit.ts';
 import { clamp, Gaussian, square } from './gaussian.ts';
 import { Motion } from './motion.ts';
 import type { Part } from './part.ts';
-import { MAX_BLUR, MIN_BLUR, Pulse } from './pulse.ts';
+import { ANY_BLUR, MAX_BLUR, MIN_BLUR, Pulse } from './pulse.ts';
 import type { Pace } from './types.ts';
 
 // Evidence is twice a log likelihood ratio, which is also the square of a number of sigmas.
 /** That an object exists. Noise alone does not reach this in millions of frames. */
-export const CERTAIN = 42;
+export const CERTAIN = 45;
 /** How much of that must come from frames after the one that found it. */
 const SEEN_AGAIN = 8;
 /** With less than this, a distance is still rough, and gets the length of the history to settle. */
 const AMPLE = 80;
+/** What a pulse gains in each frame from noise, because the fit may move it. */
+const ALLOWANCE = 0.7;
 /** A signal that one frame shows beyond doubt. */
 const PLAIN = 25;
 /** That an object has gone, and that a lead was false. */
@@ -24,7 +26,7 @@ const MAX_HIDDEN_FRAMES = 2;
 
 /** How far an object may stray, in one frame, from what was foretold. */
 const RATE_SLACK = 0.3;
-const BLUR_SLACK = 0.15;
+const BLUR_SLACK = 0.25;
 const SLACK_MM_PER_S = 900;
 const MAX_SLACK_MM = 120;
 
@@ -119,6 +121,8 @@ export class Track {
     if (frames > 1) this.run = 0;
     this.age++;
     rate.variance += square((RATE_DRIFT * rate.mean) / pace.historyFrames);
+    // A frame says nothing about edges that are taken to be far sharper than a bin, so they would stay that way.
+    blur.mean += BLUR_DRIFT * Math.max(0, ANY_BLUR.mean - blur.mean);
     blur.variance = Math.min(blur.variance + square(BLUR_DRIFT), 1);
 
     const slackMm = Math.min(SLACK_MM_PER_S * pace.frameS * frames, MAX_SLACK_MM);
@@ -155,7 +159,7 @@ export class Track {
     const plain = seen.significance() > PLAIN;
     const presence = plain ? seen.significance() : (square(seen.mean) - square(seen.mean - rate.mean)) / seen.variance;
     this.doubts[parity] = plain ? 0 : Math.max(0, this.doubts[parity] - presence);
-    if (!this.confirmed) this.laterEvidence += presence;
+    if (!this.confirmed) this.laterEvidence += presence - ALLOWANCE;
     if (plain) rate.follow(seen);
     else rate.update(seen);
     return presence > -DISPROVED;
@@ -172,7 +176,7 @@ export class Track {
     const { recent } = this;
     const newest = this.run++ % 3;
     recent[newest].copy(seen);
-    if (this.run >= 3 && !this.aliasCosts) {
+    if (this.run >= 3 && !this.aliasCosts && !this.estimate.broad) {
       part.learnSkew(parity, seen, recent[(newest + 2) % 3], recent[(newest + 1) % 3]);
     }
     seen.set(seen.mean - part.skewOf(parity), seen.variance + part.skewMm.variance);

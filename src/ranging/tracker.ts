@@ -15,6 +15,12 @@ const SHADOW_MM = 230;
 /** Beyond that they fade over this distance, and more slowly behind the pulse, where its tail is. */
 const FADE_MM = { before: 40, behind: 120 };
 
+/** Flaws in a broad pulse shift the ambient level, so this much of its shadow falls everywhere. */
+const BROAD_SHADOW = 0.25;
+
+/** In kcps per SPAD. A window that returns nothing is judged as one that returns this, or it could never be learned. */
+const USUAL_GLARE = 2;
+
 /** Brings the scene up to date with each frame. `step` is the whole method in outline. */
 export class Tracker {
   readonly scene: Scene;
@@ -66,7 +72,7 @@ export class Tracker {
     for (let index = 0; index < tracks.length; index++) {
       if (this.isHidden(FIRST_TRACK + index, tracks[index].confirmed, histogram)) tracks[index].hide();
       else tracks[index].learn(fit, FIRST_TRACK + index, histogram.parity, part);
-      settled &&= tracks[index].confirmed;
+      settled &&= tracks[index].confirmed && !tracks[index].estimate.broad;
     }
     if (settled) part.learnShape(fit);
   }
@@ -74,12 +80,13 @@ export class Tracker {
   /** Whether a pulse lies in the shadow of a much stronger one. That one may be a period away. */
   private isHidden(index: number, known: boolean, histogram: Histogram): boolean {
     const { fit, pulses } = this.scene;
-    const rate = Math.max(pulses[index].rate.mean, fit.values[rateOf(index)], index === GLARE ? 2 : 0);
+    const rate = Math.max(pulses[index].rate.mean, fit.values[rateOf(index)], index === GLARE ? USUAL_GLARE : 0);
     for (let other = 0; other < pulses.length; other++) {
       const shadow = (known ? SHADOW_SHARE.known : SHADOW_SHARE.lead) * fit.values[rateOf(other)];
       if (other === index || rate >= shadow) continue;
       const gapMm = histogram.wrappedGapMm(fit.values[distanceOf(index)], fit.values[distanceOf(other)]);
-      const { spreadMm } = pulses[other];
+      const { spreadMm, broad } = pulses[other];
+      if (broad && rate < BROAD_SHADOW * shadow) return true;
       const fadeMm = spreadMm + (gapMm > 0 ? FADE_MM.behind : FADE_MM.before);
       if (rate < shadow * Math.exp((SHADOW_MM + spreadMm - Math.abs(gapMm)) / fadeMm)) return true;
     }
