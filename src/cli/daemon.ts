@@ -34,10 +34,13 @@ export async function runDaemon(config: Config, board: Board, log: Log, stop: Ab
   const mqtt = new MqttService(bridge, clock, log);
   bridge.start();
   const leaveSystemd = reportToSystemd(process.env, () => bridge.alive, clock, log);
+  const web = config.web.enabled ? await import('../web/server.ts') : undefined;
+  const closeWeb = web?.serveWeb({ bridge, broker: mqtt, clock, log });
 
   if (!stop.aborted) await once(stop, 'abort');
   log.info('stopping');
   leaveSystemd();
+  closeWeb?.();
   await Promise.all([bridge.stop(), mqtt.close()]);
   closeSocket?.();
   if (bridge.transferring) libc().exitNow(Exit.Ok);

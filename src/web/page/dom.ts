@@ -1,0 +1,19 @@
+// Text goes into the page through `setText` and attributes only, so no name can become markup.
+
+export function find<T extends HTMLElement = HTMLElement>(root: ParentNode, selector: string): T {
+  const element = root.querySelector<T>(selector);
+  if (!element) throw new Error(`the page has no ${selector}`);
+  return element;
+}
+
+export function fromTemplate(id: string): HTMLElement {
+  const { content } = find<HTMLTemplateElement>(document, `template#${id}`);
+  return document.importNode(find(content, '*'), true);
+}
+
+/** Leaves equal text alone, or a screen reader would repeat it and a selection would be lost. */
+export function setText(element: HTMLElement, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;

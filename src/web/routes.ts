@@ -1,0 +1,102 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Refusal } from '../config/formats.ts';
+import { quote } from '../text/quote.ts';
+import { Ration } from '../time/ration.ts';
+import { VERSION } from '../version.ts';
+import { assetFile, readAsset } from './assets.ts';
+import { findCommand } from './commands.ts';
+import { Feed } from './feed.ts';
+import { checkHost, checkSite, isAuthorized } from './guard.ts';
+import { begin, HttpError, readJson, sendError, sendJson } from './http.ts';
+import { Limits } from './limits.ts';
+import type { Daemon, Handler } from './server.ts';
+import { Snapshots } from './snapshots.ts';
+
+interface Route {
+  methods: string[];
+  /** `anyone` is for the page's files, which hold no data, so that a link on another site opens the page. */
+  access: 'anyone' | 'no token' | 'token';
+  answer(response: ServerResponse, request: IncomingMessage): void | Promise<void>;
+}
+
+const READ = ['GET', 'HEAD'];
+
+function sendHealth(response: ServerResponse, { bridge, broker }: Daemon, detailed: boolean): void {
+  const { alive } = bridge;
+  const details = detailed && {
+    version: VERSION,
+    broker_connected: broker.connected,
+    sensors: bridge.sensors.map(({ name, health }) => ({ name, online: health.online, fault: health.fault ?? null })),
+  };
+  sendJson(response, alive ? 200 : 503, { status: alive ? 'ok' : 'stuck', ...details });
+}
+
+async function sendMetrics(response: ServerResponse, daemon: Daemon): Promise<void> {
+  const registry = (await import('./metrics.ts')).metricsOf(daemon);
+  const text = await registry.metrics();
+  begin(response, 200, registry.contentType).end(text);
+}
+
+async function sendAsset(response: ServerResponse, file: string): Promise<void> {
+  const { type, bytes } = await readAsset(file);
+  begin(response, 200, type).end(bytes);
+}
+
+/** Answers every request. It rejects only for a bug. */
+export function handlerOf(daemon: Daemon): Handler {
+  const { bridge, clock } = daemon;
+  const { token } = bridge.config.web;
+  const snapshots = new Snapshots(daemon);
+  const feed = new Feed(snapshots, clock);
+  const commands = new Ration(clock, Limits.CommandBurst, 1000 / Limits.CommandsPerSecond);
+
+  const fixed: Record<string, Route> = {
+    '/healthz': {
+      methods: READ,
+      access: 'no token',
+      answer: (response, request) => sendHealth(response, daemon, isAuthorized(request, token)),
+    },
+    '/metrics': { methods: READ, access: 'token', answer: (response) => sendMetrics(response, daemon) },
+    '/api/state': { methods: READ, access: 'token', answer: (response) => sendJson(response, 200, snapshots.take()) },
+    '/api/events': { methods: ['GET'], access: 'token', answer: (response) => feed.add(response) },
+  };
+
+  async function command(response: ServerResponse, request: IncomingMessage, path: string): Promise<void> {
+    const run = findCommand(bridge, path);
+    if (!commands.take()) {
+      const message = `too many commands: the limit is ${Limits.CommandsPerSecond} a second`;
+      throw new HttpError(429, message, { 'Retry-After': '1' });
+    }
+    run(await readJson(request));
+    sendJson(response, 200, snapshots.take());
+  }
+
+  function routeOf(path: string): Route {
+    if (Object.hasOwn(fixed, path)) return fixed[path];
+    if (path.startsWith('/api/')) {
+      return { methods: ['POST'], access: 'token', answer: (response, request) => command(response, request, path) };
+    }
+    const file = assetFile(path);
+    if (file) return { methods: READ, access: 'anyone', answer: (response) => sendAsset(response, file) };
+    throw new HttpError(404, `there is nothing at ${quote(path)}`);
+  }
+
+  return async (request, response) => {
+    try {
+      checkHost(request, token);
+      const route = routeOf((request.url ?? '').split('?')[0]);
+      if (route.access !== 'anyone') checkSite(request);
+      if (route.access === 'token' && !isAuthorized(request, token)) {
+        throw new HttpError(401, 'send web.token as "Authorization: Bearer TOKEN"', { 'WWW-Authenticate': 'Bearer' });
+      }
+      if (!route.methods.includes(request.method ?? '')) {
+        throw new HttpError(405, `use ${route.methods[0]}`, { Allow: route.methods.join(', ') });
+      }
+      await route.answer(response, request);
+    } catch (error) {
+      const refused = error instanceof Refusal ? new HttpError(422, error.message) : error;
+      if (!(refused instanceof HttpError)) throw error;
+      sendError(response, refused);
+    }
+  };
+}

@@ -1,0 +1,89 @@
+import type { Measurer } from '../calibration/measurer.ts';
+import type { Reading, Sensor } from '../daemon/sensor.ts';
+import { objectJson } from '../ranging/measurement-json.ts';
+import { profileOf } from '../ranging/profile.ts';
+import { isValid } from '../ranging/types.ts';
+import { slugOf } from '../text/slug.ts';
+import type { Frame } from '../vl53l3cx/frame.ts';
+import type { BandView, HistogramView, ObjectView, ReadingView, SensorView } from './views.ts';
+
+/** What is known of a sensor only while someone watches. */
+export interface Overheard {
+  /** The two timings' axes differ, so a plot of both would flicker. B's is the longer. */
+  timingB?: Frame;
+  progress?: number;
+}
+
+const threeDigits = (value: number): number => Number(value.toPrecision(3));
+
+function stateOf({ health, calibrator, config, reading }: Sensor): SensorView['state'] {
+  if (health.fault) return 'offline';
+  if (calibrator.running) return 'calibrating';
+  if (!config.ranging) return 'off';
+  return reading ? 'ranging' : 'starting';
+}
+
+function histogramView(frame: Frame, { recipe, corrections }: Measurer): HistogramView {
+  const { mm, mcps } = profileOf(frame, recipe, corrections);
+  return { mm: mm.map(Math.round), mcps: mcps.map(threeDigits) };
+}
+
+function objectViews({ measurement, presence }: Reading, ignore: readonly BandView[]): ObjectView[] {
+  return measurement.objects.map((object, index) => {
+    const { distance_mm, sigma_mm, signal_mcps, status } = objectJson(object);
+    const track = presence.tracks.find(({ objectIndex }) => objectIndex === index);
+    const ignored = ignore.some(({ min_mm, max_mm }) => distance_mm >= min_mm && distance_mm <= max_mm);
+    const kind =
+      !track || !isValid(object) ? 'doubtful' : track.background ? 'background' : ignored ? 'ignored' : 'foreground';
+    return { distance_mm, sigma_mm, signal_mcps, status, kind };
+  });
+}
+
+function readingView({ reading, measurer, config }: Sensor, timingB: Frame | undefined): ReadingView | null {
+  if (!reading || !measurer) return null;
+  const { presence, measurement, frame } = reading;
+  return {
+    presence: presence.present,
+    presence_distance_mm: presence.nearestMm === undefined ? null : Math.round(presence.nearestMm),
+    learning_background: presence.learning,
+    ambient_mcps: threeDigits(measurement.ambientMcps),
+    crosstalk_kcps: threeDigits(measurement.crosstalkKcpsPerSpad),
+    objects: objectViews(reading, config.ignore),
+    histogram: histogramView(timingB ?? frame, measurer),
+  };
+}
+
+export function sensorView(sensor: Sensor, { timingB, progress }: Overheard): SensorView {
+  const { config, counters, calibrator } = sensor;
+  const state = stateOf(sensor);
+  const reading = state === 'ranging' ? readingView(sensor, timingB) : null;
+  return {
+    name: sensor.name,
+    slug: sensor.slug,
+    state,
+    distance_mode: sensor.distanceMode,
+    timing_budget_ms: config.timing_budget_ms,
+    reading,
+    background_mm: sensor.detector.background.map(({ distanceMm }) => Math.round(distanceMm)),
+    zones: config.zones.map(({ name, min_mm, max_mm }, index) => {
+      const occupied = (reading && sensor.reading?.presence.zones[index]) ?? null;
+      return { name, slug: slugOf(name), min_mm, max_mm, occupied };
+    }),
+    ignore: config.ignore,
+    calibration: {
+      result: calibrator.report.result,
+      message: calibrator.report.message,
+      progress: progress === undefined ? null : threeDigits(progress),
+      distance_mm: config.calibration_distance_mm,
+      in_force: Object.keys(sensor.measurer?.recipe.calibration ?? {}),
+    },
+    health: {
+      fault: sensor.health.fault ?? null,
+      polled: sensor.polled,
+      frames: counters.frames,
+      missed_frames: counters.missedFrames,
+      retries: counters.retries,
+      recoveries: counters.recoveries,
+    },
+  };
+}

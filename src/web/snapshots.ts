@@ -1,0 +1,51 @@
+import type { Reading, Sensor } from '../daemon/sensor.ts';
+import type { Cancel } from '../time/clock.ts';
+import { VERSION } from '../version.ts';
+import { sensorView, type Overheard } from './sensor-view.ts';
+import type { Daemon } from './server.ts';
+import type { Snapshot } from './views.ts';
+
+/** Describes the daemon at this moment, from what it holds anyway. */
+export class Snapshots {
+  private readonly overheard = new Map<Sensor, Overheard>();
+
+  constructor(private readonly daemon: Daemon) {}
+
+  take(): Snapshot {
+    const { bridge, broker, clock } = this.daemon;
+    return {
+      uptime_ms: Math.round(clock.now()),
+      bridge_id: bridge.id,
+      version: VERSION,
+      broker_connected: broker.connected,
+      sensors: bridge.sensors.map((sensor) => sensorView(sensor, this.overheard.get(sensor) ?? {})),
+      doorways: bridge.doorways.map(({ name, slug, counts }) => ({ name, slug, ...counts })),
+    };
+  }
+
+  /** Until it is cancelled, also keeps what the sensors only announce. This is all the work that a frame causes. */
+  watch(): Cancel {
+    const cancels = this.daemon.bridge.sensors.map((sensor) => this.overhear(sensor));
+    return () => {
+      for (const cancel of cancels) cancel();
+      this.overheard.clear();
+    };
+  }
+
+  private overhear(sensor: Sensor): Cancel {
+    const heard: Overheard = {};
+    this.overheard.set(sensor, heard);
+    const onReading = ({ frame }: Reading): void => {
+      if (frame.streamCount & 1) heard.timingB = frame;
+    };
+    const onInterrupted = (): void => void (heard.timingB = undefined);
+    const onProgress = (share: number): void => void (heard.progress = share);
+    const onReport = (): void => void (heard.progress = undefined);
+    sensor.on('reading', onReading).on('interrupted', onInterrupted);
+    sensor.calibrator.on('progress', onProgress).on('report', onReport);
+    return () => {
+      sensor.off('reading', onReading).off('interrupted', onInterrupted);
+      sensor.calibrator.off('progress', onProgress).off('report', onReport);
+    };
+  }
+}
