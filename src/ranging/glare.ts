@@ -20,6 +20,7 @@ const USUAL_MM = 20;
 const FORGETTING = 0.002;
 /** In sigmas, squared: a weaker pulse does not show where it is. */
 const VISIBLE = 9;
+const WIPE = 25;
 
 const reading = new Gaussian();
 
@@ -58,6 +59,17 @@ export class Glare {
     this.distancesMm[parity].relax(this.usualDistancesMm[parity], FORGETTING);
     this.expected.rate.copy(this.rate);
     this.expected.distanceMm.copy(this.distancesMm[parity]);
+  }
+
+  /**
+   * A wipe takes light away at once, and a fit that still expects it goes astray. This lets go of the old level if so,
+   * and returns whether it did. More light could be a new object, so a smudge gets a track until it is placed.
+   */
+  noticeWipe(fit: Fit): boolean {
+    const { rate } = this.expected;
+    if (fit.read(rateOf(GLARE), reading).mean > rate.mean || rate.surprise(reading) < WIPE) return false;
+    rate.variance += square(rate.mean);
+    return true;
   }
 
   learn(fit: Fit, parity: number): void {

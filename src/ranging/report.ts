@@ -3,7 +3,7 @@ import { isGlare } from './glare.ts';
 import { PERIOD_DIFFERENCE_BINS, type Histogram } from './histogram.ts';
 import { impliedReflectance } from './pulse.ts';
 import type { Scene } from './scene.ts';
-import { CERTAIN, type Track } from './track.ts';
+import type { Track } from './track.ts';
 import { isValid, MAX_OBJECTS, type RangedObject, type RangeStatus, type Tuning } from './types.ts';
 
 /** Distances from here to zero read as zero, as in ST's driver. */
@@ -42,7 +42,7 @@ export class Reporter {
   objects(spads: number): RangedObject[] {
     const objects: RangedObject[] = [];
     for (const track of this.scene.tracks) {
-      if (!track.confirmed && (track.evidence < CERTAIN || isGlare(track.rate, track.mm))) continue;
+      if (!track.confirmed && (!track.credible || isGlare(track.rate, track.mm))) continue;
       objects.push(this.objectOf(track, spads));
     }
     if (objects.length > MAX_OBJECTS) objects.sort(bestFirst).length = MAX_OBJECTS;

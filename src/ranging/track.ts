@@ -89,6 +89,11 @@ export class Track {
     return this.firstEvidence + this.laterEvidence;
   }
 
+  /** Whether it is worth showing before it is confirmed. */
+  get credible(): boolean {
+    return this.evidence >= CERTAIN && this.laterEvidence >= 0;
+  }
+
   get proven(): boolean {
     const steady = this.evidence >= AMPLE || this.age >= this.pace.historyFrames;
     return !this.aliasCosts && steady && this.evidence >= CERTAIN && this.laterEvidence >= SEEN_AGAIN;

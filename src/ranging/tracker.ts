@@ -43,6 +43,7 @@ export class Tracker {
     this.predict(histogram.parity, frames);
     this.placeNewcomers(histogram);
     scene.fit.run(histogram, scene.pulses);
+    if (scene.glare.noticeWipe(scene.fit)) scene.fit.run(histogram, scene.pulses);
     findBright(scene, histogram, residue);
     this.learn(histogram);
     residue.add(histogram, scene.fit, scene.fit.model, this.keep);
