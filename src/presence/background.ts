@@ -12,12 +12,14 @@ export type { BackgroundObject };
 
 const MAX_SPOTS = 12;
 /** An object that has stood for long is waited for longer: it may be a door. */
-const FORGET = { minMs: 2000, maxMs: 60_000, shareOfAge: 1 / 60, minFrames: 12 };
+const FORGET = { minMs: 2000, weakMs: 10_000, maxMs: 60_000, shareOfAge: 1 / 60, minFrames: 12 };
 /** Longer than any day's light. */
 const FORGET_FAINT_MS = 48 * 3_600_000;
 /** The contrast from which an object that is not seen is not there. */
 const VISIBLE = { flat: 2.5, deep: 4 };
 const MISSED_FRAMES = 4;
+/** After a start, ranging takes a while to make out a deep surface or a close pair. */
+const SETTLE_FRAMES = 16;
 const CALM_MS = 1000;
 const FAINT_REST_MS = 2000;
 
@@ -37,6 +39,7 @@ export class Background {
   private trials: Trial[] = [];
   /** When something last came, moved or went. */
   private stirredAt = -Infinity;
+  private unsettledFrames = SETTLE_FRAMES;
 
   constructor(
     private readonly light: Light,
@@ -64,6 +67,7 @@ export class Background {
       spot.shaded = true;
     }
     this.trials = [];
+    this.unsettledFrames = SETTLE_FRAMES;
     const knownMm = [...this.spots, ...trails].map(({ distanceMm }) => distanceMm + MERGE_MM / 4);
     this.newcomers.open(Math.max(FAR_MM, ...knownMm), now, now);
   }
@@ -72,6 +76,7 @@ export class Background {
     for (const trail of trails) {
       if (trail.seen) trail.leastContrast = Math.min(trail.leastContrast, this.light.contrastOf(trail.signalMcps));
     }
+    if (this.unsettledFrames > 0) this.unsettledFrames--;
     if (this.learner) return this.learn(this.learner, trails, frameMs, now);
 
     this.judge(trails, now);
@@ -107,9 +112,14 @@ export class Background {
       if (!trail.seen) continue;
       const emerged = trail.strange && hasEmerged(trail, this.spots);
       if (emerged && now - trail.bornAt > FAINT_REST_MS) this.add(Spot.at(trail));
-      trail.judge(trail.strange && !emerged);
+      trail.judge(trail.strange && !emerged && !this.isUnsettled(trail));
       if (trail.strange) this.stirredAt = now;
     }
+  }
+
+  private isUnsettled(trail: Trail): boolean {
+    if (this.unsettledFrames === 0 || trail.foreground) return false;
+    return this.spots.some((spot) => (spot.deep || !spot.trail) && spot.offsetMm(trail) < MERGE_MM);
   }
 
   private add(spot: Spot): void {
@@ -164,7 +174,8 @@ export class Background {
     if (trails.some((trail) => trail.strange && trail.isLive(now) && spot.offsetMm(trail) < MERGE_MM)) return false;
     spot.goneMs += frameMs;
     const patienceMs = Math.min(spot.heldMs * FORGET.shareOfAge, FORGET.maxMs);
-    return spot.goneMs > Math.max(patienceMs, FORGET.minMs, FORGET.minFrames * frameMs);
+    const leastMs = this.light.isPlain(spot.signalMcps) ? FORGET.minMs : FORGET.weakMs;
+    return spot.goneMs > Math.max(patienceMs, leastMs, FORGET.minFrames * frameMs);
   }
 
   private isHidden(spot: Spot, trails: readonly Trail[], now: number): boolean {

@@ -5,8 +5,6 @@ const CLEAR_FRAMES = 3;
 const CLEAR_MS = 90;
 /** One frame is a ghost, unless frames are so slow that a runner shows in only one. */
 const SLOW_FRAME_MS = 45;
-/** The sensors are not in step, so edges this close can come in either order. */
-const JITTER_MS = 30;
 
 /** A time in which one beam or both were blocked without a break. */
 export interface Visit {
@@ -43,12 +41,6 @@ class Beam {
   }
 }
 
-/** An order of edges that is within the jitter gives way to a clear one. */
-const settle = (leadMs: number, otherLeadMs: number): number =>
-  Math.abs(leadMs) < JITTER_MS && Math.abs(otherLeadMs) > 2 * Math.max(Math.abs(leadMs), JITTER_MS)
-    ? otherLeadMs
-    : leadMs;
-
 /** The two sensors of a doorway. */
 export class Beams {
   private readonly outer = new Beam();
@@ -64,13 +56,10 @@ export class Beams {
     this[side].update(sighted, ms);
     if (!blocked || this.blocked) return undefined;
 
-    // How far the outer beam was ahead, in being blocked and in being cleared.
-    const blockedLeadMs = inner.fromMs - outer.fromMs;
-    const clearedLeadMs = inner.toMs - outer.toMs;
     const visit: Visit = {
-      first: settle(blockedLeadMs, clearedLeadMs) > 0 ? 'outer' : 'inner',
-      last: settle(clearedLeadMs, blockedLeadMs) > 0 ? 'inner' : 'outer',
-      both: Number.isFinite(blockedLeadMs),
+      first: outer.fromMs < inner.fromMs ? 'outer' : 'inner',
+      last: outer.toMs > inner.toMs ? 'outer' : 'inner',
+      both: Number.isFinite(outer.fromMs + inner.fromMs),
       fromMs: Math.min(outer.fromMs, inner.fromMs),
       toMs: Math.max(outer.toMs, inner.toMs),
     };

@@ -103,7 +103,7 @@ export class PresenceDetector {
       const { id, distanceMm, speedMmS, objectIndex, foreground } = trail;
       if (trail.confirmed) tracks.push({ id, distanceMm, speedMmS, background: !foreground, objectIndex });
       if (!trail.strange || this.options.ignore.some((band) => isWithin(distanceMm, band))) continue;
-      sighted ||= trail.seen;
+      sighted ||= trail.seen && !trail.faded;
       if (!foreground) continue;
       people.push(trail);
       nearestMm = Math.min(nearestMm ?? Infinity, distanceMm);

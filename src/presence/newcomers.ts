@@ -10,8 +10,10 @@ const SETTLE_MS = 1000;
 const GONE_MS = 3000;
 const HIDDEN_MS = 3_600_000;
 /** How long something must rest if it may have been there all along: the surer, the shorter. */
-const REST_MS = { wall: 2500, likely: 15_000, possible: 120_000 };
+const REST_MS = { wall: 2500, likely: 15_000, unproven: 45_000, possible: 120_000 };
 const NUDGE_MM = 100;
+/** Deeper than any person. */
+const FLOOR_DEPTH_MM = 220;
 const WALL_SIZE = 0.2;
 const REMAINDER_RATIO = 0.8;
 
@@ -32,9 +34,10 @@ interface Opening {
   until: number;
 }
 
-/** Whether it can only be the wall: behind all that is known, and either large or never seen to walk. */
+/** Whether it can only be the wall or the floor: behind all that is known, and either large or never seen to walk. */
 function isWall({ spot, swayed, uncovered }: Newcomer, trail: Trail, fixed: readonly Spot[]): boolean {
-  if (!uncovered || swayed || !isBehindAll(spot.distanceMm, fixed)) return false;
+  if (swayed || !isBehindAll(spot.distanceMm, fixed)) return false;
+  if (!uncovered) return !trail.travelled && spot.depthMm > FLOOR_DEPTH_MM;
   if (fixed.some((other) => !other.trail && other.isPartOf(trail))) return false;
   return !trail.travelled || sizeOf(spot.signalMcps, spot.distanceMm) > WALL_SIZE;
 }
@@ -52,8 +55,10 @@ function restMs({ uncovered }: Newcomer, trail: Trail, fixed: readonly Spot[]): 
 }
 
 function hasSettled(newcomer: Newcomer, trail: Trail, fixed: readonly Spot[], afterMs: number): boolean {
-  const { stillness, restedMs } = newcomer;
+  const { stillness, restedMs, uncovered, swayed } = newcomer;
   if (restedMs >= REST_MS.wall && isWall(newcomer, trail, fixed)) return true;
+  // Proof of stillness can take minutes in daylight.
+  if (uncovered === 'likely' && !swayed && restedMs >= REST_MS.unproven) return true;
   return stillness.still && restedMs >= Math.min(afterMs || Infinity, restMs(newcomer, trail, fixed));
 }
 

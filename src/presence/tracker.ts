@@ -7,6 +7,9 @@ const MAX_GATE_MM = 900;
 const STEADY_SMOOTHING_MS = 200;
 const AGILE_SMOOTHING_MS = 30;
 const SIGNAL_SMOOTHING_MS = 100;
+const PEAK_MEMORY_MS = 1000;
+/** Ranging can hold on to an object for some frames after its light has gone. */
+const FADED_SHARE = 0.15;
 const TRAVEL_MM = 150;
 /** Ghosts last a frame or two. */
 const CONFIRM_FRAMES = 3;
@@ -36,6 +39,9 @@ export class Trail {
   strange = false;
   /** It has been strange for longer than a ghost lasts. */
   foreground = false;
+  /** Its latest sighting has little of the light that it had a moment ago. */
+  faded = false;
+  private peakMcps = 0;
   private frames = 1;
   private strangeFrames = 0;
   private strangeSince = 0;
@@ -89,9 +95,11 @@ export class Trail {
     const errorMm = object.distanceMm - predictedMm;
     const agile = !this.confirmed || Math.abs(errorMm) > 3 * object.sigmaMm + 10;
     const alpha = elapsedMs / (elapsedMs + (agile ? AGILE_SMOOTHING_MS : STEADY_SMOOTHING_MS));
-    this.distanceMm = predictedMm + alpha * errorMm;
+    this.distanceMm = Math.max(predictedMm + alpha * errorMm, 0);
     this.speedMmS += ((alpha * alpha) / (2 - alpha)) * (errorMm / elapsedMs) * 1000;
     this.signalMcps += (object.signalMcps * gain - this.signalMcps) * (elapsedMs / (elapsedMs + SIGNAL_SMOOTHING_MS));
+    this.peakMcps = Math.max(this.signalMcps, this.peakMcps * (1 - elapsedMs / PEAK_MEMORY_MS));
+    this.faded = object.signalMcps * gain < FADED_SHARE * this.peakMcps;
     this.object = object;
     this.seenAt = now;
     this.missedFrames = 0;
