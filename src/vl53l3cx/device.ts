@@ -25,9 +25,7 @@ export class Device {
     await this.loadPatch(settings.phasecalPatchPower);
     this.image = registerImage(this.registers.address, this.part.trims, settings, calibration);
     setHoldId(this.image, 2);
-    this.image[Register.ForcePower] = 1;
     await this.registers.write(Register.Address, this.image.subarray(Register.Address));
-    this.image[Register.ForcePower] = 0;
   }
 
   /** The interrupt pin's level, read over the bus. */

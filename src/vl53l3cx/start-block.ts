@@ -27,6 +27,7 @@ const FIXED: [register: number, bytes: ArrayLike<number>][] = [
   [Register.AmbientThresholds, hex('ffffffff')],
   [Register.Seed, [0x02]],
   [Register.Quantifier, [0x02]],
+  [Register.ForcePower, [0x01]],
   [Register.FirmwareEnable, [0x01]],
   [Register.InterruptClear, [0x01]],
   [Register.Mode, [MODE_BACK_TO_BACK_HISTOGRAMS]],
@@ -48,7 +49,7 @@ export function encodeRoi({ left, top, right, bottom }: Roi): [centre: number, s
 const packCodes = (codes: readonly number[]): number[] =>
   codes.flatMap((code, index) => (index % 2 ? [] : [code | (codes[index + 1] << 4)]));
 
-/** The registers from 0x0000 to the mode register, as a start leaves them, but for the hold id and power. */
+/** The registers from 0x0000 to the mode register, as a start leaves them, but for the hold id. */
 export function registerImage(
   address: number,
   trims: Trims,
