@@ -31,7 +31,7 @@ export class Bridge {
   readonly id: string;
   readonly sensors: Sensor[];
   readonly doorways: PeopleCounter[];
-  private readonly state: State;
+  readonly state: State;
   private readonly buses = new Map<number, { bus: SharedBus; sequencer: Sequencer }>();
   private stopChecks: Cancel | undefined;
 

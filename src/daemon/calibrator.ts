@@ -78,9 +78,9 @@ export class Calibrator extends EventEmitter<{ report: []; progress: [share: num
     const { host } = this;
     return this.change(step, `Calibrating ${STEPS[step].label}.`, async (uid) => {
       const stored = this.storedFor(uid);
-      return host.lend(async (bench) => {
+      const outcome = await host.lend(async (bench) => {
         if (bench.part.uid !== uid) throw new Error('the sensor was exchanged. Start again');
-        const outcome = await calibrate(bench, stored, {
+        return calibrate(bench, stored, {
           step,
           targetMm: targetMmOf(step, statedMm, host.config.calibration_distance_mm),
           distanceMode: host.distanceMode,
@@ -90,9 +90,9 @@ export class Calibrator extends EventEmitter<{ report: []; progress: [share: num
             this.emit('progress', share);
           },
         });
-        await this.store.commit(uid, outcome.calibration);
-        return reportOf(step, outcome);
       });
+      await this.keep(uid, outcome.calibration);
+      return reportOf(step, outcome);
     });
   }
 
@@ -100,10 +100,14 @@ export class Calibrator extends EventEmitter<{ report: []; progress: [share: num
   replace(calibration: Calibration | undefined): Promise<CalibrationReport> {
     const step = calibration ? 'import' : 'reset';
     return this.change(step, 'Storing the calibration.', async (uid) => {
-      await this.store.commit(uid, calibration);
-      this.emit('stored');
+      await this.keep(uid, calibration);
       return { step, result: 'ok', message: calibration ? 'Imported the calibration.' : 'Removed the calibration.' };
     });
+  }
+
+  private async keep(uid: string, calibration: Calibration | undefined): Promise<void> {
+    await this.store.commit(uid, calibration);
+    this.emit('stored');
   }
 
   private async change(

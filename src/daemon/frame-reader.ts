@@ -93,7 +93,7 @@ export class FrameReader {
     const bytes = await this.read(announced).catch(() => this.retry(() => this.read(false)));
     // The same bytes again mean that the edge was another sensor's.
     if (!bytes || this.last?.bytes.equals(bytes)) return undefined;
-    if (judgePin) line.judge();
+    if (judgePin) line.judge(pinIsLow);
     line.edged = false;
     await this.device.startNextRange().catch(() => this.retry(() => this.device.startNextRange()));
 

@@ -61,9 +61,9 @@ export class InterruptLine {
   }
 
   /** Notes whether the pin announced a frame that is still waiting in the chip. */
-  judge(): void {
+  judge(seenLow: boolean): void {
     if (!this.pin) return;
-    const announced = this.edged && (this.trusted || this.pin.isLow());
+    const announced = this.edged && (seenLow || this.pin.isLow());
     this.evidence = announced === this.trusted ? 0 : this.evidence + 1;
     if (this.evidence < (this.trusted ? MISSES_TO_DISTRUST : this.edgesToTrust)) return;
     this.trusted = announced;

@@ -63,15 +63,14 @@ export class RangingLoop {
     this.running = this.loop();
   }
 
-  /** Ends the present run, so that the owner is asked for a new plan. */
+  /** Ends the owner's present run, so that it is asked for a new plan. */
   restart(): void {
-    this.reader?.cancel();
-    this.parts.line.wake();
+    if (!this.job) this.interrupt();
   }
 
   stop(): Promise<void> {
     this.stopped = true;
-    this.restart();
+    this.interrupt();
     return this.running;
   }
 
@@ -80,8 +79,13 @@ export class RangingLoop {
     return new Promise((resolve, reject) => {
       if (this.job || this.stopped) throw new Error('the sensor is busy');
       this.job = { run: (bench) => work(bench).then(resolve, reject), reject };
-      this.restart();
+      this.interrupt();
     });
+  }
+
+  private interrupt(): void {
+    this.reader?.cancel();
+    this.parts.line.wake();
   }
 
   private async loop(): Promise<void> {

@@ -169,7 +169,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.detector.configure(presenceOptionsOf(after));
     // Another region sees other things.
     if (!isDeepStrictEqual(before.roi, after.roi)) this.detector.relearn();
-    if (restarts && !this.calibrator.running) this.restart();
+    if (restarts) this.restart();
     this.emit('settings');
   }
 

@@ -1,3 +1,4 @@
+import { expect } from 'chai';
 import { loadConfig } from '../../src/config/load.ts';
 import { Bridge } from '../../src/daemon/bridge.ts';
 import { SimulatedBoard } from '../../src/simulator/board.ts';
@@ -41,9 +42,18 @@ export function simulate({
   const log = memoryLog();
   const bridge = new Bridge(loadConfig({ preset }), { board, clock, log });
   let stopped;
-  const stop = () => (stopped ??= clock.through ? clock.through(bridge.stop()) : bridge.stop());
+  // Files are written in real time, which virtual time would outrun.
+  const stop = () => (stopped ??= bridge.state.flush().then(() => clock.through(bridge.stop())));
   defer(stop);
   bridge.start();
   const allOnline = () => clock.until(() => bridge.sensors.every(({ reading }) => reading));
   return { bridge, sensors: bridge.sensors, board, clock, stateDir, log, stop, allOnline };
+}
+
+/** Each sensor is the chip that it should be, and reads the wall that `wiringOf` gave it. */
+export function expectWalls({ sensors, board }) {
+  sensors.forEach(({ reading, device }, index) => {
+    expect(device.part.uid).to.equal(board.sensors[index].chip.part.uid);
+    expect(reading.measurement.objects[0].distanceMm).to.be.closeTo(600 + 300 * index, 20);
+  });
 }
