@@ -2,7 +2,6 @@ import { Ranger } from '../ranging/ranger.ts';
 import type { Corrections, Measurement, RangingSetup, Tuning } from '../ranging/types.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
 import { correctionsOf, type Calibration } from './calibration.ts';
-import { learnedBy } from './learned.ts';
 import { SmudgeDetector, type SmudgeMode } from './smudge.ts';
 
 /** All that decides what a run's frames give. A capture carries it, so that `replay` gives what the daemon gave. */
@@ -28,8 +27,7 @@ export class Measurer {
   measure(frame: Frame): Measurement {
     const measurement = this.ranger.measure(frame);
     const kcpsPerSpad = this.smudge.update(measurement);
-    if (kcpsPerSpad !== undefined)
-      this.ranger.setCrosstalk({ kcpsPerSpad, distanceMm: learnedBy(this.ranger).windowMm });
+    if (kcpsPerSpad !== undefined) this.ranger.setCrosstalk({ ...this.ranger.crosstalk, kcpsPerSpad });
     return measurement;
   }
 }

@@ -1,7 +1,7 @@
 import { Ranger } from '../ranging/ranger.ts';
 import { DEFAULT_TUNING, type Corrections, type RangedObject, type RangingSetup } from '../ranging/types.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
-import { learnedBy } from './learned.ts';
+import { skewOf } from './learned.ts';
 
 /** The first frames of a run, in which the ranger is still finding its feet. */
 export const SETTLING_FRAMES = 12;
@@ -20,7 +20,7 @@ export interface Observation {
   ambientKcpsPerSpad: number;
   crosstalkKcpsPerSpad: number;
   /** Where the window's pulse appears with the factory offset. */
-  windowMm: [number, number];
+  windowMm: readonly [number, number];
 }
 
 export const mean = (values: readonly number[]): number =>
@@ -38,7 +38,8 @@ export function observe(frames: readonly Frame[], setup: RangingSetup, correctio
   const targets = measurements.flatMap(({ objects }) => targetAmong(objects));
   const distanceMm = mean(targets.map((target) => target.distanceMm));
   return {
-    ...learnedBy(ranger),
+    skewMm: skewOf(ranger),
+    windowMm: ranger.crosstalk.distanceMm,
     seen: targets.length / measurements.length,
     distanceMm,
     spreadMm: Math.sqrt(mean(targets.map((target) => (target.distanceMm - distanceMm) ** 2))),

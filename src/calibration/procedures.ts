@@ -120,7 +120,7 @@ class Procedure {
     throw new DriverError('WARNING_OFFSET_CAL_SIGMA_TOO_HIGH', detail);
   }
 
-  private async perTiming(measure: (mode: DistanceMode) => Promise<[number, number]>): Promise<PerTiming> {
+  private async perTiming(measure: (mode: DistanceMode) => Promise<readonly [number, number]>): Promise<PerTiming> {
     const values: PerTiming = {};
     for (const mode of this.modes) {
       const [a, b] = await measure(mode);

@@ -1,14 +1,16 @@
-import { DEFAULT_TUNING, HISTORY_FRAMES, type RangingSetup, type Tuning } from '../ranging/types.ts';
+import { isCalibration } from '../calibration/calibration.ts';
+import type { Recipe } from '../calibration/measurer.ts';
+import { SMUDGE_MODES } from '../calibration/smudge.ts';
+import { DEFAULT_TUNING, HISTORY_FRAMES, type Tuning } from '../ranging/types.ts';
 import { FRAME_BYTES } from '../vl53l3cx/frame.ts';
-import { DISTANCE_MODES, TIMING_BUDGET_MS, type DistanceMode } from '../vl53l3cx/settings.ts';
+import { DISTANCE_MODES, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
 
 export const CAPTURE_VERSION = 1;
 /** About 30 years. It keeps every timestamp within what a date can hold. */
 const MAX_MS = 1e12;
 const FRAME_HEX = new RegExp(`^[0-9a-f]{${2 * FRAME_BYTES}}$`, 'i');
 
-export interface CaptureHeader extends RangingSetup {
-  tuning?: Tuning;
+export interface CaptureHeader extends Recipe {
   /** The time of day at which `ms` is 0, in ISO 8601. */
   startedAt?: string;
 }
@@ -23,9 +25,7 @@ export class CaptureError extends Error {}
 
 /** The first line of a capture, with its line end. */
 export function headerLine(header: CaptureHeader): string {
-  const { distanceMode, timingBudgetMs, fastOsc, offsetMm, tuning, startedAt } = header;
-  const fields = { capture: CAPTURE_VERSION, distanceMode, timingBudgetMs, fastOsc, offsetMm, tuning, startedAt };
-  return `${JSON.stringify(fields)}\n`;
+  return `${JSON.stringify({ capture: CAPTURE_VERSION, ...header })}\n`;
 }
 
 /** The line of one frame, with its line end. */
@@ -51,6 +51,11 @@ function numberIn(fields: Fields, key: string, least: number, most: number): num
   const value = fields[key];
   if (typeof value === 'number' && value >= least && value <= most) return value;
   throw new CaptureError(`"${key}" must be a number from ${least} to ${most}`);
+}
+
+function wordIn<T extends string>(fields: Fields, key: string, words: readonly T[]): T {
+  if (words.includes(fields[key] as T)) return fields[key] as T;
+  throw new CaptureError(`"${key}" must be one of ${words.join(', ')}`);
 }
 
 function parseTuning(value: unknown): Tuning {
@@ -80,18 +85,17 @@ export function parseHeader(line: string): CaptureHeader {
   if (!fields || version !== CAPTURE_VERSION) {
     throw new CaptureError(`not a capture, which starts with {"capture":${CAPTURE_VERSION},…}`);
   }
-  const distanceMode = fields.distanceMode as DistanceMode;
-  if (!DISTANCE_MODES.includes(distanceMode)) {
-    throw new CaptureError(`"distanceMode" must be one of ${DISTANCE_MODES.join(', ')}`);
-  }
   const header: CaptureHeader = {
-    distanceMode,
+    distanceMode: wordIn(fields, 'distanceMode', DISTANCE_MODES),
     timingBudgetMs: numberIn(fields, 'timingBudgetMs', TIMING_BUDGET_MS.min, TIMING_BUDGET_MS.max),
     fastOsc: numberIn(fields, 'fastOsc', 0x1000, 0xffff),
     offsetMm: numberIn(fields, 'offsetMm', -1024, 1024),
   };
   if (fields.tuning !== undefined) header.tuning = parseTuning(fields.tuning);
   if (fields.startedAt !== undefined) header.startedAt = parseTime(fields.startedAt);
+  if (fields.smudgeCorrection !== undefined) header.smudgeCorrection = wordIn(fields, 'smudgeCorrection', SMUDGE_MODES);
+  if (isCalibration(fields.calibration)) header.calibration = fields.calibration;
+  else if (fields.calibration !== undefined) throw new CaptureError('"calibration" is damaged');
   return header;
 }
 

@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
+import { Measurer } from '../calibration/measurer.ts';
 import { readCapture } from '../capture/reader.ts';
 import { measurementJson } from '../ranging/measurement-json.ts';
-import { Ranger } from '../ranging/ranger.ts';
 import { decodeFrame } from '../vl53l3cx/frame.ts';
 
 export interface ReplayStreams {
@@ -25,18 +25,18 @@ export async function replay(files: string[], { stdout, stderr }: ReplayStreams 
   };
 
   async function* linesOf(file: string): AsyncGenerator<string> {
-    let ranger: Ranger | undefined;
+    let measurer: Measurer | undefined;
     let startMs = 0;
     for await (const entry of readCapture(createReadStream(file))) {
       if (entry.kind === 'header') {
-        ranger = new Ranger(entry.header, entry.header.tuning);
+        measurer = new Measurer(entry.header);
         startMs = new Date(entry.header.startedAt ?? 0).getTime();
       } else if (entry.kind === 'damage') {
         fail(`${file}, line ${entry.line}: ${entry.message}.`);
       } else if (entry.kind === 'corrupt') {
         stderr.write(`${file}, line ${entry.line}: skipped a frame that the bus garbled.\n`);
-      } else if (ranger) {
-        const measurement = ranger.measure(decodeFrame(entry.bytes));
+      } else if (measurer) {
+        const measurement = measurer.measure(decodeFrame(entry.bytes));
         yield `${JSON.stringify(measurementJson(measurement, new Date(startMs + entry.ms)))}\n`;
       }
     }
