@@ -1,6 +1,6 @@
 import { factor, inverseDiagonal, solve } from './cholesky.ts';
 import { clamp, modulo, square, type Gaussian } from './gaussian.ts';
-import { MAX_CELLS, type Histogram } from './histogram.ts';
+import { highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
 import { MAX_BLUR, MIN_BLUR, Outline, type Pulse } from './pulse.ts';
 
 export const MAX_PULSES = 7;
@@ -14,13 +14,13 @@ export const distanceOf = (pulse: number): number => 4 + 3 * pulse;
 export const blurOf = (pulse: number): number => 5 + 3 * pulse;
 const MAX_UNKNOWNS = rateOf(MAX_PULSES);
 
-const MAX_STEPS = 10;
+const MAX_STEPS = 14;
 /** A step that gains less than this is the last. */
 const SETTLED_GAIN = 1;
 /** The model is close to linear over no more than this. */
 const MAX_STEP_MM = 100;
 const MAX_STEP_BLUR = 0.7;
-/** No real pulse has exactly the model's shape: a bin can be off by this share of the highest bin beside it. */
+/** No real pulse has exactly the model's shape: a bin can be off by this share of the highest bin around it. */
 const SHAPE_ERROR = 0.006;
 
 /** What all the pulses of one part have in common. */
@@ -56,10 +56,19 @@ export class Fit {
 
   run(histogram: Histogram, pulses: readonly Pulse[]): number {
     this.begin(histogram, pulses);
+    let lastCost = Infinity;
+    let share = 0;
     for (let steps = 1; ; steps++) {
       this.drawModel(histogram);
       if (steps === 1) this.foretold.set(this.model);
       this.weigh(histogram);
+      // Where an edge crosses from one bin into the next, a step can overshoot. Then half of it is taken back.
+      if (this.cost > lastCost + SETTLED_GAIN && steps < MAX_STEPS) {
+        share /= 2;
+        this.advance(-share);
+        continue;
+      }
+      lastCost = this.cost;
       this.buildEquations(histogram);
       factor(this.curvature, this.size);
       solve(this.curvature, this.size, gradient, step);
@@ -67,8 +76,8 @@ export class Fit {
       for (let at = 0; at < this.size; at++) gain += gradient[at] * step[at];
       if (gain < SETTLED_GAIN) return this.finish(histogram, gain);
       if (steps === MAX_STEPS) return this.cost;
-      // A pulse's edge on the border of two bins can make full steps swing to and fro.
-      this.advance(steps < MAX_STEPS / 2 ? 1 : 0.5);
+      share = this.safeShare();
+      this.advance(share);
     }
   }
 
@@ -116,8 +125,7 @@ export class Fit {
       this.expect(blurOf(index), pulses[index].blur);
     }
     for (let bin = 0; bin < periodBins; bin++) {
-      const beside = Math.max(counts[(bin + 1) % periodBins], counts[(bin + periodBins - 1) % periodBins]);
-      shapeVariance[bin] = square(SHAPE_ERROR * (Math.max(counts[bin], beside) - least));
+      shapeVariance[bin] = square(SHAPE_ERROR * (highestAround(counts, bin, periodBins) - least));
     }
     shapeVariance[periodBins] = 0;
   }
@@ -188,12 +196,16 @@ export class Fit {
     }
   }
 
-  private advance(most: number): void {
-    let share = most;
+  private safeShare(): number {
+    let share = 1;
     for (let pulse = 0; rateOf(pulse) < this.size; pulse++) {
       share = Math.min(share, MAX_STEP_MM / Math.abs(step[distanceOf(pulse)]));
       share = Math.min(share, MAX_STEP_BLUR / Math.abs(step[blurOf(pulse)]));
     }
+    return share;
+  }
+
+  private advance(share: number): void {
     for (let unknown = 0; unknown < this.size; unknown++) this.values[unknown] += share * step[unknown];
   }
 

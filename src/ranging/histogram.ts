@@ -79,6 +79,13 @@ export class Histogram {
   }
 }
 
+/** The highest of the bins whose light can stray into a bin: itself, the next, and for the tail the two before. */
+export function highestAround(counts: Float64Array, bin: number, periodBins: number): number {
+  const before = bin + periodBins - 1;
+  const early = Math.max(counts[before % periodBins], counts[(before - 1) % periodBins]);
+  return Math.max(early, counts[bin], counts[(bin + 1) % periodBins]);
+}
+
 /** Empty histograms for timings A and B. */
 export function histogramsOf(setup: RangingSetup, { offsetMm }: Corrections): Histogram[] {
   return timingsOf(setup.distanceMode, setup.timingBudgetMs, setup.fastOsc).map(

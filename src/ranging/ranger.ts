@@ -90,7 +90,8 @@ export class Ranger {
 
     const frames = (frame.streamCount - this.lastStreamCount) & (STREAM_CYCLE - 1);
     this.lastStreamCount = frame.streamCount;
-    this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));
+    const understood = this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));
+    if (!understood) return this.reporter.fault('out_of_bounds', this.spads);
     this.spads = frame.effectiveSpads;
     this.ambientMcps = Math.max(0, this.tracker.scene.fit.values[AMBIENT]) / histogram.exposureUs;
     const objects = this.reporter.objects(this.spads);

@@ -1,6 +1,6 @@
 import { AMBIENT, type Fit } from './fit.ts';
 import { Gaussian, square } from './gaussian.ts';
-import { MAX_CELLS, type Histogram } from './histogram.ts';
+import { highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
 
 /** A sharp pulse covers two or three bins, and a slanted surface about six. */
 const BOX_BINS = [2, 3, 6];
@@ -45,8 +45,7 @@ export class Residue {
       this.sums[bin] = keep * this.sums[bin] + (weight * (counts[bin] - model[bin])) / countsPerRate;
       this.weights[bin] = keep * this.weights[bin] + weight;
       this.variances[bin] = keep * keep * this.variances[bin] + weight;
-      const beside = Math.max(model[(bin + 1) % periodBins], model[(bin + periodBins - 1) % periodBins]);
-      this.clutter[bin] = (CLUTTER * (Math.max(model[bin], beside) - values[AMBIENT])) / countsPerRate;
+      this.clutter[bin] = (CLUTTER * (highestAround(model, bin, periodBins) - values[AMBIENT])) / countsPerRate;
     }
   }
 

@@ -16,6 +16,8 @@ const AMPLE = 80;
 const ALLOWANCE = 0.7;
 /** A signal that one frame shows beyond doubt. */
 const PLAIN = 25;
+/** With less than this share of its light left, what shows in its place is something else. */
+const LEAST_REMAINDER = 0.05;
 /** That an object has gone, and that a lead was false. */
 const GONE = 30;
 const DISPROVED = 10;
@@ -161,7 +163,7 @@ export class Track {
       return true;
     }
     // An object that has only grown dimmer, as when someone steps before a wall, has not gone.
-    const plain = seen.significance() > PLAIN;
+    const plain = seen.significance() > PLAIN && seen.mean > LEAST_REMAINDER * rate.mean;
     const presence = plain ? seen.significance() : (square(seen.mean) - square(seen.mean - rate.mean)) / seen.variance;
     this.doubts[parity] = plain ? 0 : Math.max(0, this.doubts[parity] - presence);
     if (!this.confirmed) this.laterEvidence += presence - ALLOWANCE;

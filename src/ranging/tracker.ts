@@ -21,10 +21,14 @@ const BROAD_SHADOW = 0.25;
 /** In kcps per SPAD. A window that returns nothing is judged as one that returns this, or it could never be learned. */
 const USUAL_GLARE = 2;
 
+/** A good fit costs about one for each bin. */
+const NONSENSE = { cost: 100, times: 4 };
+
 /** Brings the scene up to date with each frame. `step` is the whole method in outline. */
 export class Tracker {
   readonly scene: Scene;
   private readonly residues = [new Residue(), new Residue()];
+  private readonly lastCosts = Float64Array.of(NONSENSE.cost, NONSENSE.cost);
   /** The share of a timing's residue that is kept from one of its frames to the next. */
   private readonly keep: number;
 
@@ -36,8 +40,8 @@ export class Tracker {
     this.keep = Math.max(0, 1 - 2 / pace.historyFrames);
   }
 
-  /** Takes a histogram that was loaded `frames` frames after the last one. */
-  step(histogram: Histogram, frames: number): void {
+  /** Takes a histogram that was loaded `frames` frames after the last one. Returns false if it made no sense. */
+  step(histogram: Histogram, frames: number): boolean {
     const { scene } = this;
     const residue = this.residues[histogram.parity];
     this.predict(histogram.parity, frames);
@@ -45,11 +49,13 @@ export class Tracker {
     scene.fit.run(histogram, scene.pulses);
     if (scene.glare.noticeWipe(scene.fit)) scene.fit.run(histogram, scene.pulses);
     findBright(scene, histogram, residue);
+    if (this.rejects(histogram.parity)) return false;
     this.learn(histogram);
     residue.add(histogram, scene.fit, scene.fit.model, this.keep);
     regroup(scene, histogram);
     this.review();
     findFaint(scene, histogram, residue);
+    return true;
   }
 
   private predict(parity: number, frames: number): void {
@@ -64,6 +70,16 @@ export class Tracker {
       if (track.foundIn === histogram.parity) continue;
       placeAmongAliases(this.scene, track, this.histograms[track.foundIn].periodMm, histogram);
     }
+  }
+
+  /** A frame that fits far worse than its timing's last was damaged on its way. A misfit that lasts is accepted. */
+  private rejects(parity: number): boolean {
+    const { scene, lastCosts } = this;
+    const limit = NONSENSE.cost + NONSENSE.times * lastCosts[parity];
+    lastCosts[parity] = scene.fit.cost;
+    if (scene.fit.cost < limit) return false;
+    for (const track of scene.tracks.filter(({ age }) => age === 0)) scene.remove(track);
+    return true;
   }
 
   private learn(histogram: Histogram): void {

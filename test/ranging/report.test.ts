@@ -41,6 +41,15 @@ describe('range statuses', () => {
     expect(statusesOf(result)).to.deep.equal(['out_of_bounds']);
   });
 
+  it('4: one bit of one bin has flipped', () => {
+    const sensor = watch({ objects: [{ mm: 800 }] });
+    for (let bin = 0; bin < 24; bin++) {
+      expectExactly(sensor.take(5).slice(1), 15);
+      const damaged = sensor.next((frame) => ({ ...frame, bins: frame.bins.with(bin, frame.bins[bin] ^ 0x8000) }));
+      expect(statusesOf(damaged), `bin ${bin}`).to.deep.equal(['out_of_bounds']);
+    }
+  });
+
   it('5: the chip reports a hardware failure, with or without an object in view', () => {
     for (const objects of [[], [{ mm: 800 }]]) {
       const sensor = watch({ objects });

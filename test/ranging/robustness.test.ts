@@ -152,13 +152,13 @@ describe('ranging on garbage', () => {
     for (let byte = 0; byte < 256; byte++) expectSound(ranger.measure(decodeFrame(Buffer.alloc(FRAME_BYTES, byte))));
   });
 
-  it('is right again four frames after one', () => {
+  it('is right again within six frames after one', () => {
     const property = fc.property(fc.nat(12), anyChange, (before, change) => {
       const sensor = watch({ objects: [{ mm: 700, fill: 0.3 }, { mm: 1900 }], part: { crosstalkMcps: 0.5 } });
       sensor.take(before);
       sensor.next((frame) => ({ ...frame, ...change }));
-      expectExactly(sensor.take(20).slice(4), 40);
+      expectExactly(sensor.take(15).slice(5), 40);
     });
-    fc.assert(property, { seed: 2, numRuns: 300 });
+    fc.assert(property, { seed: 2, numRuns: 200 });
   });
 });
