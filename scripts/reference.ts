@@ -1,0 +1,45 @@
+// Writes the tables of docs/configuration.md from the schema, between its marker comments.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { format } from 'prettier';
+import { OPTIONS, SCHEMA } from '../src/config/schema.ts';
+import { IGNORED_BAND, SENSOR, ZONE } from '../src/config/sensor-schema.ts';
+
+export const PAGE = fileURLToPath(new URL('../docs/configuration.md', import.meta.url));
+
+function defaultText(value) {
+  if (value === undefined) return 'required';
+  if (value === null) return '';
+  return `\`${typeof value === 'object' ? JSON.stringify(value).replaceAll('"', '').replace(/[:,]/g, '$& ') : value}\``;
+}
+
+function table(entries) {
+  const live = entries.some(([, entry]) => entry.label);
+  const head = ['Key', 'Meaning', 'Allowed', 'Default', ...(live ? ['Live'] : [])];
+  const rows = entries.map(([key, entry]) => [
+    `\`${key}\``,
+    entry.doc,
+    entry.each ? `a list of at most ${entry.most}` : entry.format.allowed,
+    entry.each ? '' : defaultText(entry.default),
+    ...(live ? [entry.label ? 'yes' : ''] : []),
+  ]);
+  return [head, head.map(() => '-'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+const TABLES = {
+  bridge: [...OPTIONS.map(({ key, field }) => [key, field]), ...Object.entries(SCHEMA).filter(([, { each }]) => each)],
+  sensor: Object.entries(SENSOR),
+  zone: Object.entries(ZONE),
+  ignore: Object.entries(IGNORED_BAND),
+  doorway: Object.entries(SCHEMA.doorways.each),
+};
+
+export function withCurrentTables(page) {
+  const marked = /(<!-- table: (\w+) -->)[^]*?(<!-- end -->)/g;
+  const text = page.replace(marked, (_, start, name, end) => `${start}\n\n${table(TABLES[name])}\n\n${end}`);
+  return format(text, { parser: 'markdown', printWidth: 120, singleQuote: true });
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  writeFileSync(PAGE, await withCurrentTables(readFileSync(PAGE, 'utf8')));
+}
