@@ -1,0 +1,87 @@
+import { scratchFolder } from '../support/cleanup.ts';
+import { startMosquitto } from '../support/mosquitto.ts';
+import { configFile, startProgram } from '../support/program.ts';
+import { sensorConfig, startRig } from '../support/rig.ts';
+import { subscribe } from '../support/subscriber.ts';
+import { HomeAssistant } from './client.ts';
+import { RECIPE_CONFIGURATION } from './recipe-book.ts';
+
+export const WALL_MM = 1800;
+export const ODD_NAME = `a"b'{{ 1 }}`;
+export const [LAB, KUCHE, ODD, SPARE] = [0, 1, 2, 3];
+
+const WIRING = [LAB, KUCHE, ODD, SPARE].map((index) => ({
+  xshut: 16 + index,
+  interrupt: 22 + index,
+  part: { uid: `00000000000000a${index}`, offsetErrorMm: index === SPARE ? 40 : 0 },
+}));
+
+export const SENSORS = [
+  { name: 'Lab', zones: [{ name: 'Door', min_mm: 300, max_mm: 1200 }] },
+  { name: 'Küche Tür', zones: [{ name: 'Spüle', max_mm: 1000 }] },
+  { name: ODD_NAME, zones: [ODD_NAME, '{% x %}\\ 🙂'].map((name) => ({ name, max_mm: 1000 })) },
+  { name: 'Spare', zones: [] },
+].map(({ name, zones }, index) => sensorConfig(name, WIRING[index], { zones }));
+
+export const DOORWAYS = [{ name: 'Pantry', outer: 'Lab', inner: 'Küche Tür' }];
+
+/** A wall, with people at these distances or on these paths. */
+export const room = (...people) => ({
+  objects: [...people.map((mm) => ({ mm, reflectance: 0.4, fill: 0.4 })), { mm: WALL_MM, reflectance: 0.8 }],
+});
+
+export const available = (state) => state !== undefined && state !== 'unavailable';
+
+/** For `shows`: the same state for each entity. */
+export const all = (ids, state) => Object.fromEntries(ids.map((id) => [id, state]));
+
+export function near(value, margin = 25) {
+  return Object.assign((state) => Math.abs(Number(state) - value) <= margin, { toString: () => `near ${value}` });
+}
+
+/** A modelled Pi for these sensors. `start` runs the built daemon on it, each time with the same state folder. */
+export async function startPi(broker, bridgeId, wiring) {
+  const board = await startRig({ sensors: wiring.map((each) => ({ scene: room(), ...each })) });
+  const folder = scratchFolder();
+  const pi = {
+    board,
+    daemon: undefined,
+    start(config) {
+      const file = configFile({ bridge_id: bridgeId, mqtt: { url: broker.url }, ...config }, folder);
+      pi.daemon = startProgram(['--config', file], { env: board.env });
+    },
+  };
+  return pi;
+}
+
+/** Mosquitto, Home Assistant, and a bridge whose spare sensor is not plugged in yet. */
+export async function startHome() {
+  const broker = await startMosquitto();
+  const ha = new HomeAssistant({ homeassistant: { country: 'DE', unit_system: 'metric' }, ...RECIPE_CONFIGURATION });
+  await ha.start();
+  await ha.request('add_broker', broker.port);
+  const pi = await startPi(broker, 'test', WIRING);
+  pi.board.unplug(SPARE);
+  pi.start({ sensors: SENSORS, doorways: DOORWAYS });
+  return { broker, ha, pi };
+}
+
+/** Waits until these sensors, each given as `<bridge>/<sensor>`, know their backgrounds. */
+export async function backgroundsLearned(broker, sensors) {
+  const { client, sees } = await subscribe(broker.url, { root: 'tof2mqtt' });
+  for (const sensor of sensors) await sees(`${sensor}/state`, (state) => state.learning_background === false, 60_000);
+  client.end(true);
+}
+
+/** Takes someone through two beams. Each step waits for the last one to show, so a busy machine only slows it. */
+export async function walkThrough(ha, board, [first, firstName], [second, secondName]) {
+  for (const [index, name, there] of [
+    [first, firstName, true],
+    [second, secondName, true],
+    [first, firstName, false],
+    [second, secondName, false],
+  ]) {
+    board.setScene(index, there ? room(700) : room());
+    await ha.shows({ [`sensor.${name}_presence_distance`]: there ? near(700) : 'unknown' });
+  }
+}

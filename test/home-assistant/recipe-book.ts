@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+
+const ENTITY_ID = /(?<!action: )\b(?:binary_sensor|sensor|event|button|number|select|switch|light)\.\w+/g;
+
+function recipeOf(section) {
+  const texts = [...section.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text]) => text);
+  // Home Assistant reads YAML 1.1, in which a bare `on` is true.
+  const blocks = texts.map((text) => parse(text, { version: '1.1' }));
+  return {
+    title: section.slice(0, section.indexOf('\n')),
+    config: blocks.find((block) => block.sensors),
+    automations: blocks.filter(Array.isArray).flat(),
+    templates: blocks.flatMap((block) => block.template ?? []),
+    card: blocks.find((block) => block.type),
+    entityIds: [...new Set(texts.join('').match(ENTITY_ID))],
+  };
+}
+
+export const RECIPES = readFileSync(new URL('../../docs/recipes.md', import.meta.url), 'utf8')
+  .split(/^## /m)
+  .slice(1)
+  .map(recipeOf);
+
+const lightOf = (id) => ({
+  name: id.slice('light.'.length),
+  command_topic: `lights/${id}`,
+  rgb_command_topic: `lights/${id}/rgb`,
+});
+
+/** The configuration.yaml of someone who follows every recipe, and owns the lights that they name. */
+export const RECIPE_CONFIGURATION = {
+  mqtt: { light: RECIPES.flatMap(({ entityIds }) => entityIds.filter((id) => id.startsWith('light.'))).map(lightOf) },
+  template: RECIPES.flatMap(({ templates }) => templates),
+  automation: RECIPES.flatMap(({ automations }) => automations),
+};
