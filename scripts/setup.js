@@ -1,27 +1,57 @@
-// Makes a fresh clone ready: installs the packages if they are missing or out of date, and builds if the source is newer.
+// Makes a clone ready: installs the packages if they are missing or out of date, and builds if the source is newer.
+// As npm's `prepare` it installs only what the build lacks: a global install from git brings no dev dependencies.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 process.chdir(join(dirname(process.argv[1]), '..'));
 
-const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
-const npm = (args, env = {}) =>
-  spawnSync('npm', args, { stdio: 'inherit', env: { ...process.env, ...env } }).status === 0;
+// A packed copy has no source, and the npm that is started below runs `prepare` in its turn.
+if (!existsSync('src') || process.env.TOF2MQTT_SETTING_UP) process.exit(0);
 
-function install() {
-  // Node's own headers spare node-gyp a download.
-  const prefix = join(dirname(process.execPath), '..');
-  const env = existsSync(join(prefix, 'include', 'node', 'node.h')) ? { npm_config_nodedir: prefix } : {};
-  const args = ['ci', '--include=dev', '--no-audit', '--no-fund'];
-  if (npm(args, env)) return true;
-  console.error('Installing without the native packages: the demo runs without them, but real sensors need them.');
-  return npm([...args, '--ignore-scripts'], env);
+const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+
+// npm hands its options down in the environment, and these would send the work to another place, or skip it.
+const FOREIGN_OPTION = /^npm_config_(global|location|prefix|local_prefix|omit|dry_run|json)$/i;
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !FOREIGN_OPTION.test(name)));
+env.TOF2MQTT_SETTING_UP = '1';
+// Node's own headers spare node-gyp a download.
+const nodePrefix = join(dirname(process.execPath), '..');
+if (existsSync(join(nodePrefix, 'include', 'node', 'node.h'))) env.npm_config_nodedir ??= nodePrefix;
+
+// Standard output belongs to the caller: `npm pack` prints the name of its file there.
+const npm = (...args) => spawnSync('npm', args, { stdio: ['ignore', 2, 2], env }).status === 0;
+
+/**
+ * To install from git, npm runs "npm install" in a temporary clone. A global install leaks its --global into that one,
+ * which puts a link to the clone where the package is about to be unpacked, and the clone is then deleted.
+ * Nothing else has been unpacked there yet, since npm takes a package with `bundleDependencies` before all others.
+ */
+function removeLinkToClone() {
+  const home = join(process.env.npm_config_global_prefix ?? '', 'lib', 'node_modules', 'tof2mqtt');
+  if (!existsSync(home) || realpathSync(home) !== process.cwd()) return;
+  unlinkSync(home);
+  mkdirSync(home);
 }
 
-const installed =
-  existsSync('node_modules/typescript') && modified('node_modules/.package-lock.json') >= modified('package-lock.json');
-if (!installed && !install()) process.exit(1);
+const inTemporaryClone = Boolean(process.env._PACOTE_NO_PREPARE_);
+if (inTemporaryClone) removeLinkToClone();
 
+const preparing = process.env.npm_lifecycle_event === 'prepare';
 const newestSource = Math.max(...readdirSync('src', { recursive: true }).map((name) => modified(join('src', name))));
-if (modified('dist/cli/main.js') < newestSource && !npm(['run', '--silent', 'build'])) process.exit(1);
+const built = modified('dist/cli/main.js') >= newestSource;
+const hasCompiler = existsSync('node_modules/typescript');
+const installed = preparing
+  ? built || hasCompiler
+  : hasCompiler && modified('node_modules/.package-lock.json') >= modified('package-lock.json');
+
+if (!installed) {
+  if (!npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund')) process.exit(1);
+  if (!inTemporaryClone && !npm('rebuild')) {
+    console.error(
+      'The native packages were not built. The demo runs without them, but real sensors need them: ' +
+        'install build-essential and python3, then run "npm rebuild".',
+    );
+  }
+}
+if (!built && !npm('run', '--silent', 'build')) process.exit(1);

@@ -102,6 +102,18 @@ export async function runProgram(argv: string[]): Promise<number> {
     (await import('./config.ts')).printConfig(await configOf(self)),
   );
 
+  command('doctor', 'check buses, pins, sensors and broker, and say how to mend each fault', async (self) =>
+    (await import('./doctor.ts')).doctor(await configOf(self)),
+  );
+
+  command('health', 'exit with 0 if the daemon runs and none of its loops is stuck', async (self) =>
+    (await import('./health.ts')).health(await configOf(self)),
+  );
+
+  command('install-service', 'install the systemd service, or bring it up to date', async (self) =>
+    (await import('./install-service.ts')).installService(self.optsWithGlobals()),
+  ).option('--root <folder>', 'install into a system that is mounted there, and start nothing');
+
   command('calibrate <sensor>', 'calibrate a sensor, or manage its calibration', (self) =>
     calibrateCommand(self, stopSignal()),
   )

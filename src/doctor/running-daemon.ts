@@ -1,0 +1,43 @@
+import type { Operations, Owner, SensorStatus } from '../control/protocol.ts';
+import { messageOf } from '../text/quote.ts';
+import { sleep, within, type Clock } from '../time/clock.ts';
+import { fault, ok, type Finding } from './finding.ts';
+
+const ANSWER_LIMIT_MS = 3000;
+/** A sensor that is still starting is online, or has a fault, within this time. */
+const START_LIMIT_MS = 4000;
+const RESTART = 'Restart it with "sudo systemctl restart tof2mqtt"';
+
+type Status = Operations['status']['result'];
+
+async function askStatus(daemon: Owner, clock: Clock): Promise<Status> {
+  const giveUp = new AbortController();
+  const answer = daemon('status', {}, { signal: giveUp.signal });
+  await within(clock, ANSWER_LIMIT_MS, answer);
+  giveUp.abort(new Error(`no answer came in ${ANSWER_LIMIT_MS / 1000} s`));
+  return answer;
+}
+
+async function settledStatus(daemon: Owner, clock: Clock): Promise<Status> {
+  for (const deadline = clock.now() + START_LIMIT_MS; ; await sleep(clock, 100)) {
+    const status = await askStatus(daemon, clock);
+    if (clock.now() > deadline || status.sensors.every(({ online, fault }) => online || fault)) return status;
+  }
+}
+
+function judgeSensor({ name, online, fault: reason, deadInterrupt }: SensorStatus): Finding {
+  if (!online) return fault(name, `it is offline: ${reason ?? 'it does not start. See the log of the daemon'}`);
+  if (deadInterrupt) return fault(name, 'no interrupts come, so it is polled. Check its interrupt wire and pin');
+  return ok(name, 'it is online');
+}
+
+/** What a running daemon says of itself, and then of each sensor. */
+export async function checkDaemon(daemon: Owner, clock: Clock): Promise<Finding[]> {
+  try {
+    const { alive, sensors } = await settledStatus(daemon, clock);
+    const loops = alive ? ok('daemon', 'it is running') : fault('daemon', `a sensor's loop is stuck. ${RESTART}`);
+    return [loops, ...sensors.map(judgeSensor)];
+  } catch (error) {
+    return [fault('daemon', `it cannot be asked (${messageOf(error)}). ${RESTART}`)];
+  }
+}

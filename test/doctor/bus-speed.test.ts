@@ -1,0 +1,47 @@
+import { expect } from 'chai';
+import { judgeSpeed, measureHz } from '../../src/doctor/bus-speed.ts';
+import { sleep } from '../../src/time/clock.ts';
+import { VirtualClock } from '../support/virtual-clock.ts';
+
+const sensorsAt = (...budgets) => budgets.map((ms) => ({ ranging: true, timing_budget_ms: ms }));
+
+describe("doctor's check of the bus speed", () => {
+  /** `delayMs` is what the machine adds to the nth read. */
+  function measure(hz, delayMs) {
+    const clock = new VirtualClock();
+    let reads = 0;
+    const i2c = {
+      write: async () => {},
+      read: (_, length) => sleep(clock, ((length + 1) * 9000) / hz + delayMs(reads++)),
+    };
+    return clock.through(measureHz(i2c, 0x29, sensorsAt(33, 33, 33), clock));
+  }
+
+  it('finds the usual speeds, and others', async () => {
+    expect(await measure(100_000, () => 0.3)).to.equal(100_000);
+    expect(await measure(400_000, () => 0.3)).to.equal(400_000);
+    expect(await measure(10_000, () => 0.3)).to.be.closeTo(10_000, 100);
+  });
+
+  it('is not misled by a machine that delays nearly every read', async () => {
+    expect(await measure(400_000, (read) => (read === 25 ? 0.3 : 20))).to.equal(400_000);
+  });
+
+  it('passes two sensors at 100 kHz, and counts none that is switched off', () => {
+    const sensors = [...sensorsAt(33, 33), { ranging: false, timing_budget_ms: 8 }];
+    expect(judgeSpeed(1, 100_000, sensors).verdict).to.equal('ok');
+  });
+
+  it('gives the line that suits the bus', () => {
+    const cure = (bus) => judgeSpeed(bus, 100_000, sensorsAt(33, 33, 33)).text;
+    expect(cure(0)).to.include('dtparam=i2c_vc_baudrate=400000');
+    expect(cure(1)).to.include('dtparam=i2c_arm_baudrate=400000');
+    expect(cure(3)).to.include('dtoverlay');
+  });
+
+  it('asks for both cures when neither is enough, and they then pass', () => {
+    const { text } = judgeSpeed(1, 100_000, sensorsAt(8, 8, 8, 8));
+    const budget = Number(/dtparam.*not enough.* to (\d+) or more/.exec(text)[1]);
+    expect(judgeSpeed(1, 400_000, sensorsAt(budget, budget, budget, budget)).verdict).to.equal('ok');
+  });
+});
