@@ -2,7 +2,7 @@ import { FAR_MM, hasEmerged } from './faint.ts';
 import { Learning } from './learning.ts';
 import type { Light } from './light.ts';
 import { match } from './matching.ts';
-import { Newcomers } from './newcomers.ts';
+import { Newcomers, NUDGE_MM } from './newcomers.ts';
 import { MERGE_MM, Spot, type BackgroundObject } from './spot.ts';
 import { Stillness } from './stillness.ts';
 import type { Trail } from './tracker.ts';
@@ -30,6 +30,10 @@ export function isBackgroundList(value: unknown): value is BackgroundObject[] {
     [item?.distanceMm, item?.spreadMm, item?.depthMm, item?.signalMcps, item?.layer].every(isAmount);
   return Array.isArray(value) && value.length <= MAX_SPOTS && value.every(isObject);
 }
+
+/** A new object this close to an old one that is not in view is its new shape or place. */
+const replacedMm = (old: Spot): number =>
+  old.trail ? 0 : Math.max(old.toleranceMm(0), Math.min(old.depthMm, MERGE_MM / 4), NUDGE_MM);
 
 /** The fixed objects. It judges each trail, and keeps up with what comes and goes. */
 export class Background {
@@ -123,7 +127,7 @@ export class Background {
   }
 
   private add(spot: Spot): void {
-    const others = this.spots.filter((other) => Math.abs(other.distanceMm - spot.distanceMm) > other.toleranceMm(0));
+    const others = this.spots.filter((other) => Math.abs(other.distanceMm - spot.distanceMm) > replacedMm(other));
     if (others.length === MAX_SPOTS) others.sort((a, b) => b.seenAt - a.seenAt).pop();
     spot.layer = Math.max(0, ...others.map(({ layer }) => layer)) + 1;
     spot.shaded = true;

@@ -10,6 +10,8 @@ const SHADED_RATIO = 4;
 const SIGNAL_SIGMAS = 1.5;
 const SAME_SIGNAL_RATIO = 1.3;
 const PIECES_MM = 1.5 * MERGE_MM;
+/** Deeper than this, ranging may report a surface as two. */
+const SPLIT_DEPTH_MM = 90;
 const CENTRE_MM = 50;
 
 interface Pulse {
@@ -18,6 +20,8 @@ interface Pulse {
 }
 
 function isTooBright(trail: Trail, spot: Spot, light: Light): boolean {
+  // What hid it may just have left. But what comes to a place that was empty can be anything.
+  if (spot.shaded && spot.missingMs === 0) return false;
   const ratio = spot.shaded ? SHADED_RATIO : OCCUPIED_RATIO;
   return trail.signalMcps > ratio * spot.signalMcps + SIGNAL_SIGMAS * light.noiseMcps;
 }
@@ -51,7 +55,7 @@ function matchPieces(trail: Trail, trails: readonly Trail[], spots: readonly Spo
     const isOtherHalf = (other: Trail): boolean =>
       other.seen && other !== trail && addUpTo(pulse, pulseOf(other, light.gain), spot, toleranceMm);
     const twin = spots.find((other) => !other.trail && other !== spot && addUpTo(spot, other, pulse, toleranceMm));
-    if (!twin && !(spot.deep && trails.some(isOtherHalf))) continue;
+    if (!twin && !(spot.depthMm > SPLIT_DEPTH_MM && trails.some(isOtherHalf))) continue;
     trail.strange = false;
     spot.seenAt = (twin ?? spot).seenAt = now;
   }

@@ -11,7 +11,7 @@ const GONE_MS = 3000;
 const HIDDEN_MS = 3_600_000;
 /** How long something must rest if it may have been there all along: the surer, the shorter. */
 const REST_MS = { wall: 2500, likely: 15_000, unproven: 45_000, possible: 120_000 };
-const NUDGE_MM = 100;
+export const NUDGE_MM = 100;
 /** Deeper than any person. */
 const FLOOR_DEPTH_MM = 220;
 const WALL_SIZE = 0.2;

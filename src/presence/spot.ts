@@ -10,7 +10,7 @@ const SHIFT_MM = 80;
 const MERGED_RATIO = 1.15;
 const ANCHOR_FRAMES = 16;
 const FOLLOW_MS = { distance: 30_000, signal: 5000 };
-/** Deeper than this, ranging may report a surface as two. */
+/** Deeper than this, it is a slanted surface or several objects in one pulse. */
 const DEEP_MM = 50;
 
 /** A fixed object, as it is stored. */

@@ -66,6 +66,7 @@ describe('presence on simulated histograms', () => {
 
   for (const [seen, behind] of [
     ['never seen', []],
+    ['barely seen', [wall(2500, 0.1)]],
     ['partly seen', [wall(2500, 0.5)]],
   ]) {
     for (const swayMm of [0, 15]) {
