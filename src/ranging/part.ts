@@ -6,9 +6,9 @@ const USUAL_TAIL = new Gaussian(0.02, 0.03);
 const USUAL_SKEW = new Gaussian(0, 8);
 const MAX_SKEW_MM = 30;
 /** The earliest part of a tail looks like a shift of the whole pulse: by this much for a tail of 1, give or take. */
-const TAIL_SHIFT_MM = new Gaussian(25, 45);
+const TAIL_SHIFT_MM = new Gaussian(30, 50);
 /** The shift for a tail of 1 that goes unnoticed. */
-const WHOLE_TAIL_MM = 150;
+const WHOLE_TAIL_MM = 170;
 /** What remains when all is known: a pulse never has exactly the model's shape. */
 const LEAST_SIGMA_MM = 2;
 /** The share of what was learned that is forgotten in each frame. */

@@ -128,14 +128,13 @@ export class Track {
     if (frames > 1) this.run = 0;
     this.age++;
     rate.variance += square((RATE_DRIFT * rate.mean) / pace.historyFrames);
-    // A frame says nothing about edges that are taken to be far sharper than a bin, so they would stay that way.
-    blur.mean += BLUR_DRIFT * Math.max(0, ANY_BLUR.mean - blur.mean);
     blur.variance = Math.min(blur.variance + square(BLUR_DRIFT), 1);
 
     const slackMm = Math.min(SLACK_MM_PER_S * pace.frameS * frames, MAX_SLACK_MM);
     expected.rate.set(rate.mean, rate.variance + square(RATE_SLACK * rate.mean));
     expected.distanceMm.set(distanceMm.mean + skewMm, distanceMm.variance + square(slackMm));
-    expected.blur.set(blur.mean, blur.variance + square(BLUR_SLACK));
+    // A fit gets no grip on edges that are taken to be far sharper than a bin, so they would stay that way.
+    expected.blur.set(Math.max(blur.mean, ANY_BLUR.mean), blur.variance + square(BLUR_SLACK));
   }
 
   /** A much stronger pulse covers it in this frame, so the frame says nothing about it. */
