@@ -1,4 +1,4 @@
-// Text goes into the page through `setText` and attributes only, so no name can become markup.
+// Text goes into the page through `textContent` and attributes only, so no name can become markup.
 
 export function find<T extends HTMLElement = HTMLElement>(root: ParentNode, selector: string): T {
   const element = root.querySelector<T>(selector);
@@ -14,6 +14,11 @@ export function fromTemplate(id: string): HTMLElement {
 /** Leaves equal text alone, or a screen reader would repeat it and a selection would be lost. */
 export function setText(element: HTMLElement, text: string): void {
   if (element.textContent !== text) element.textContent = text;
+}
+
+/** A long name is cut short, so its tooltip has it whole. */
+export function setName(element: HTMLElement, name: string): void {
+  element.textContent = element.title = name;
 }
 
 export const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;

@@ -2,8 +2,8 @@ import type { HistogramView, ObjectView, SensorView } from '../views.ts';
 import { axis, bandsOf, colour, line, Plot, type Pen } from './plot.ts';
 
 /** Fixed and logarithmic: a wall and a hand differ a thousandfold, and a scale that moved would hide what changes. */
-const MCPS_TICKS = [0.01, 0.1, 1, 10, 100];
-const [LEAST_MCPS, MOST_MCPS] = [0.003, 300];
+const MCPS_TICKS = [0.1, 1, 10, 100];
+const [LEAST_MCPS, MOST_MCPS] = [0.03, 100];
 const Flag = { Height: 17, Padding: 5, Gap: 2 } as const;
 
 /** Where the light of an object beyond the histogram's end shows up. */
@@ -32,9 +32,10 @@ export class HistogramPlot extends Plot {
 
   protected drawUnder(pen: Pen, sensor: SensorView): void {
     const { context, height, x } = pen;
-    for (const [{ min_mm, max_mm }, fill] of bandsOf(sensor)) {
+    for (const [{ min_mm, max_mm }, fill] of bandsOf(sensor, true)) {
       context.fillStyle = fill;
-      context.fillRect(x(min_mm) + 0.5, 0, x(max_mm) - x(min_mm) - 1, height);
+      context.fillRect(x(min_mm), 0, x(max_mm) - x(min_mm), height);
+      for (const mm of [min_mm, max_mm]) line(pen, [x(mm), 0], [x(mm), height], colour('band-edge'));
     }
   }
 

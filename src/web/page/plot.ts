@@ -21,9 +21,12 @@ export function axis(side: 'x' | 'y', more: uPlot.Axis): uPlot.Axis {
 }
 
 /** The zones, and the bands that are ignored, each with its colour. */
-export function bandsOf({ zones, ignore }: SensorView): [band: BandView, fill: string][] {
+export function bandsOf({ zones, ignore }: SensorView, withOccupancy: boolean): [band: BandView, fill: string][] {
   return [
-    ...zones.map((zone): [BandView, string] => [zone, colour(zone.occupied ? 'occupied-tint' : 'zone-tint')]),
+    ...zones.map((zone): [BandView, string] => [
+      zone,
+      colour(withOccupancy && zone.occupied ? 'occupied-tint' : 'zone-tint'),
+    ]),
     ...ignore.map((band): [BandView, string] => [band, colour('ignored-tint')]),
   ];
 }

@@ -31,7 +31,7 @@ export function showHealth(list: HTMLElement, sensor: SensorView, frameRateHz: n
   const facts = {
     Mode: `${sensor.distance_mode}, ${sensor.timing_budget_ms} ms, ${health.polled ? 'polled' : 'interrupts'}`,
     Frames: `${rate}, ${health.missed_frames} missed`,
-    Faults: `${health.retries} retried, ${health.recoveries} recovered`,
+    Faults: `retries ${health.retries}, restarts ${health.recoveries}`,
     Ambient: reading ? `${reading.ambient_mcps.toFixed(2)} Mcps` : NOTHING,
     Crosstalk: reading ? `${reading.crosstalk_kcps.toFixed(1)} kcps per SPAD` : NOTHING,
     Calibration: calibration.in_force.map((key) => CALIBRATED[key] ?? key).join(', ') || "the factory's",

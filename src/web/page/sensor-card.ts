@@ -1,7 +1,7 @@
 import type { SensorView } from '../views.ts';
 import { CalibrationGuide } from './calibration-guide.ts';
 import type { Send } from './daemon.ts';
-import { find, fromTemplate, sentence, setText } from './dom.ts';
+import { find, fromTemplate, sentence, setName, setText } from './dom.ts';
 import { HistogramPlot } from './histogram-plot.ts';
 import { History } from './history.ts';
 import { showHealth, showObjects } from './readouts.ts';
@@ -46,7 +46,7 @@ export class SensorCard {
       return refusal;
     };
     root.setAttribute('aria-label', name);
-    setText(find(root, 'h2'), name);
+    setName(find(root, 'h2'), name);
     this.guide = new CalibrationGuide(find(root, 'dialog'), name, send);
     this.lanes = zones.map((zone) => new ZoneLane(zone, sendAndTell));
     find(root, '.zones').append(...this.lanes.map((lane) => lane.root));

@@ -39,9 +39,10 @@ export class TimelinePlot extends Plot {
 
   protected drawUnder(pen: Pen, sensor: SensorView): void {
     const { context, width, y } = pen;
-    for (const [{ min_mm, max_mm }, fill] of bandsOf(sensor)) {
+    for (const [{ min_mm, max_mm }, fill] of bandsOf(sensor, false)) {
       context.fillStyle = fill;
-      context.fillRect(0, y(max_mm) + 0.5, width, y(min_mm) - y(max_mm) - 1);
+      context.fillRect(0, y(max_mm), width, y(min_mm) - y(max_mm));
+      for (const mm of [min_mm, max_mm]) line(pen, [0, y(mm)], [width, y(mm)], colour('band-edge'));
     }
     for (const mm of sensor.background_mm) line(pen, [0, y(mm)], [width, y(mm)], colour('background'), [4, 4]);
   }

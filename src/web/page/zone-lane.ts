@@ -1,6 +1,6 @@
 import type { ZoneView } from '../views.ts';
 import type { Send } from './daemon.ts';
-import { find, fromTemplate, setText } from './dom.ts';
+import { find, fromTemplate, setName, setText } from './dom.ts';
 
 const EDGES = { min_mm: 'near edge', max_mm: 'far edge' } as const;
 type Edge = keyof typeof EDGES;
@@ -31,7 +31,7 @@ export class ZoneLane {
     private readonly send: Send,
   ) {
     this.root.setAttribute('aria-label', `Zone ${inForce.name}`);
-    setText(find(this.root, 'strong'), inForce.name);
+    setName(find(this.root, 'strong'), inForce.name);
     for (const edge of Object.keys(EDGES) as Edge[]) {
       this.handleOf(edge).setAttribute('aria-label', `${inForce.name}, ${EDGES[edge]}`);
       this.followPointer(edge);

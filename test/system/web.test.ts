@@ -1,0 +1,249 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { expect } from 'chai';
+import { chromium } from 'playwright-core';
+import { cleanUp, defer } from '../support/cleanup.ts';
+import { configFile, startProgram } from '../support/program.ts';
+import { sensorConfig, startRig } from '../support/rig.ts';
+import { startAedes, subscribe } from '../support/subscriber.ts';
+import { freePort, until } from '../support/wait.ts';
+
+const MARKUP = '<img src=x onerror=alert(1)>';
+const TOKEN = 'öffne dich';
+const WALL = { mm: 1800, reflectance: 0.8 };
+const WIRING = [
+  { xshut: 17, interrupt: 27, scene: { objects: [WALL] } },
+  { xshut: 22, interrupt: 23, scene: { objects: [{ mm: 500 }] }, part: { uid: '00000000000000b2', offsetErrorMm: 30 } },
+];
+const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: 'dark' };
+
+async function startChromium() {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const executablePath = process.env.CHROMIUM ?? onPath.find((file) => existsSync(file));
+  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to a browser of its family.');
+  const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  defer(() => browser.close());
+  return browser;
+}
+
+const shows = (locator, pattern) => {
+  let text;
+  return until(
+    async () => pattern.test((text = await locator.innerText())),
+    () => `${pattern} in "${text}"`,
+  );
+};
+
+async function centreOf(locator) {
+  await locator.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await locator.boundingBox();
+  return { x: x + width / 2, y: y + height / 2 };
+}
+
+/** The share of a plot's pixels that have one of the style sheet's colours. */
+const shareOf = (plot, colour) =>
+  plot.locator('canvas').evaluate((canvas, colour) => {
+    const hex = getComputedStyle(canvas).getPropertyValue(`--${colour}`);
+    const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    let count = 0;
+    for (let at = 0; at < data.length; at += 4) count += wanted.every((value, index) => data[at + index] === value);
+    return count / (data.length / 4);
+  }, colour);
+
+describe('the live view in Chromium', () => {
+  let browser, board, client, daemon, file, url, page, hall;
+  const troubles = [];
+
+  async function startDaemon() {
+    daemon = startProgram(['--config', file], { env: board.env });
+    [, url] = await daemon.printed(/live view at (http:\S+\/)/);
+  }
+
+  async function open(address, options) {
+    const opened = await browser.newPage(options);
+    opened.on('pageerror', (error) => troubles.push(error.message));
+    opened.on('dialog', () => troubles.push('a name ran as a script'));
+    // The tests cause refusals and outages, which the browser reports too.
+    opened.on('console', (message) => {
+      if (message.type() === 'error' && !/status of 4(01|22)|net::ERR_/.test(message.text()))
+        troubles.push(message.text());
+    });
+    opened.on('request', (request) => request.url().startsWith(address) || troubles.push(request.url()));
+    await opened.goto(address);
+    return opened;
+  }
+
+  async function signIn(on, token) {
+    await on.getByLabel('Token').fill(token);
+    await on.keyboard.press('Enter');
+  }
+
+  const edgeOf = (on, edge) => on.getByRole('slider', { name: `door, ${edge} edge` });
+  const doorSettings = (test) => client.sees('hall/settings', ({ zones }) => test(zones.door));
+
+  before(async () => {
+    board = await startRig({ sensors: WIRING });
+    const broker = await startAedes();
+    client = await subscribe(broker.url);
+    file = configFile({
+      mqtt: { url: broker.url },
+      web: { port: await freePort(), token: TOKEN },
+      sensors: [
+        sensorConfig('hall', WIRING[0], {
+          off_delay_s: 0.2,
+          zones: [{ name: 'door', min_mm: 300, max_mm: 1200, off_delay_s: 0.2 }],
+        }),
+        sensorConfig(MARKUP, WIRING[1], { zones: [{ name: MARKUP, max_mm: 400 }] }),
+      ],
+      doorways: [{ name: MARKUP, outer: 'hall', inner: MARKUP }],
+    });
+    await startDaemon();
+    browser = await startChromium();
+    page = await open(url, { viewport: { width: 1200, height: 900 } });
+    hall = page.getByRole('region', { name: 'hall' });
+  });
+  afterEach(() => expect(troubles.splice(0)).to.deep.equal([]));
+  after(cleanUp);
+
+  it('shows nothing without the token, and remembers it', async () => {
+    await signIn(page, 'guess');
+    await shows(page.locator('body'), /That token is wrong/);
+    expect(await page.content()).not.to.include('hall');
+    await signIn(page, TOKEN);
+    await hall.waitFor();
+    await page.reload();
+    await shows(page.locator('.links'), /Live\s+Broker/);
+    expect(daemon.output.stdout).not.to.include(TOKEN);
+  });
+
+  it('shows names as text', async () => {
+    expect(await page.locator('.sensor > header h2').allInnerTexts()).to.deep.equal(['hall', MARKUP]);
+    expect(await page.locator('.zone strong').allInnerTexts()).to.deep.equal(['door', MARKUP]);
+    expect(await page.locator('.doorway .name').innerText()).to.equal(MARKUP);
+    expect(await page.locator('main img').count()).to.equal(0);
+  });
+
+  it('follows a visitor in the plots, the table, the zone and the badge', async () => {
+    await shows(hall.locator('.badge'), /Clear/);
+    await shows(hall.locator('.objects'), /background\s+1(79|80)\d/);
+    const [histogram, timeline] = [hall.locator('.histogram'), hall.locator('.timeline')];
+    expect(await shareOf(histogram, 'light')).to.be.above(0.05);
+    expect(await shareOf(histogram, 'foreground')).to.equal(0);
+
+    board.setScene(0, { objects: [{ mm: 750, reflectance: 0.3, fill: 0.4 }, WALL] });
+    await shows(hall.locator('header'), /7[45]\d mm\s+Presence/);
+    await shows(hall.locator('.zone'), /occupied/);
+    await until(async () => (await shareOf(histogram, 'foreground')) > 0);
+    board.setScene(0, { objects: [WALL] });
+    await shows(hall.locator('.zone'), /clear/);
+    expect(await shareOf(timeline, 'foreground')).to.be.above(0);
+  });
+
+  it('moves an edge with the mouse, to where it is dropped on the axis', async () => {
+    const edge = edgeOf(page, 'far');
+    const { x, y } = await centreOf(edge);
+    const { width } = await hall.locator('.histogram .u-over').boundingBox();
+    await page.mouse.move(x, y);
+    await page.mouse.down();
+    await page.mouse.move(x + (300 / Number(await edge.getAttribute('aria-valuemax'))) * width, y + 40, { steps: 3 });
+    await page.mouse.up();
+    await doorSettings(({ max_mm }) => max_mm === 1500);
+    await shows(hall.locator('.zone'), /300 to 1500 mm/);
+  });
+
+  it('moves an edge by keyboard', async () => {
+    await edgeOf(page, 'far').focus();
+    for (const key of ['Shift+Tab', 'ArrowRight', 'ArrowRight', 'PageUp', 'ArrowLeft']) await page.keyboard.press(key);
+    await doorSettings(({ min_mm }) => min_mm === 410);
+    expect(await edgeOf(page, 'near').getAttribute('aria-valuenow')).to.equal('410');
+  });
+
+  it('shows a refusal, and puts the edge back', async () => {
+    const { x, y } = await centreOf(edgeOf(page, 'near'));
+    await page.mouse.move(x, y);
+    await page.mouse.down();
+    await page.mouse.move(x + 300, y);
+    await page.mouse.up();
+    await shows(hall.locator('.refusal'), /Not changed: .*must be above min_mm/);
+    await shows(hall.locator('.zone'), /410 to 1500 mm/);
+  });
+
+  it('fits a phone, in the dark, where an edge moves by touch', async () => {
+    const phone = await open(url, PHONE);
+    await signIn(phone, TOKEN);
+    const { x, y } = await centreOf(edgeOf(phone, 'far'));
+    const screen = await phone.context().newCDPSession(phone);
+    const touch = (type, ...touchPoints) => screen.send('Input.dispatchTouchEvent', { type, touchPoints });
+    await touch('touchStart', { x, y });
+    for (const step of [20, 40]) await touch('touchMove', { x: x - step, y });
+    await touch('touchEnd');
+    const { zones } = await doorSettings(({ max_mm }) => max_mm < 1200);
+    await shows(hall.locator('.zone'), new RegExp(`410 to ${zones.door.max_mm} mm`));
+
+    expect(await phone.evaluate(() => document.documentElement.scrollWidth)).to.equal(PHONE.viewport.width);
+    const red = (on) => on.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)));
+    expect(await red(phone)).to.be.below(50);
+    expect(await red(page)).to.be.above(200);
+    await phone.close();
+  });
+
+  it('guides a calibration, past a wrong set-up', async () => {
+    await page.getByRole('region', { name: MARKUP }).getByRole('button', { name: 'Calibrate' }).press('Enter');
+    const dialog = page.getByRole('dialog');
+    await dialog.getByRole('combobox').selectOption('zero-distance');
+    await shows(dialog, /Lay a sheet of paper/);
+    await dialog.getByRole('combobox').selectOption('offset');
+    await dialog.getByRole('spinbutton').fill('1500');
+    await dialog.getByRole('button', { name: 'Start' }).click();
+    await shows(dialog, /Calibration failed: .*unchanged/);
+
+    await dialog.getByRole('spinbutton').fill('500');
+    await shows(dialog, /500 mm from the sensor/);
+    await dialog.getByRole('button', { name: 'Start' }).click();
+    await dialog.locator('progress[value]').waitFor();
+    await shows(dialog, /Calibrated offset\. Error before: [+-][23]\d\.\d mm, after: [+-]?[0-4]\.\d mm/);
+    await page.keyboard.press('Escape');
+    await shows(page.locator('.health').last(), /Calibration\s+offset/);
+  });
+
+  it("relearns the background, and corrects a doorway's count", async () => {
+    await hall.getByRole('button', { name: 'Relearn background' }).click();
+    await shows(hall.locator('.badge'), /Learning background/);
+    await page.getByRole('button', { name: 'One person more' }).click();
+    await shows(page.locator('.doorway'), /0 entered, 0 left[^]*1 inside/);
+  });
+
+  it('says that a sensor is offline, and why', async () => {
+    board.unplug(0);
+    await shows(hall, /Offline[^]*No answer/);
+    expect(await hall.locator('.objects').innerText()).not.to.match(/\d/);
+    board.plug(0);
+    await shows(hall.locator('.objects'), /1(79|80)\d/);
+  });
+
+  it('says that the daemon is lost, silent or gone, and comes back by itself', async () => {
+    const body = page.locator('body');
+    daemon.child.kill('SIGSTOP');
+    await shows(body, /Not live[^]*The daemon does not answer[^]*Unknown/);
+    daemon.child.kill('SIGCONT');
+    await shows(page.locator('.links'), /^Live/);
+
+    expect((await daemon.kill()).code).to.equal(0);
+    await shows(body, /The daemon does not answer/);
+    await startDaemon();
+    await shows(hall, /Clear|Learning/);
+    expect(await body.innerText())
+      .to.include('410 to')
+      .and.not.include('does not answer');
+  });
+
+  it('is served by the demo', async () => {
+    await page.close();
+    const demo = startProgram(['demo', '--web-port', '0']);
+    const [, address] = await demo.printed(/live view at (http:\S+\/)/);
+    const visitor = await open(address);
+    await shows(visitor.getByRole('region', { name: 'kitchen' }).locator('.objects'), /1[45]\d\d/);
+    expect(await visitor.title()).to.equal('demo · tof2mqtt');
+  });
+});

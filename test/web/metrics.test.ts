@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { expect } from 'chai';
+import { cleanUp } from '../support/cleanup.ts';
+import { wall, wiringOf } from '../support/simulation.ts';
+import { DOOR, startSite } from './site.ts';
+
+const samplesOf = (text) =>
+  Object.fromEntries([...text.matchAll(/^([^#\n].*) (\S+)$/gm)].map(([, series, value]) => [series, Number(value)]));
+
+describe('/metrics', () => {
+  afterEach(cleanUp);
+  const home = { wiring: wiringOf(2), settings: DOOR, config: { doorways: [{ name: 'd', outer: 'a', inner: 'b' }] } };
+
+  it('gives what the sensors read, in base units', async () => {
+    const { ask, clock, board, sensors, bridge } = await startSite(home);
+    await clock.run(6000);
+    board.sensors[1].setScene(wall(400));
+    bridge.doorways[0].correct(2);
+    await clock.run(1000);
+    await ask('/metrics');
+    const { body, headers } = await ask('/metrics');
+    const samples = samplesOf(body);
+    expect(headers['content-type']).to.include('text/plain; version=0.0.4');
+    expect(body).to.include('# TYPE tof2mqtt_frames_total counter').and.include('# TYPE tof2mqtt_presence gauge');
+    expect(samples).to.include({
+      tof2mqtt_alive: 1,
+      tof2mqtt_broker_connected: 1,
+      'tof2mqtt_frames_total{sensor="a"}': sensors[0].counters.frames,
+      'tof2mqtt_presence{sensor="a"}': 0,
+      'tof2mqtt_presence{sensor="b"}': 1,
+      'tof2mqtt_zone_occupied{sensor="b",zone="Front door"}': 1,
+      'tof2mqtt_doorway_people{doorway="d"}': 2,
+    });
+    expect(samples['tof2mqtt_distance_meters{sensor="a"}']).to.be.closeTo(0.6, 0.02);
+    expect(samples['tof2mqtt_ambient_counts_per_second{sensor="a"}']).to.be.closeTo(100_000, 50_000);
+    expect(samples).not.to.have.property('tof2mqtt_presence_distance_meters{sensor="a"}');
+  });
+
+  it('has no stale reading of a sensor that is offline', async () => {
+    const { ask, clock, board } = await startSite(home);
+    await ask('/metrics');
+    board.sensors[0].plug(false);
+    await clock.run(3000);
+    const samples = samplesOf((await ask('/metrics')).body);
+    expect(samples).to.include({ 'tof2mqtt_sensor_online{sensor="a"}': 0, 'tof2mqtt_sensor_online{sensor="b"}': 1 });
+    expect(Object.keys(samples).join()).not.to.match(/(distance_meters|presence|occupied)\{sensor="a"/);
+  });
+
+  it("keeps users' names inside their labels", async () => {
+    const sensors = [{ name: 'a"} 1\\', zones: [{ name: '<img src=x onerror=alert(1)>', max_mm: 900 }] }];
+    const { ask } = await startSite({ wiring: [{ scene: wall(600) }], config: { sensors } });
+    const series = String.raw`tof2mqtt_zone_occupied{sensor="a\"} 1\\",zone="<img src=x onerror=alert(1)>"}`;
+    expect(samplesOf((await ask('/metrics')).body)).to.include({ [series]: 0 });
+  });
+
+  it('has exactly the metrics that the docs list', async () => {
+    const { ask } = await startSite(home);
+    const served = [...(await ask('/metrics')).body.matchAll(/^# TYPE (\w+)/gm)].map(([, name]) => name);
+    const docs = readFileSync(new URL('../../docs/live-view.md', import.meta.url), 'utf8');
+    expect([...docs.matchAll(/^\| `((?:tof2mqtt|process)_\w+)`/gm)].map(([, name]) => name)).to.have.members(served);
+  });
+});
