@@ -4,7 +4,7 @@ import { Register } from '../../src/vl53l3cx/registers.ts';
 import { rangeTimeout } from '../../src/vl53l3cx/timing.ts';
 import { subscribe } from '../support/subscriber.ts';
 import { until } from '../support/wait.ts';
-import { KUCHE, LAB, near, ODD, room, SPARE, WALL_MM } from './home.ts';
+import { backgroundsLearned, KUCHE, LAB, near, ODD, room, SPARE, WALL_MM } from './home.ts';
 
 function otherValues({ entity_id: id, state, attributes: { options, min, max, step } }) {
   if (id.startsWith('switch.')) return [state === 'on' ? 'off' : 'on'];
@@ -85,7 +85,7 @@ export function describeControls(home) {
         await ha.set(id, strict);
         await ha.shows({ [`sensor.${name}_object_1_status`]: `${limit}_fail`, [`sensor.${name}_distance`]: 'unknown' });
         await ha.set(id, usual);
-        await ha.shows({ [`sensor.${name}_distance`]: near(WALL_MM) });
+        await ha.shows({ [`sensor.${name}_distance`]: near(WALL_MM, 80) });
       };
       await Promise.all([tighten('spare', 'signal', 100), tighten('a_b_1', 'sigma', 1)]);
     });
@@ -125,6 +125,8 @@ export function describeControls(home) {
       await ha.set('switch.a_b_1_publish_frames', 'off');
       client.client.end(true);
 
+      await ha.shows({ 'binary_sensor.lab_presence': 'off' });
+      await backgroundsLearned(home.broker, ['test/Lab']);
       await ha.shows({ 'binary_sensor.lab_presence': 'off', 'sensor.lab_distance': near(700) });
     });
 
@@ -155,6 +157,7 @@ export function describeControls(home) {
         calibrate('kuche_tur', 'calibrate_offset_per_vcsel_period', /^Calibrated offset per VCSEL/),
         spadsAndCrosstalk(),
         offsets(),
+        ha.shows({ 'sensor.lab_last_calibration': 'Calibrating everything.', 'binary_sensor.lab_presence': 'unknown' }),
       ]);
     });
   });

@@ -24,7 +24,8 @@ export function describeLifecycle(home) {
       home.broker = await startMosquitto({ port: home.broker.port });
       await ha.shows({ ...allOf(EVERY_DEVICE, available), 'sensor.lab_distance': near(900) });
       await ha.set('number.lab_timing_budget', 40);
-      // Home Assistant rightly complains of the lost broker.
+      // Home Assistant rightly complains of the lost broker, which also shows that its log is heard.
+      expect(ha.warnings).not.to.be.empty;
       ha.warnings = ha.warnings.filter((line) => !/^homeassistant.components.mqtt.client: .*MQTT server/.test(line));
     });
 
