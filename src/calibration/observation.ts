@@ -1,7 +1,6 @@
 import { Ranger } from '../ranging/ranger.ts';
 import { DEFAULT_TUNING, type Corrections, type RangedObject, type RangingSetup } from '../ranging/types.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
-import { skewOf } from './learned.ts';
 
 /** The first frames of a run, in which the ranger is still finding its feet. */
 export const SETTLING_FRAMES = 12;
@@ -38,7 +37,7 @@ export function observe(frames: readonly Frame[], setup: RangingSetup, correctio
   const targets = measurements.flatMap(({ objects }) => targetAmong(objects));
   const distanceMm = mean(targets.map((target) => target.distanceMm));
   return {
-    skewMm: skewOf(ranger),
+    skewMm: ranger.skewMm,
     windowMm: ranger.crosstalk.distanceMm,
     seen: targets.length / measurements.length,
     distanceMm,

@@ -62,6 +62,11 @@ export class Ranger {
     return { kcpsPerSpad: rate.mean, distanceMm: [a, b] };
   }
 
+  /** Timing A reads this much too far, and timing B as much too near, as the last frames showed. */
+  get skewMm(): number {
+    return this.tracker.scene.part.skewMm.mean;
+  }
+
   measure(frame: Frame): Measurement {
     const objects = this.range(frame);
     const { crosstalkChanged } = this;

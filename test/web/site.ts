@@ -1,13 +1,10 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { serveWeb } from '../../src/web/server.ts';
 import { defer } from '../support/cleanup.ts';
 import { simulate } from '../support/simulation.ts';
 import { until } from '../support/wait.ts';
-
-// Mocha loads a test as CommonJS if it can, and the routes, which the server imports later, would then get a second
-// copy of every class. A top-level await rules that out.
-const { serveWeb } = await import('../../src/web/server.ts');
 
 export const DOOR = { zones: [{ name: 'Front door', min_mm: 200, max_mm: 900 }] };
 
