@@ -76,6 +76,13 @@ export class Background {
     this.newcomers.open(Math.max(FAR_MM, ...knownMm), now, now);
   }
 
+  /** An object that only the user's limits make invalid has not gone. */
+  glimpse(distanceMm: number, sigmaMm: number, now: number): void {
+    for (const spot of this.spots) {
+      if (Math.abs(spot.distanceMm - distanceMm) <= spot.toleranceMm(sigmaMm)) spot.seenAt = now;
+    }
+  }
+
   update(trails: readonly Trail[], afterMs: number, frameMs: number, now: number): void {
     for (const trail of trails) {
       if (trail.seen) trail.leastContrast = Math.min(trail.leastContrast, this.light.contrastOf(trail.signalMcps));

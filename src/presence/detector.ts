@@ -86,6 +86,9 @@ export class PresenceDetector {
     this.now += frameMs;
     light.update(measurement, frameMs);
     tracker.update(measurement.objects, light.gain, this.now);
+    for (const { status, distanceMm, sigmaMm } of measurement.objects) {
+      if (status === 'signal_fail' || status === 'sigma_fail') fixed.glimpse(distanceMm, sigmaMm, this.now);
+    }
     fixed.update(tracker.trails, this.options.backgroundAfterMs, frameMs, this.now);
     if (!learning) this.revisions.update(fixed.spots, frameMs);
     else if (!fixed.learning) this.revisions.record(fixed.spots);
@@ -101,7 +104,7 @@ export class PresenceDetector {
     for (const trail of this.tracker.trails) {
       if (!trail.isLive(now)) continue;
       const { id, distanceMm, speedMmS, objectIndex, foreground } = trail;
-      if (trail.confirmed) tracks.push({ id, distanceMm, speedMmS, background: !foreground, objectIndex });
+      if (trail.confirmed) tracks.push({ id, distanceMm, speedMmS, background: !trail.strange, objectIndex });
       if (!trail.strange || this.options.ignore.some((band) => isWithin(distanceMm, band))) continue;
       sighted ||= trail.seen && !trail.faded;
       if (!foreground) continue;

@@ -70,6 +70,19 @@ describe('settings while running', () => {
     expect(await restartWith({ zones: [{ ...ZONES[0], min_mm: 900 }] })).to.deep.equal([33, 7.5, 900, 1200]);
   });
 
+  it('do not make presence of a wall that a limit hid for a while', async () => {
+    const { sensors, clock } = simulate();
+    for (const [limit, ms] of [
+      [0, 7000],
+      [100, 120_000],
+      [0, 5000],
+    ]) {
+      sensors[0].set('signal_limit_mcps', limit);
+      await clock.run(ms);
+    }
+    expect(sensors[0].reading.presence).to.include({ present: false, nearestMm: undefined });
+  });
+
   it('follow the light in auto mode, there and back', async () => {
     const { sensors, board, clock } = simulate({ settings: { distance_mode: 'auto' } });
     const modes = [];
