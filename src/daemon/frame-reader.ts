@@ -64,17 +64,19 @@ export class FrameReader {
     const expectedMs = this.last ? timingBudgetMs : PHASECAL_MS[phasecalPatchPower];
     const deadline = clock.now() + expectedMs + timingBudgetMs + TIMEOUT_MARGIN_MS;
     let usePin = !line.polled;
-    let pollAt = this.rangeBegan + (usePin ? expectedMs * EDGE_OVERDUE + 5 : expectedMs * FIRST_POLL);
+    const earliest = this.rangeBegan + expectedMs * FIRST_POLL;
+    let pollAt = usePin ? this.rangeBegan + expectedMs * EDGE_OVERDUE + 5 : earliest;
 
     for (let waited = false; !this.cancelled; waited = true) {
-      const low = usePin && line.isLow();
       const now = clock.now();
+      // A line that is low already gives no edge, which can only be so once a range has had time to end.
+      const low = usePin && (line.edged || now >= earliest) && line.isLow();
       if (!low && now < pollAt) {
         await line.pause(pollAt - now);
         continue;
       }
       // A pin that is low straight after the clear may have had no time for an edge, and proves nothing.
-      const raw = await bus.exclusive(() => this.take(low, waited || !low));
+      const raw = await bus.alongside(() => this.take(low, waited || !low));
       if (raw) {
         this.rangeBegan = now;
         return raw;

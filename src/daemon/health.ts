@@ -4,6 +4,8 @@ import { Ration } from '../time/ration.ts';
 import type { Log } from './log.ts';
 
 const GRACE_MS = 1000;
+/** Many sensors on a slow bus take a while to boot. */
+const STARTING_MS = 15_000;
 const Warnings = { Burst: 20, IntervalMs: 60_000 } as const;
 
 /** Whether a sensor is online. It goes by the clock, so a loop that is stuck in a hung bus counts as offline too. */
@@ -37,6 +39,11 @@ export class Health {
     this.onChange();
   }
 
+  /** A frame that gives no reading yet. It shows that a restart is getting on, unless a failure caused that. */
+  progressed(): void {
+    if (this.online && !this.lastFailure) this.goodAt = this.clock.now();
+  }
+
   failed(error: unknown): void {
     this.lastFailure = messageOf(error);
     this.log.debug(this.lastFailure);
@@ -44,7 +51,8 @@ export class Health {
 
   /** `expectedMs` is the longest that a healthy sensor can take over a reading. */
   check(expectedMs: number): void {
-    if (this.clock.now() - this.goodAt <= GRACE_MS + expectedMs) return;
+    const starting = !this.online && !this.fault && !this.lastFailure;
+    if (this.clock.now() - this.goodAt <= (starting ? STARTING_MS : GRACE_MS) + expectedMs) return;
     const fault = this.lastFailure ?? 'no frames come. The I2C bus may be stuck';
     if (fault === this.fault) return;
     [this.online, this.fault] = [false, fault];

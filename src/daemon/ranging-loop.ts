@@ -17,7 +17,8 @@ const Backoff = { FirstMs: 50, MostMs: 1000, LongAbsenceFailures: 120, LongAbsen
 export interface Run {
   settings: ChipSettings;
   calibration: ChipCalibration;
-  onFrame(raw: RawFrame): void;
+  /** False if the frame is faulty. */
+  onFrame(raw: RawFrame): boolean;
 }
 
 export interface LoopOwner {
@@ -112,12 +113,14 @@ export class RangingLoop {
     }
     let [good, broken] = [0, 0];
     await this.range(device, run, (raw) => {
-      run.onFrame(raw);
-      const failure = hardwareFailure(raw.frame);
-      [good, broken] = failure ? [0, broken + 1] : [good + 1, 0];
+      [good, broken] = run.onFrame(raw) ? [good + 1, 0] : [0, broken + 1];
       if (good === FRAMES_TO_RECOVER) this.failures = 0;
       if (broken < BROKEN_FRAMES_TO_FAIL) return true;
-      throw new DriverError('ERROR_RANGE_ERROR', `hardware failure (range status 5): ${failure}`);
+      const failure = hardwareFailure(raw.frame);
+      const detail = failure
+        ? `hardware failure (range status 5): ${failure}`
+        : 'its frames make no sense (range status 4)';
+      throw new DriverError('ERROR_RANGE_ERROR', detail);
     });
   }
 

@@ -9,13 +9,12 @@ import { changeSetting, findSetting, valueOf } from '../config/settings.ts';
 import { busPath, hexAddress, type Board } from '../hardware/board.ts';
 import { PresenceDetector } from '../presence/detector.ts';
 import type { Presence } from '../presence/types.ts';
-import type { Measurement } from '../ranging/types.ts';
+import { isFrameFault, type Measurement } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
-import { hardwareFailure } from '../vl53l3cx/frame.ts';
 import { checkSettings, type DistanceMode } from '../vl53l3cx/settings.ts';
 import { AutoMode } from './auto-mode.ts';
 import { Calibrator } from './calibrator.ts';
@@ -199,10 +198,13 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.interrupt();
     this.emit('started', measurer);
     let frames = 0;
-    const onFrame = (raw: RawFrame): void => {
+    const onFrame = (raw: RawFrame): boolean => {
       const measurement = measurer.measure(raw.frame);
       this.emit('frame', raw, measurement);
-      if (++frames > UNSETTLED_FRAMES && !hardwareFailure(raw.frame)) this.interpret(raw, measurement);
+      if (measurement.objects.some(isFrameFault)) return false;
+      if (++frames <= UNSETTLED_FRAMES) this.health.progressed();
+      else this.interpret(raw, measurement);
+      return true;
     };
     return { settings, calibration: chipCalibrationOf(calibration), onFrame };
   }

@@ -18,6 +18,7 @@ import type { SharedBus } from './shared-bus.ts';
 const FIRST_ASSIGNED = 0x30;
 const LAST_ASSIGNED = 0x77;
 const XSHUT_LOW_MS = 1;
+const BETWEEN_BOOTS_MS = 1;
 
 export interface Wiring {
   xshut_pin: number | null;
@@ -61,6 +62,7 @@ export class Sequencer {
   /** The one sensor that may lack XSHUT. */
   private readonly alwaysOn: Slot | undefined;
   private searchedPool = false;
+  private lastBoot = Promise.resolve();
 
   constructor(private readonly options: SequencerOptions) {
     this.slots = options.sensors.map((wiring) => ({ wiring, address: wiring.address ?? undefined, placed: false }));
@@ -70,22 +72,29 @@ export class Sequencer {
   /** Reboots one sensor, whatever state it is in, and leaves it idle at its address. */
   bringUp(wiring: Wiring): Promise<Device> {
     const slot = this.slots[this.options.sensors.indexOf(wiring)];
-    return this.options.bus.exclusive(async (i2c) => {
-      this.claimPins(slot);
-      try {
-        const registers = await (slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
-        return new Device(registers, await readPart(registers, this.options.clock));
-      } catch (error) {
-        this.powerDown(slot);
-        throw error;
-      }
-    });
+    const { bus, clock } = this.options;
+    const device = this.lastBoot.then(() => bus.exclusive((i2c) => this.boot(i2c, slot)));
+    // Boots join the bus's queue one by one, so that the sensors that are up get their turns in between.
+    const pause = (): Promise<void> => sleep(clock, BETWEEN_BOOTS_MS);
+    this.lastBoot = device.then(pause, pause);
+    return device;
   }
 
   close(): void {
     for (const slot of this.slots) {
       slot.xshut?.close();
       slot.xshut = undefined;
+    }
+  }
+
+  private async boot(i2c: I2cBus, slot: Slot): Promise<Device> {
+    this.claimPins(slot);
+    try {
+      const registers = await (slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
+      return new Device(registers, await readPart(registers, this.options.clock));
+    } catch (error) {
+      this.powerDown(slot);
+      throw error;
     }
   }
 

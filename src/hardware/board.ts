@@ -1,5 +1,5 @@
 /**
- * One I2C bus. Callers make one transfer at a time. A failure rejects with an error whose `code` is the errno's name.
+ * One I2C bus. Callers make one transfer at a time to each address. A failure rejects with an error whose `code` is the errno's name.
  */
 export interface I2cBus {
   write(address: number, bytes: Buffer): Promise<void>;

@@ -81,3 +81,7 @@ export interface Measurement {
 }
 
 export const isValid = ({ status }: RangedObject): boolean => status === 'valid' || status === 'merged_pulse';
+
+/** These statuses say that the whole frame is faulty, and so nothing about what is there. */
+export const isFrameFault = ({ status }: RangedObject): boolean =>
+  status === 'out_of_bounds' || status === 'hardware_fail';

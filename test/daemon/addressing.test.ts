@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { SimulatedBoard } from '../../src/simulator/board.ts';
+import { sleep } from '../../src/time/clock.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { sensorConfig } from '../support/rig.ts';
 import { expectWalls, simulate, wiringOf } from '../support/simulation.ts';
@@ -141,6 +142,15 @@ describe('address sequencing', () => {
     await run.allOnline();
     expect(new Set(addressesOf(run)).size).to.equal(2);
     expectWalls(run);
+  });
+
+  it('calls no sensor offline while many boot on a slow bus, or while one of them restarts', async () => {
+    const run = simulate({ wiring: wiringOf(16) });
+    run.board.beforeTransfer = () => sleep(run.clock, 8);
+    await run.clock.until(() => run.sensors.every(({ reading }) => reading), 15_000);
+    run.sensors[0].set('distance_mode', 'long');
+    await run.clock.run(5000);
+    expect(run.log.lines.filter((line) => !line.startsWith('info'))).to.be.empty;
   });
 
   it('stops the chips and frees the pins', async () => {
