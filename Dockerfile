@@ -17,7 +17,7 @@ WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
-RUN ln -s /app/dist/cli/main.js /usr/local/bin/tof2mqtt && install -d -o node -g node /var/lib/tof2mqtt
+RUN ln -s /app/dist/cli/tof2mqtt.cjs /usr/local/bin/tof2mqtt && install -d -o node -g node /var/lib/tof2mqtt
 # Sysfs GPIO is read-only in a container.
 ENV NODE_ENV=production TOF2MQTT_GPIO_DRIVER=cdev TOF2MQTT_STATE_DIR=/var/lib/tof2mqtt
 USER node

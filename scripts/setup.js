@@ -39,7 +39,7 @@ if (inTemporaryClone) removeLinkToClone();
 
 const preparing = process.env.npm_lifecycle_event === 'prepare';
 const newestSource = Math.max(...readdirSync('src', { recursive: true }).map((name) => modified(join('src', name))));
-const built = modified('dist/cli/main.js') >= newestSource;
+const built = modified('dist/cli/tof2mqtt.cjs') >= newestSource;
 const hasCompiler = existsSync('node_modules/typescript');
 const installed = preparing
   ? built || hasCompiler

@@ -9,9 +9,10 @@ import { libc } from '../hardware/libc.ts';
 import { MqttService } from '../mqtt/service.ts';
 import { messageOf } from '../text/quote.ts';
 import { systemClock as clock } from '../time/clock.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../text/version.ts';
 import { Exit } from './exit.ts';
 import { reportToSystemd } from './systemd.ts';
+import { keepMemorySmall } from './v8-tuning.ts';
 
 /** Opens the control socket. Only another daemon is a reason not to go on without it. */
 export async function acceptCommands(bridge: Bridge, log: Log): Promise<(() => void) | undefined> {
@@ -36,6 +37,7 @@ export async function runDaemon(config: Config, board: Board, log: Log, stop: Ab
   const leaveSystemd = reportToSystemd(process.env, () => bridge.alive, clock, log);
   const web = config.web.enabled ? await import('../web/server.ts') : undefined;
   const closeWeb = web?.serveWeb({ bridge, broker: mqtt, clock, log });
+  keepMemorySmall();
 
   if (!stop.aborted) await once(stop, 'abort');
   log.info('stopping');

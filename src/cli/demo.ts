@@ -23,7 +23,7 @@ export async function demo(flags: Record<string, string>, stop: AbortSignal): Pr
     });
     console.log('Two simulated sensors, with people walking by. Ctrl-C ends the demo.');
     showReadings(config);
-    return await runDaemon(config, new SimulatedBoard(DEMO_WIRING, systemClock), createLog(config.log), stop);
+    return await runDaemon(config, new SimulatedBoard(DEMO_WIRING, systemClock), await createLog(config.log), stop);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

@@ -12,6 +12,9 @@ function exitCodeOf(error: unknown): number {
   return error instanceof ConfigError ? Exit.BadConfig : error instanceof UsageError ? Exit.Usage : Exit.Failure;
 }
 
-const exitCode = await runProgram(process.argv).catch(exitCodeOf);
-// Sockets and timers may still be open, so the process is ended, once its output is out.
-process.stdout.on('error', () => undefined).write('', () => process.exit(exitCode));
+/** Sockets and timers may still be open, so the process is ended, once its output is out. */
+function exit(code: number): void {
+  process.stdout.on('error', () => undefined).write('', () => process.exit(code));
+}
+
+void runProgram(process.argv).catch(exitCodeOf).then(exit);

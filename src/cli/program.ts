@@ -7,7 +7,7 @@ import { SENSOR } from '../config/sensor-schema.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { sameName } from '../text/slug.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../text/version.ts';
 import type { CalibrateOptions } from './calibrate.ts';
 import { stopSignal, UsageError } from './exit.ts';
 import type { RecordOptions } from './record.ts';

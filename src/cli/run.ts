@@ -3,6 +3,6 @@ import { linuxBoard } from '../hardware/linux-board.ts';
 import { runDaemon } from './daemon.ts';
 import { createLog } from './logger.ts';
 
-export function run(config: Config, stop: AbortSignal): Promise<number> {
-  return runDaemon(config, linuxBoard(config.gpio.driver), createLog(config.log), stop);
+export async function run(config: Config, stop: AbortSignal): Promise<number> {
+  return runDaemon(config, linuxBoard(config.gpio.driver), await createLog(config.log), stop);
 }

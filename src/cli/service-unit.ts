@@ -35,7 +35,7 @@ function requireOpen(path: string, mount: string): void {
  * the service's empty /home, which also gets past a home folder that is closed to others.
  */
 export function unitFor(template: string, { node, home }: Places): string {
-  const main = join(home, 'dist', 'cli', 'main.js');
+  const main = join(home, 'dist', 'cli', 'tof2mqtt.cjs');
   const mounts = [
     [node, node],
     [main, withDependencies(home)],

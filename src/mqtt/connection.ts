@@ -1,6 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { createRequire } from 'node:module';
-import type * as Mqtt from 'mqtt';
+import { connect, type MqttClient } from 'mqtt';
 import type { Config } from '../config/schema.ts';
 import type { Log } from '../daemon/log.ts';
 import { systemClock, within, type Clock } from '../time/clock.ts';
@@ -27,7 +26,7 @@ interface ConnectionEvents {
 
 /** The link to the broker. Nothing queues up in it: what cannot be sent is dropped, or replaced by its newer value. */
 export class Connection extends EventEmitter<ConnectionEvents> {
-  private readonly client: Mqtt.MqttClient;
+  private readonly client: MqttClient;
   /** The newest payload of each retained topic that is still to be sent. */
   private readonly held = new Map<string, string>();
   private readonly shownUrl: string;
@@ -47,8 +46,6 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     const { shownUrl, options } = connectOptions(mqtt);
     this.shownUrl = shownUrl;
     this.logs = new Ration(clock, 20, 60_000);
-    // As CommonJS it takes megabytes less memory than through the ES module loader.
-    const { connect } = createRequire(import.meta.url)('mqtt') as typeof Mqtt;
     this.client = connect({
       ...options,
       // A fixed id makes the broker end a dead session, and send its will, before it accepts the new one.

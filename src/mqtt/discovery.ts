@@ -1,5 +1,5 @@
 import type { Bridge } from '../daemon/bridge.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../text/version.ts';
 import { DOORWAY_ENTITIES, sensorEntities, type Entity } from './entities.ts';
 import type { Topics } from './topics.ts';
 

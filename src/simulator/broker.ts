@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
-import { Aedes } from 'aedes';
 
 export interface EmbeddedBroker {
   url: string;
@@ -10,6 +9,7 @@ export interface EmbeddedBroker {
 
 /** An MQTT broker on loopback. Port 0 is any free one. */
 export async function startBroker(port = 0): Promise<EmbeddedBroker> {
+  const { Aedes } = await import('aedes');
   const broker = await Aedes.createBroker();
   // aedes drops a retained message as a duplicate when a later one overtakes it, so they are taken one at a time.
   let turn: Promise<unknown> = Promise.resolve();

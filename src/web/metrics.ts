@@ -2,7 +2,7 @@ import { Counter, Gauge, Registry } from 'prom-client';
 import type { PeopleCounter } from '../daemon/people-counter.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { isValid } from '../ranging/types.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../text/version.ts';
 import type { Daemon } from './server.ts';
 
 /** A name that ends in `_total` is a counter. A value that is undefined gives no sample, rather than a stale one. */

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Refusal } from '../config/formats.ts';
 import { quote } from '../text/quote.ts';
 import { Ration } from '../time/ration.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../text/version.ts';
 import { assetFile, readAsset } from './assets.ts';
 import { findCommand } from './commands.ts';
 import { Feed } from './feed.ts';

@@ -1,6 +1,6 @@
 import type { Reading, Sensor } from '../daemon/sensor.ts';
 import type { Cancel } from '../time/clock.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../text/version.ts';
 import { sensorView, type Overheard } from './sensor-view.ts';
 import type { Daemon } from './server.ts';
 import type { Snapshot } from './views.ts';

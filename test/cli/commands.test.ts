@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { VERSION } from '../../src/version.ts';
+import { VERSION } from '../../src/text/version.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { configFile, runProgram, startProgram } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';

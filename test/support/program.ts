@@ -6,7 +6,7 @@ import { stringify } from 'yaml';
 import { defer, scratchFolder } from './cleanup.ts';
 import { until } from './wait.ts';
 
-export const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+export const BIN = fileURLToPath(new URL('../../dist/cli/tof2mqtt.cjs', import.meta.url));
 
 /** Writes a configuration for the bridge `test`, with a state folder of its own and no live view. */
 export function configFile(config, folder = scratchFolder()) {

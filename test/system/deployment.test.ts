@@ -38,7 +38,7 @@ function scratchRoot() {
 /** A package with nothing but its entry point. */
 function packageAt(home) {
   mkdirSync(join(home, 'dist/cli'), { recursive: true });
-  writeFileSync(join(home, 'dist/cli/main.js'), '');
+  writeFileSync(join(home, 'dist/cli/tof2mqtt.cjs'), '');
   return home;
 }
 
@@ -85,12 +85,12 @@ describe('deployment', () => {
       }
       symlinkSync(join(ROOT, 'node_modules'), join(home, 'node_modules'));
       const link = join(scratchFolder(), 'tof2mqtt');
-      symlinkSync(join(home, 'dist/cli/main.js'), link);
+      symlinkSync(join(home, 'dist/cli/tof2mqtt.cjs'), link);
       await succeed(process.execPath, [link, 'install-service', '--root', root]);
       const escaped = home.replace('%', '%%');
       expect(text(root, UNIT))
         .to.include(`BindReadOnlyPaths="${escaped}"\n`)
-        .and.include(`"${escaped}/dist/cli/main.js"`);
+        .and.include(`"${escaped}/dist/cli/tof2mqtt.cjs"`);
       await expectVerified(join(root, UNIT));
     });
 

@@ -57,7 +57,7 @@ describe('the package, outside the checkout', function () {
     await until(() => READING.test(output) || ended(), 'the demo', LIMIT_MS);
     await stop();
     expect(READING.test(output), output).to.equal(true);
-    await expectSensorsToWork(join(clone, 'dist/cli/main.js'));
+    await expectSensorsToWork(join(clone, 'dist/cli/tof2mqtt.cjs'));
 
     const packed = await succeed('npm', ['pack', '--silent'], { cwd: clone, env: shellEnv() });
     expect(readFileSync(join(clone, 'builds'), 'utf8')).to.equal('built\n');

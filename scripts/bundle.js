@@ -1,0 +1,20 @@
+// Joins the compiled program and its JavaScript libraries into the one file that `bin` names. Loading them as some 400
+// files takes twice as long and more memory, which on a Pi Zero is seconds.
+import { build } from 'esbuild';
+
+await build({
+  entryPoints: ['dist/cli/main.js'],
+  outfile: 'dist/cli/tof2mqtt.cjs',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // Names stay, so that a stack trace can be read.
+  minifyWhitespace: true,
+  lineLimit: 160,
+  // Most daemons never load these.
+  external: ['aedes', 'pino-pretty', 'prom-client'],
+  // Code finds the package's files from its own URL, so the bundle lies as deep in dist/ as the modules that do so.
+  define: { 'import.meta.url': 'bundleUrl' },
+  banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
+  logLevel: 'warning',
+});
