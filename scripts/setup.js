@@ -1,7 +1,7 @@
 // Makes a clone ready: installs the packages if they are missing or out of date, and builds if the source is newer.
 // As npm's `prepare` it installs only what the build lacks: a global install from git brings no dev dependencies.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, unlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, statSync, unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 process.chdir(join(dirname(process.argv[1]), '..'));
@@ -34,6 +34,14 @@ function removeLinkToClone() {
   mkdirSync(home);
 }
 
+function matchesLockFile() {
+  const packagesOf = (file) => (existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')).packages : {});
+  const present = packagesOf('node_modules/.package-lock.json');
+  return Object.entries(packagesOf('package-lock.json')).every(
+    ([path, { version, optional }]) => !path || optional || present[path]?.version === version,
+  );
+}
+
 const inTemporaryClone = Boolean(process.env._PACOTE_NO_PREPARE_);
 if (inTemporaryClone) removeLinkToClone();
 
@@ -41,9 +49,7 @@ const preparing = process.env.npm_lifecycle_event === 'prepare';
 const newestSource = Math.max(...readdirSync('src', { recursive: true }).map((name) => modified(join('src', name))));
 const built = modified('dist/cli/tof2mqtt.cjs') >= newestSource;
 const hasCompiler = existsSync('node_modules/typescript');
-const installed = preparing
-  ? built || hasCompiler
-  : hasCompiler && modified('node_modules/.package-lock.json') >= modified('package-lock.json');
+const installed = preparing ? built || hasCompiler : hasCompiler && matchesLockFile();
 
 if (!installed) {
   if (!npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund')) process.exit(1);

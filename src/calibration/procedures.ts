@@ -9,7 +9,7 @@ import { mean, observe, SETTLING_FRAMES, type Observation } from './observation.
 import { checkSetup, type Purpose } from './setup-checks.ts';
 import { CROSSTALK_TARGET_MM, STEPS, type Step } from './steps.ts';
 
-const RUN_FRAMES = SETTLING_FRAMES + 60;
+const RUN_FRAMES = SETTLING_FRAMES + 100;
 /** Each round corrects what the last one left, on the same frames. */
 const OFFSET_ROUNDS = 3;
 /** Nearer than this, the target's pulse covers the window's. */

@@ -7,7 +7,8 @@ import { slugOf } from '../text/slug.ts';
 import type { Sensor } from './sensor.ts';
 import type { Counts } from './state.ts';
 
-export const COUNT_FORMAT = number(0, 9999);
+const MOST_PEOPLE = 9999;
+export const COUNT_FORMAT = number(0, MOST_PEOPLE);
 
 /** Counts the people behind one doorway. */
 export class PeopleCounter extends EventEmitter<{ counts: []; passed: [direction: 'entered' | 'left'] }> {
@@ -42,7 +43,7 @@ export class PeopleCounter extends EventEmitter<{ counts: []; passed: [direction
   private pass(direction: 'entered' | 'left'): void {
     const { counts } = this;
     // Someone who was inside before counting began leaves a room that is empty, not one with -1 people.
-    const count = Math.max(0, counts.count + (direction === 'entered' ? 1 : -1));
+    const count = Math.min(MOST_PEOPLE, Math.max(0, counts.count + (direction === 'entered' ? 1 : -1)));
     this.update({ count, [direction]: counts[direction] + 1 });
     this.emit('passed', direction);
   }

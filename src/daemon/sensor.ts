@@ -132,6 +132,8 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   stop(): Promise<void> {
+    // While running, small changes wait, to spare the SD card.
+    if (this.reading?.presence.learning === false) this.storeBackground();
     return this.loop.stop();
   }
 
@@ -215,13 +217,15 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.reading = { bytes, frame, ms, measurement, presence: detector.update(measurement, ms) };
     this.emit('reading', this.reading);
     this.health.good(this.describe);
-    if (detector.backgroundRevision !== this.storedRevision) {
-      this.storedRevision = detector.backgroundRevision;
-      this.parts.state.backgrounds.set(this.slug, detector.background);
-    }
+    if (detector.backgroundRevision !== this.storedRevision) this.storeBackground();
     const mode = measurement.recommendedDistanceMode;
     if (this.config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;
     if (this.auto.follow(mode, ms)) this.restart();
+  }
+
+  private storeBackground(): void {
+    this.storedRevision = this.detector.backgroundRevision;
+    this.parts.state.backgrounds.set(this.slug, this.detector.background);
   }
 
   private idle(): void {

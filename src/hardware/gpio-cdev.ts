@@ -11,38 +11,32 @@ const LineRequest = { Bytes: 592, Offsets: 0, Consumer: 256, Flags: 288, LineCou
 const LineValues = { Bytes: 16, Bits: 0, Mask: 8 } as const;
 const EVENT_BYTES = 48;
 
-function withChip<T>(path: string, use: (fd: number) => T): T {
-  const fd = openSync(path, 'r+');
-  try {
-    return use(fd);
-  } finally {
-    closeSync(fd);
-  }
-}
-
-function findHeaderChip(): string {
+/** The descriptor holds no line, and stays open for as long as the process runs. */
+function openHeaderChip(): number {
   const info = Buffer.alloc(ChipInfo.Bytes);
   let refusal: Error | undefined;
   for (const name of readdirSync('/dev').filter((name) => /^gpiochip\d+$/.test(name))) {
-    const path = `/dev/${name}`;
+    let fd: number | undefined;
     try {
-      withChip(path, (fd) => libc().ioctl(fd, Ioctl.ChipInfo, info));
-      if (HEADER_LABELS.includes(info.toString('latin1', ChipInfo.Label, ChipInfo.Lines).split('\0')[0])) return path;
+      fd = openSync(`/dev/${name}`, 'r+');
+      libc().ioctl(fd, Ioctl.ChipInfo, info);
+      if (HEADER_LABELS.includes(info.toString('latin1', ChipInfo.Label, ChipInfo.Lines).split('\0')[0])) return fd;
     } catch (error) {
-      refusal ??= gpioError(path, error);
+      refusal ??= gpioError(`/dev/${name}`, error);
     }
+    if (fd !== undefined) closeSync(fd);
   }
   throw refusal ?? new Error("no /dev/gpiochipN belongs to a Raspberry Pi's header");
 }
 
-function requestLine(chip: string, pin: number, flags: number): number {
+function requestLine(chip: number, pin: number, flags: number): number {
   const request = Buffer.alloc(LineRequest.Bytes);
   request.writeUInt32LE(pin, LineRequest.Offsets);
   request.write('tof2mqtt', LineRequest.Consumer);
   request.writeUInt32LE(flags, LineRequest.Flags);
   request.writeUInt32LE(1, LineRequest.LineCount);
   try {
-    withChip(chip, (fd) => libc().ioctl(fd, Ioctl.GetLine, request));
+    libc().ioctl(chip, Ioctl.GetLine, request);
   } catch (error) {
     throw gpioError(`GPIO${pin}`, error);
   }
@@ -52,7 +46,7 @@ function requestLine(chip: string, pin: number, flags: number): number {
 /** Pins through the GPIO character device. */
 export function openCdevGpio(): Gpio {
   const system = libc();
-  const chip = findHeaderChip();
+  const chip = openHeaderChip();
   const values = Buffer.alloc(LineValues.Bytes);
   values[LineValues.Mask] = 1;
   const events = Buffer.alloc(16 * EVENT_BYTES);

@@ -43,7 +43,7 @@ export function simulate({
   const bridge = new Bridge(loadConfig({ preset }), { board, clock, log });
   let stopped;
   // Files are written in real time, which virtual time would outrun.
-  const stop = () => (stopped ??= bridge.state.flush().then(() => clock.through(bridge.stop())));
+  const stop = () => (stopped ??= clock.through(bridge.stop()).then(() => bridge.state.flush()));
   defer(stop);
   bridge.start();
   const allOnline = () => clock.until(() => bridge.sensors.every(({ reading }) => reading));
