@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { STEP_NAMES, type Step } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
@@ -53,7 +54,7 @@ async function calibrateCommand(command: Command, stop: AbortSignal): Promise<nu
   const [sensor, step, file] = command.args;
   const options = command.opts<CalibrateOptions & { force?: boolean }>();
   if (file !== undefined && step !== 'export' && step !== 'import') throw new UsageError(`${step} takes no file.`);
-  if (file === undefined && step === 'import' && process.stdin.isTTY) throw new UsageError('import needs a file.');
+  if (file === undefined && step === 'import' && isatty(0)) throw new UsageError('import needs a file.');
   const config = await configOf(command);
   requireSensor(config, sensor);
   const { withOwner } = await import('./owner.ts');

@@ -48,8 +48,9 @@ export function readCredentials(mqtt: Mqtt): Credentials {
     mqtt[key] === null ? undefined : FILE_READERS[key](mqtt[key]);
   const url = new URL(mqtt.url);
   const fromUrl = (part: string): string | undefined => (part ? unescape(part) : undefined);
-  const username = mqtt.username ?? fromUrl(url.username);
   const password = mqtt.password ?? read('password_file') ?? fromUrl(url.password);
+  // MQTT has no password without a user name. With an empty one, it is the broker that accepts or refuses.
+  const username = mqtt.username ?? fromUrl(url.username) ?? (password === undefined ? undefined : '');
   url.username = url.password = '';
   return { url: url.href, username, password, ca: read('ca_file'), cert: read('cert_file'), key: read('key_file') };
 }

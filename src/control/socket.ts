@@ -71,6 +71,8 @@ export async function listen(stateDir: string, owner: Owner): Promise<() => void
   rmSync(path, { force: true });
   const server = createServer((socket) => serveCall(socket, owner));
   await once(server.listen(path), 'listening');
+  // A connection that cannot be accepted fails its command, and must not end the daemon.
+  server.on('error', () => undefined);
   chmodSync(path, 0o660);
   return () => server.close();
 }

@@ -51,7 +51,7 @@ export class FrameReader {
   /** Makes `next` give undefined. */
   cancel(): void {
     this.cancelled = true;
-    this.parts.line.wake();
+    this.parts.line.pause.end();
   }
 
   stop(): Promise<void> {
@@ -72,7 +72,7 @@ export class FrameReader {
       // A line that is low already gives no edge, which can only be so once a range has had time to end.
       const low = usePin && (line.edged || now >= earliest) && line.isLow();
       if (!low && now < pollAt) {
-        await line.pause(pollAt - now);
+        await line.pause.wait(pollAt - now);
         continue;
       }
       // A pin that is low straight after the clear may have had no time for an edge, and proves nothing.

@@ -1,6 +1,7 @@
 import type { Board, InputPin } from '../hardware/board.ts';
 import { messageOf } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
+import { Pause } from '../time/pause.ts';
 import type { Log } from './log.ts';
 
 const MISSES_TO_DISTRUST = 5;
@@ -10,25 +11,28 @@ const EDGES_TO_TRUST = 30;
 export class InterruptLine {
   /** An edge came since the last clear. */
   edged = false;
+  /** An edge ends it, while the pin is believed. */
+  readonly pause: Pause;
   private pin: InputPin | undefined;
   private trusted = false;
   /** Frames in a row that speak against the present belief. */
   private evidence = 0;
   private edgesToTrust = EDGES_TO_TRUST;
-  private resume: (() => void) | undefined;
 
   constructor(
     private readonly number: number | null,
-    private readonly clock: Clock,
+    clock: Clock,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.pause = new Pause(clock);
+  }
 
   open(board: Board): void {
     if (this.number === null) return;
     try {
       this.pin = board.openGpio().input(this.number, () => {
         this.edged = true;
-        if (this.trusted) this.wake();
+        if (this.trusted) this.pause.end();
       });
       this.trusted = true;
     } catch (error) {
@@ -42,22 +46,6 @@ export class InterruptLine {
 
   isLow(): boolean {
     return this.pin?.isLow() ?? false;
-  }
-
-  /** Waits until an edge comes, `wake` is called, or the time is over. */
-  pause(ms: number): Promise<void> {
-    return new Promise((resolve) => {
-      const cancel = this.clock.after(ms, () => this.wake());
-      this.resume = () => {
-        cancel();
-        resolve();
-      };
-    });
-  }
-
-  wake(): void {
-    this.resume?.();
-    this.resume = undefined;
   }
 
   /** Notes whether the pin announced a frame that is still waiting in the chip. */

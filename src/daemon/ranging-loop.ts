@@ -1,4 +1,5 @@
 import type { Bench } from '../calibration/bench.ts';
+import { Pause } from '../time/pause.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import type { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
@@ -49,6 +50,7 @@ export class RangingLoop {
   private device: Device | undefined;
   private reader: FrameReader | undefined;
   private job: Job | undefined;
+  private readonly rest: Pause;
   private failures = 0;
   private stopped = false;
   private running: Promise<void> = Promise.resolve();
@@ -58,6 +60,7 @@ export class RangingLoop {
     private readonly parts: ReaderParts,
   ) {
     this.aliveAt = parts.clock.now();
+    this.rest = new Pause(parts.clock);
   }
 
   start(): void {
@@ -86,7 +89,7 @@ export class RangingLoop {
 
   private interrupt(): void {
     this.reader?.cancel();
-    this.parts.line.wake();
+    this.rest.end();
   }
 
   private async loop(): Promise<void> {
@@ -168,7 +171,7 @@ export class RangingLoop {
     await this.pause(backoffMs(this.failures));
   }
 
-  private async pause(ms: number): Promise<void> {
-    if (!this.stopped && !this.job) await this.parts.line.pause(ms);
+  private pause(ms: number): Promise<void> {
+    return this.stopped || this.job ? Promise.resolve() : this.rest.wait(ms);
   }
 }

@@ -19,7 +19,6 @@ export function connectOptions(mqtt: Config['mqtt']): { shownUrl: string; option
 
 const ADVICE: [pattern: RegExp, advice: string][] = [
   [/not authorized|bad user ?name/i, 'it refused the login. Check mqtt.username and mqtt.password'],
-  [/username is required/i, 'a password needs a login. Set mqtt.username'],
   [/ECONNREFUSED/, 'nothing listens there. Check mqtt.url, and that the broker runs'],
   [/ENOTFOUND|EAI_AGAIN/, 'its name is unknown. Check mqtt.url, or use its IP address'],
   [/EHOSTUNREACH|ENETUNREACH|ETIMEDOUT|timeout/i, 'it does not answer. Check the network and mqtt.url'],

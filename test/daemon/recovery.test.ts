@@ -203,6 +203,9 @@ describe('recovery', () => {
     await run.clock.until(() => !run.sensors[0].health.online, 1500);
     expect(run.sensors[0].health.fault).to.contain('VCSEL failed its watchdog test');
     expect([...statuses]).to.deep.equal(['hardware_fail']);
+    // The broken chip's interrupts do not cut the back-off short.
+    await run.clock.run(20_000);
+    expect(run.sensors[0].counters.recoveries).to.be.within(15, 25);
     run.board.sensors[0].chip.rangeStatus = 9;
     await run.expectBack();
   });

@@ -149,6 +149,11 @@ describe('the MQTT service', () => {
     expect(configTopics(client)).to.include.members(others);
   });
 
+  it('leaves a password without a user name to the broker', async () => {
+    await onBroker(broker.url, { config: { mqtt: { url: broker.url, password: 'secret' } } });
+    expect(await client.sees('availability')).to.equal('online');
+  });
+
   it('announces nothing with discovery off', async () => {
     await onBroker(broker.url, { config: { homeassistant: { discovery: false } } });
     await client.sees('inventory');

@@ -131,10 +131,17 @@ describe('tof2mqtt doctor on a modelled Pi', () => {
   });
 
   describe('with sensors and wires', () => {
+    it('finds a wrong part', async () => {
+      const { board, finds } = await bench();
+      const chip = board.chips[1];
+      const read = chip.read.bind(chip);
+      chip.read = (index, ...rest) => (index === 0x010f ? Buffer.from('eacc', 'hex') : read(index, ...rest));
+      await finds([/desk: .* is a VL53L1X/]);
+    });
+
     const cases = {
       'no sensor': [{ told: [], wired: [] }, /sensor: no sensor answers on \/dev\/i2c-1. Check its power/],
       'one sensor missing': [{ wired: [HALL, SHELF] }, /desk: no sensor answers .* after raising GPIO22/],
-      'a wrong part': [{ wired: [HALL, { ...DESK, part: { moduleType: 0xcc } }, SHELF] }, /desk: .* is a VL53L1X/],
       'a stranger at 0x29': [{ told: [], wired: [{ part: { modelId: 0xee } }] }, /device at 0x29.* is no VL53L3CX/],
       'a mode that the part lacks': [
         { told: [{ part: { modelId: 0xeb } }], settings: { distance_mode: 'short' } },
