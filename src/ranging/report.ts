@@ -13,10 +13,12 @@ const FLAT_SPREAD_MM = 45;
 /** In sigmas, squared: below this, an object that is fading gives no distance to rely on. */
 const ENOUGH_SIGNAL = 9;
 const BRIGHTEST_SURFACE = 2;
+/** Beyond about two periods, what a fit leaves of nearer objects can pass for a far one. */
+const REACH = { mm: 5100, periods: 2.2 };
 
 // These statuses hold from one value on and until another, so that they do not flicker.
 const MERGED_DEPTH_MM = { from: 130, until: 80 };
-const REACH_MM = { from: 5100, until: 4950 };
+const SHARE_OF_REACH = { from: 1, until: 0.97 };
 const DIMMEST_SURFACE = { from: 0.008, until: 0.012 };
 
 const bestFirst = (a: RangedObject, b: RangedObject): number =>
@@ -80,12 +82,14 @@ export class Reporter {
 
   /**
    * A return from beyond reach can also be two nearer objects, each hidden in one timing. And in short mode, where the
-   * common period is within reach, a return that is too dim for its distance is a wall one such period further away.
+   * common period is only 4.7 m, a return that is too dim for its distance is a wall one such period further away.
    */
   private mayBeWrapped({ mm, rate, suspect }: Track): boolean {
-    if (mm > (suspect ? REACH_MM.until : REACH_MM.from)) return true;
+    const behindOthers = this.scene.tracks.some((other) => other.confirmed && other.mm < mm);
+    const reachMm = behindOthers ? Math.min(REACH.mm, REACH.periods * this.periodMm) : REACH.mm;
+    if (mm > reachMm * (suspect ? SHARE_OF_REACH.until : SHARE_OF_REACH.from)) return true;
     return (
-      this.commonPeriodMm < REACH_MM.from &&
+      this.commonPeriodMm < REACH.mm &&
       impliedReflectance(rate, mm + this.commonPeriodMm) < BRIGHTEST_SURFACE &&
       impliedReflectance(rate, mm) < (suspect ? DIMMEST_SURFACE.until : DIMMEST_SURFACE.from)
     );

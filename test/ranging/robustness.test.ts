@@ -162,3 +162,24 @@ describe('ranging on garbage', () => {
     fc.assert(property, { seed: 2, numRuns: 200 });
   });
 });
+
+describe('a chair before a slanted floor that wraps around', () => {
+  it('gives no valid object two periods away in short mode', () => {
+    for (const [chairMm, floorMm] of [
+      [505, 2350],
+      [680, 2350],
+      [770, 2000],
+      [825, 1980],
+      [835, 2310],
+    ]) {
+      const objects = [
+        { mm: chairMm, fill: 0.2 },
+        { mm: floorMm, depthMm: 300 },
+      ];
+      const valid = watch({ objects, mode: 'short', ambientMcps: 0.1 })
+        .take(60)
+        .flatMap((result) => result.valid);
+      expect(Math.max(...valid.map(({ distanceMm }) => distanceMm))).to.be.closeTo(floorMm, 700);
+    }
+  });
+});
