@@ -75,8 +75,7 @@ export class Pacer {
   }
 
   noteSent(reading: Reading | undefined): void {
-    // The detector may use its list of zones again.
-    this.sent = reading && { ...reading, presence: { ...reading.presence, zones: [...reading.presence.zones] } };
+    this.sent = reading;
     this.sentValid = reading?.measurement.objects.filter(isValid) ?? [];
     this.sentDoubtful = this.doubtfulLasts ? this.doubtful.value : 0;
     this.crosstalkChanged = false;
