@@ -1,4 +1,5 @@
 import type { Corrections } from '../ranging/types.ts';
+import { isMapping } from '../text/mapping.ts';
 import { DISTANCE_MODES, type DistanceMode } from '../vl53l3cx/settings.ts';
 import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
 import type { RefSpads } from '../vl53l3cx/trims.ts';
@@ -20,8 +21,6 @@ export interface Calibration {
   offset_mm?: number | PerTiming;
 }
 
-type Fields = Record<string, unknown>;
-const isFields = (value: unknown): value is Fields => typeof value === 'object' && !!value && !Array.isArray(value);
 const inRange = (value: unknown, least: number, most: number): boolean =>
   typeof value === 'number' && value >= least && value <= most;
 const isMm = (value: unknown): boolean => inRange(value, -1000, 1000);
@@ -29,26 +28,26 @@ const isMm = (value: unknown): boolean => inRange(value, -1000, 1000);
 function isPerTiming(value: unknown): boolean {
   const isPair = ([mode, pair]: [string, unknown]): boolean =>
     DISTANCE_MODES.includes(mode as DistanceMode) && Array.isArray(pair) && pair.length === 2 && pair.every(isMm);
-  return isFields(value) && Object.entries(value).every(isPair);
+  return isMapping(value) && Object.entries(value).every(isPair);
 }
 
 const CHECKS = new Map<string, (value: unknown) => boolean>([
   [
     'ref_spads',
     (value) =>
-      isFields(value) &&
+      isMapping(value) &&
       [value.count, value.location].every(Number.isInteger) &&
       inRange(value.count, 0, 63) &&
       inRange(value.location, 0, 3) &&
       typeof value.map === 'string' &&
       /^[0-9a-f]{12}$/.test(value.map),
   ],
-  ['crosstalk', (value) => isFields(value) && inRange(value.kcps_per_spad, 0, 1000) && isPerTiming(value.distance_mm)],
+  ['crosstalk', (value) => isMapping(value) && inRange(value.kcps_per_spad, 0, 1000) && isPerTiming(value.distance_mm)],
   ['offset_mm', (value) => isMm(value) || isPerTiming(value)],
 ]);
 
 export const isCalibration = (value: unknown): value is Calibration =>
-  isFields(value) && Object.entries(value).every(([key, entry]) => CHECKS.get(key)?.(entry));
+  isMapping(value) && Object.entries(value).every(([key, entry]) => CHECKS.get(key)?.(entry));
 
 export function correctionsOf({ offset_mm: offset, crosstalk }: Calibration, mode: DistanceMode): Corrections {
   const distanceMm = crosstalk?.distance_mm[mode];

@@ -1,4 +1,5 @@
 import { RANGE_GAIN } from '../ranging/histogram.ts';
+import { round } from '../ranging/numbers.ts';
 import type { Corrections, RangingSetup } from '../ranging/types.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
@@ -36,8 +37,6 @@ export interface Outcome {
   errorMm?: { before: number; after: number };
 }
 
-const rounded = (value: number, steps = 10): number => Math.round(value * steps) / steps + 0;
-
 /** One calibration, from the stored data to the new. Its steps share the frames of each mode. */
 class Procedure {
   private calibration: Calibration;
@@ -69,7 +68,7 @@ class Procedure {
     if (includes('crosstalk')) await this.crosstalk();
     if (includes('offset-per-vcsel')) this.calibration.offset_mm = await this.perTiming((mode) => this.offsets(mode));
     if (step === 'offset' || step === 'zero-distance') {
-      this.calibration.offset_mm = rounded(mean(await this.offsets(this.request.distanceMode)));
+      this.calibration.offset_mm = round(mean(await this.offsets(this.request.distanceMode)), 10);
     }
     const errorMm = step === 'ref-spad' ? undefined : await this.verify();
     return { calibration: this.calibration, warnings: this.warnings, errorMm };
@@ -89,7 +88,7 @@ class Procedure {
       levels.push(seen.crosstalkKcpsPerSpad);
       return seen.windowMm;
     });
-    this.calibration.crosstalk = { kcps_per_spad: rounded(mean(levels), 100), distance_mm: distances };
+    this.calibration.crosstalk = { kcps_per_spad: round(mean(levels), 100), distance_mm: distances };
   }
 
   private async offsets(mode: DistanceMode): Promise<[number, number]> {
@@ -114,7 +113,7 @@ class Procedure {
       this.observe(frames, mode, correctionsOf(calibration, mode)),
     );
     checkSetup(after, targetMm, this.purpose);
-    const errorMm = { before: rounded(before.distanceMm - targetMm), after: rounded(after.distanceMm - targetMm) };
+    const errorMm = { before: round(before.distanceMm - targetMm, 10), after: round(after.distanceMm - targetMm, 10) };
     if (this.purpose === 'crosstalk' || Math.abs(errorMm.after) <= MOST_RESIDUAL_MM) return errorMm;
     const detail = `the target moved by ${Math.abs(errorMm.after).toFixed(0)} mm on the way. Keep it still until the end`;
     throw new DriverError('WARNING_OFFSET_CAL_SIGMA_TOO_HIGH', detail);
@@ -124,7 +123,7 @@ class Procedure {
     const values: PerTiming = {};
     for (const mode of this.modes) {
       const [a, b] = await measure(mode);
-      values[mode] = [rounded(a), rounded(b)];
+      values[mode] = [round(a, 10), round(b, 10)];
     }
     return values;
   }

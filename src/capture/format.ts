@@ -1,7 +1,9 @@
 import { isCalibration } from '../calibration/calibration.ts';
 import type { Recipe } from '../calibration/measurer.ts';
 import { SMUDGE_MODES } from '../calibration/smudge.ts';
+import { round } from '../ranging/numbers.ts';
 import { DEFAULT_TUNING, HISTORY_FRAMES, type Tuning } from '../ranging/types.ts';
+import { isMapping } from '../text/mapping.ts';
 import { FRAME_BYTES } from '../vl53l3cx/frame.ts';
 import { DISTANCE_MODES, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
 
@@ -30,18 +32,15 @@ export function headerLine(header: CaptureHeader): string {
 
 /** The line of one frame, with its line end. */
 export function frameLine(ms: number, bytes: Buffer): string {
-  return `${JSON.stringify({ ms: Math.round(ms * 10) / 10, frame: bytes.toString('hex') })}\n`;
+  return `${JSON.stringify({ ms: round(ms, 10), frame: bytes.toString('hex') })}\n`;
 }
 
 type Fields = Record<string, unknown>;
 
-const isFields = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 function fieldsOf(line: string): Fields | undefined {
   try {
     const value: unknown = JSON.parse(line);
-    return isFields(value) ? value : undefined;
+    return isMapping(value) ? value : undefined;
   } catch {
     return undefined;
   }
@@ -59,7 +58,7 @@ function wordIn<T extends string>(fields: Fields, key: string, words: readonly T
 }
 
 function parseTuning(value: unknown): Tuning {
-  if (!isFields(value)) throw new CaptureError('"tuning" must be an object');
+  if (!isMapping(value)) throw new CaptureError('"tuning" must be an object');
   const fields = { ...DEFAULT_TUNING, ...value };
   return {
     historyFrames: numberIn(fields, 'historyFrames', HISTORY_FRAMES.min, HISTORY_FRAMES.max),

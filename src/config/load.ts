@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import convict from 'convict';
+import { isMapping } from '../text/mapping.ts';
 import { BOOT_ADDRESS } from '../vl53l3cx/registers.ts';
 import { ConfigError } from './config-error.ts';
 import { findConflicts } from './conflicts.ts';
@@ -9,7 +10,7 @@ import { credentialFaults } from './credentials.ts';
 import { parseConfigText, type ConfigDocument } from './document.ts';
 import { Refusal } from './formats.ts';
 import { OPTIONS, SCHEMA, type Config, type Option } from './schema.ts';
-import { isMapping, pathText, readSection, type Fault } from './section.ts';
+import { pathText, readSection, type Fault } from './section.ts';
 import { SENSOR } from './sensor-schema.ts';
 import { readTextFile } from './text-file.ts';
 

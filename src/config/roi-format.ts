@@ -1,3 +1,4 @@
+import { isMapping } from '../text/mapping.ts';
 import { FULL_ROI, isValidRoi, type Roi } from '../vl53l3cx/settings.ts';
 import { number, type Format } from './formats.ts';
 
@@ -7,7 +8,7 @@ export const roiEdge = number(0, 15);
 export const roi: Format<Roi> = {
   allowed: 'left, top, right and bottom from 0 to 15, with right ≥ left + 3 and top ≥ bottom + 3',
   parse(value) {
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
+    if (!isMapping(value)) return undefined;
     const region = { ...FULL_ROI };
     for (const [edge, given] of Object.entries(value)) {
       if (!Object.hasOwn(region, edge)) return undefined;

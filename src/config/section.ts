@@ -1,3 +1,4 @@
+import { isMapping } from '../text/mapping.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { Refusal, type Format } from './formats.ts';
@@ -65,9 +66,6 @@ export const required = <T>(format: Format<T & {}>, doc: string, extras?: Extras
   ...extras,
 });
 
-export const isMapping = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 export const pathText = (path: Path): string =>
   path.map((part, index) => (typeof part === 'number' ? `[${part}]` : index ? `.${part}` : part)).join('');
 
@@ -76,6 +74,15 @@ export function parseField<T>({ format, secret }: Pick<Field<T>, 'format' | 'sec
   const parsed = format.parse(value);
   if (parsed !== undefined) return parsed;
   throw new Refusal(`must be ${format.allowed}${secret ? '' : `, not ${quote(value)}`}`);
+}
+
+/** The same, with the key's name before the reason. */
+export function parseNamed<T>(name: string, field: Pick<Field<T>, 'format' | 'secret'>, value: unknown): T {
+  try {
+    return parseField(field, value);
+  } catch (error) {
+    throw error instanceof Refusal ? new Refusal(`${name} ${error.message}`) : error;
+  }
 }
 
 function readEntry(entry: Entry, value: unknown, path: Path, faults: Fault[]): unknown {

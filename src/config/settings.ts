@@ -1,9 +1,10 @@
+import { isMapping } from '../text/mapping.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { slugOf } from '../text/slug.ts';
 import { bandFaults } from './conflicts.ts';
 import { Refusal } from './formats.ts';
-import { isMapping, parseField, type Field, type Section } from './section.ts';
+import { parseNamed, type Field, type Section } from './section.ts';
 import { SENSOR, ZONE, type SensorConfig } from './sensor-schema.ts';
 
 /** A key of one sensor that can be changed while running. */
@@ -53,12 +54,7 @@ export function findSetting(config: SensorConfig, path: string): Setting {
 export function changeSetting(config: SensorConfig, setting: Setting, value: unknown): SensorConfig {
   const current = valueOf(config, setting);
   const merged = isMapping(current) && isMapping(value) ? { ...current, ...value } : value;
-  let changed: SensorConfig;
-  try {
-    changed = withValue(config, setting, parseField(setting.field, merged));
-  } catch (error) {
-    throw error instanceof Refusal ? new Refusal(`${setting.path} ${error.message}`) : error;
-  }
+  const changed = withValue(config, setting, parseNamed(setting.path, setting.field, merged));
   const [fault] = bandFaults(changed, []);
   if (fault) throw new Refusal(`${setting.path} is refused: max_mm ${fault.message}`);
   return changed;

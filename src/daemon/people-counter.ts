@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { number } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
 import { Doorway } from '../presence/doorway.ts';
+import { clamp } from '../ranging/numbers.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Sensor } from './sensor.ts';
@@ -43,7 +44,7 @@ export class PeopleCounter extends EventEmitter<{ counts: []; passed: [direction
   private pass(direction: 'entered' | 'left'): void {
     const { counts } = this;
     // Someone who was inside before counting began leaves a room that is empty, not one with -1 people.
-    const count = Math.min(MOST_PEOPLE, Math.max(0, counts.count + (direction === 'entered' ? 1 : -1)));
+    const count = clamp(counts.count + (direction === 'entered' ? 1 : -1), 0, MOST_PEOPLE);
     this.update({ count, [direction]: counts[direction] + 1 });
     this.emit('passed', direction);
   }

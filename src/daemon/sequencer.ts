@@ -12,11 +12,10 @@ import { changeAddress, isStRanger, readModel, readPart, softReset, waitForBoot 
 import { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
+import { findFreeAddress, FIRST_ASSIGNED, LAST_ASSIGNED } from './address-pool.ts';
 import type { Log } from './log.ts';
 import type { SharedBus } from './shared-bus.ts';
 
-const FIRST_ASSIGNED = 0x30;
-const LAST_ASSIGNED = 0x77;
 const XSHUT_LOW_MS = 1;
 const BETWEEN_BOOTS_MS = 1;
 
@@ -221,9 +220,8 @@ export class Sequencer {
   }
 
   private async freeAddress(i2c: I2cBus): Promise<number> {
-    for (let address = FIRST_ASSIGNED; address <= LAST_ASSIGNED; address++) {
-      if (!this.slots.some((slot) => slot.address === address) && !(await answers(i2c, address))) return address;
-    }
+    const address = await findFreeAddress(i2c, this.slots);
+    if (address !== undefined) return address;
     throw noAnswer(`every address on ${this.path} answers. Check SDA for a short to ground`);
   }
 

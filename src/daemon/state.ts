@@ -1,7 +1,7 @@
 import { CALIBRATION_VERSION, isCalibration, type Calibration } from '../calibration/calibration.ts';
-import { isMapping } from '../config/section.ts';
 import { isBackgroundList, type BackgroundObject } from '../presence/background.ts';
 import { StateFile, type StateFormat } from '../storage/state-file.ts';
+import { isMapping } from '../text/mapping.ts';
 
 /** A setting that was changed while running, and what the configuration said at the time. */
 export interface StoredSetting {

@@ -1,12 +1,11 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { answers, busPath, isNoAnswer, type I2cBus } from '../hardware/board.ts';
+import { findFreeAddress } from '../daemon/address-pool.ts';
+import { busPath, isNoAnswer, type I2cBus } from '../hardware/board.ts';
 import type { Clock } from '../time/clock.ts';
 import { waitForBoot } from '../vl53l3cx/boot.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
 
-export const FIRST_ASSIGNED = 0x30;
-const LAST_ASSIGNED = 0x77;
 /** Longer than the kernel takes to give up on a transfer. */
 const TRANSFER_LIMIT_MS = 3000;
 
@@ -62,9 +61,8 @@ export class ProbedBus implements I2cBus {
 
   /** The first that the daemon would give out, so that it finds a chip that an interrupted doctor left there. */
   async freeAddress(): Promise<number> {
-    for (let address = FIRST_ASSIGNED; address <= LAST_ASSIGNED; address++) {
-      if (!this.sensors.some((sensor) => sensor.address === address) && !(await answers(this, address))) return address;
-    }
+    const address = await findFreeAddress(this, this.sensors);
+    if (address !== undefined) return address;
     throw new Error(`every address on ${busPath(this.number)} answers, as if SDA were grounded`);
   }
 

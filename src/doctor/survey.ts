@@ -1,11 +1,12 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
+import { FIRST_ASSIGNED } from '../daemon/address-pool.ts';
 import { answers } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress, isStRanger, softReset } from '../vl53l3cx/boot.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
 import { measureHz } from './bus-speed.ts';
 import type { Pins } from './pins.ts';
-import { FIRST_ASSIGNED, type ProbedBus } from './probed-bus.ts';
+import type { ProbedBus } from './probed-bus.ts';
 import { tryChip, type Trial } from './trial.ts';
 
 const XSHUT_LOW_MS = 2;

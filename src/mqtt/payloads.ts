@@ -1,11 +1,12 @@
 import type { Reading, Sensor } from '../daemon/sensor.ts';
 import type { PresenceEvent } from '../presence/types.ts';
 import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
+import { round } from '../ranging/numbers.ts';
 import { isValid } from '../ranging/types.ts';
 
 type Json = Record<string, unknown>;
 
-const rounded = (value: number | undefined): number | null => (value === undefined ? null : Math.round(value) + 0);
+const rounded = (value: number | undefined): number | null => (value === undefined ? null : round(value));
 
 export const EMPTY_SLOT: Json = {
   distance_mm: null,
@@ -57,7 +58,7 @@ export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number |
     crosstalk_kcps: measured?.crosstalk_kcps ?? null,
     recommended_distance_mode: measured?.recommended_distance_mode ?? null,
     distance_mode: sensor.distanceMode,
-    frame_rate_hz: reading && frameRateHz !== undefined ? Math.round(frameRateHz * 10) / 10 : null,
+    frame_rate_hz: reading && frameRateHz !== undefined ? round(frameRateHz, 10) : null,
     polled: sensor.polled,
     missed_frames: counters.missedFrames,
     sync_mismatches: counters.syncMismatches,

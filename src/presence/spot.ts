@@ -1,3 +1,4 @@
+import { clamp, round } from '../ranging/numbers.ts';
 import type { Trail } from './tracker.ts';
 
 /** Closer than this, two pulses pull at each other or merge into one. */
@@ -73,7 +74,7 @@ export class Spot implements BackgroundObject {
   /** How far from here a sighting of the same object may be. */
   toleranceMm(sigmaMm: number): number {
     const floorMm = this.frames < ANCHOR_FRAMES ? SHIFT_MM : TOLERANCE_MM.min;
-    return Math.min(Math.max(floorMm, TOLERANCE_SIGMAS * Math.max(this.spreadMm, sigmaMm)), TOLERANCE_MM.max);
+    return clamp(TOLERANCE_SIGMAS * Math.max(this.spreadMm, sigmaMm), floorMm, TOLERANCE_MM.max);
   }
 
   offsetMm({ object }: Trail): number {
@@ -114,7 +115,7 @@ export class Spot implements BackgroundObject {
   toObject(): BackgroundObject {
     return {
       distanceMm: Math.round(this.distanceMm),
-      spreadMm: Math.round(this.spreadMm * 10) / 10,
+      spreadMm: round(this.spreadMm, 10),
       depthMm: Math.round(this.depthMm),
       signalMcps: Number(this.signalMcps.toPrecision(3)),
       layer: this.layer,

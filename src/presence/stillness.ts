@@ -1,3 +1,5 @@
+import { clamp } from '../ranging/numbers.ts';
+
 const BLOCK_MS = 480;
 const BLOCK_FRAMES = 8;
 const BLOCKS = { toSway: 5, toRest: 30, kept: 1024, keptWhileSwaying: 64 };
@@ -24,7 +26,7 @@ function detrend(values: readonly number[]): number {
     mean += values[i] / count;
     slope += (values[i] * (i - middle) * 12) / (count * (count * count - 1));
   }
-  slope = Math.min(Math.max(slope, -DRIFT_MM_PER_BLOCK), DRIFT_MM_PER_BLOCK);
+  slope = clamp(slope, -DRIFT_MM_PER_BLOCK, DRIFT_MM_PER_BLOCK);
   let squares = 0;
   for (let i = 0; i < count; i++) {
     residuals[i] = values[i] - mean - slope * (i - middle);

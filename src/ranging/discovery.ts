@@ -1,7 +1,7 @@
 // Finds the objects that no track accounts for.
-import { square } from './gaussian.ts';
 import { gainOfSplit, split } from './grouping.ts';
 import type { Histogram } from './histogram.ts';
+import { square } from './numbers.ts';
 import { ANY_BLUR, Pulse } from './pulse.ts';
 import { Lead, Residue, SHARP_BOXES } from './residue.ts';
 import type { Scene } from './scene.ts';

@@ -1,6 +1,7 @@
 import { factor, inverseDiagonal, solve } from './cholesky.ts';
-import { clamp, modulo, square, type Gaussian } from './gaussian.ts';
+import type { Gaussian } from './gaussian.ts';
 import { highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
+import { clamp, modulo, square } from './numbers.ts';
 import { MAX_BLUR, MIN_BLUR, Outline, type Pulse } from './pulse.ts';
 
 export const MAX_PULSES = 7;

@@ -1,3 +1,5 @@
+import { clamp } from './numbers.ts';
+
 /** A value and how well it is known. It is changed in place, so that a frame leaves no garbage. */
 export class Gaussian {
   // A fraction makes V8 lay these out as doubles from the start.
@@ -49,9 +51,3 @@ export class Gaussian {
     this.variance += 2 * share * (prior.variance - this.variance);
   }
 }
-
-export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
-
-export const square = (value: number): number => value * value;
-
-export const modulo = (value: number, period: number): number => value - period * Math.floor(value / period);

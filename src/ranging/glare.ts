@@ -1,5 +1,6 @@
 import { distanceOf, rateOf, type Fit } from './fit.ts';
-import { clamp, Gaussian, square } from './gaussian.ts';
+import { Gaussian } from './gaussian.ts';
+import { clamp, square } from './numbers.ts';
 import { impliedReflectance, Pulse, SHARP } from './pulse.ts';
 
 /** The window's pulse is the first of a scene's pulses. */

@@ -1,8 +1,9 @@
 // One deep surface and two flat ones close together look much alike. So each account of such light is tried against
 // the other, and the evidence is summed over frames, which keeps the choice from flickering.
 import { distanceOf, MAX_PULSES } from './fit.ts';
-import { Gaussian, square } from './gaussian.ts';
+import { Gaussian } from './gaussian.ts';
 import type { Histogram } from './histogram.ts';
+import { square } from './numbers.ts';
 import { MAX_BLUR, Pulse, SHARP } from './pulse.ts';
 import type { Scene } from './scene.ts';
 import { CERTAIN, Track } from './track.ts';

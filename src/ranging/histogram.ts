@@ -1,7 +1,7 @@
 import type { Frame } from '../vl53l3cx/frame.ts';
 import { AMBIENT_CODE, MODES } from '../vl53l3cx/modes.ts';
 import { timingsOf, type Timing } from '../vl53l3cx/timing.ts';
-import { modulo } from './gaussian.ts';
+import { modulo } from './numbers.ts';
 import type { Corrections, RangingSetup } from './types.ts';
 
 /** Light in air, there and back. */

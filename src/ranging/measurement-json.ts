@@ -1,4 +1,5 @@
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
+import { round } from './numbers.ts';
 import { STATUS_CODES, type Measurement, type RangedObject, type RangeStatus } from './types.ts';
 
 export interface ObjectJson {
@@ -23,9 +24,6 @@ export interface MeasurementJson {
   recommended_distance_mode: DistanceMode;
   objects: ObjectJson[];
 }
-
-/** Adding zero turns −0 into 0. */
-const round = (value: number, steps = 1): number => Math.round(value * steps) / steps + 0;
 
 export function objectJson(object: RangedObject): ObjectJson {
   return {

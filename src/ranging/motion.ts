@@ -1,4 +1,5 @@
-import { clamp, Gaussian, square } from './gaussian.ts';
+import { Gaussian } from './gaussian.ts';
+import { clamp, square } from './numbers.ts';
 import type { Pace } from './types.ts';
 
 const WALKING_MM_PER_S = 800;

@@ -1,5 +1,6 @@
 import { TAIL, WIDTH, type Fit, type Shape } from './fit.ts';
-import { clamp, Gaussian, square } from './gaussian.ts';
+import { Gaussian } from './gaussian.ts';
+import { clamp, square } from './numbers.ts';
 
 const USUAL_WIDTH = new Gaussian(2.25, 0.12);
 const USUAL_TAIL = new Gaussian(0.02, 0.03);

@@ -1,8 +1,8 @@
 import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
 import { AMBIENT } from './fit.ts';
-import { clamp } from './gaussian.ts';
 import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
 import { ModeAdvice } from './mode-advice.ts';
+import { clamp } from './numbers.ts';
 import { Reporter } from './report.ts';
 import { Screening } from './screening.ts';
 import { Tracker } from './tracker.ts';

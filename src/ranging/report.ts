@@ -1,6 +1,6 @@
-import { square } from './gaussian.ts';
 import { isGlare } from './glare.ts';
 import { PERIOD_DIFFERENCE_BINS, type Histogram } from './histogram.ts';
+import { square } from './numbers.ts';
 import { impliedReflectance } from './pulse.ts';
 import type { Scene } from './scene.ts';
 import type { Track } from './track.ts';

@@ -1,6 +1,7 @@
 import { AMBIENT, type Fit } from './fit.ts';
-import { Gaussian, square } from './gaussian.ts';
+import { Gaussian } from './gaussian.ts';
 import { highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
+import { square } from './numbers.ts';
 
 /** A sharp pulse covers two or three bins, and a slanted surface about six. */
 const BOX_BINS = [2, 3, 6];

@@ -1,6 +1,7 @@
 import { blurOf, distanceOf, rateOf, type Fit } from './fit.ts';
-import { clamp, Gaussian, square } from './gaussian.ts';
+import { Gaussian } from './gaussian.ts';
 import { Motion } from './motion.ts';
+import { clamp, square } from './numbers.ts';
 import type { Part } from './part.ts';
 import { ANY_BLUR, MAX_BLUR, MIN_BLUR, Pulse } from './pulse.ts';
 import type { Pace } from './types.ts';

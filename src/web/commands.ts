@@ -1,6 +1,6 @@
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { choice, Refusal, type Format } from '../config/formats.ts';
-import { parseField } from '../config/section.ts';
+import { parseNamed } from '../config/section.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
 import type { Bridge } from '../daemon/bridge.ts';
 import { COUNT_FORMAT } from '../daemon/people-counter.ts';
@@ -13,13 +13,7 @@ type Body = Record<string, unknown>;
 /** Throws a Refusal, and then changes nothing. */
 type Command = (body: Body) => void;
 
-function read<T>(body: Body, key: string, format: Format<T & {}>): T {
-  try {
-    return parseField<T>({ format }, body[key]);
-  } catch (error) {
-    throw error instanceof Refusal ? new Refusal(`${key} ${error.message}`) : error;
-  }
-}
+const read = <T>(body: Body, key: string, format: Format<T & {}>): T => parseNamed<T>(key, { format }, body[key]);
 
 /** Only starts it. Progress and the result come with the snapshots, so a viewer that reloads misses nothing. */
 function calibrate({ calibrator }: Sensor, body: Body): void {

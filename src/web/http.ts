@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { isMapping } from '../config/section.ts';
+import { isMapping } from '../text/mapping.ts';
 import { Limits } from './limits.ts';
 
 /** Ends a request with this status, and its message as the JSON's `error`. */

@@ -6,10 +6,10 @@ import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { BIN, configFile, startProcess, startProgram } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
+import { wall } from '../support/simulation.ts';
 import { subscribe } from '../support/subscriber.ts';
 import { freePort, until } from '../support/wait.ts';
 
-const wall = (mm) => ({ objects: [{ mm }] });
 const near = (mm) => (state) => Math.abs(state.distance_mm - mm) < 20;
 
 async function startBridge(config, { env = {}, mm = 600 } = {}) {

@@ -1,0 +1,15 @@
+import { answers, type I2cBus } from '../hardware/board.ts';
+
+export const FIRST_ASSIGNED = 0x30;
+export const LAST_ASSIGNED = 0x77;
+
+/** The first address that none of the sensors has reserved, and at which nothing answers. */
+export async function findFreeAddress(
+  i2c: I2cBus,
+  sensors: readonly { address?: number | null }[],
+): Promise<number | undefined> {
+  for (let address = FIRST_ASSIGNED; address <= LAST_ASSIGNED; address++) {
+    if (!sensors.some((sensor) => sensor.address === address) && !(await answers(i2c, address))) return address;
+  }
+  return undefined;
+}
