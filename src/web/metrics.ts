@@ -3,7 +3,7 @@ import type { PeopleCounter } from '../daemon/people-counter.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { isValid } from '../ranging/types.ts';
 import { VERSION } from '../text/version.ts';
-import type { Daemon } from './server.ts';
+import type { Daemon } from './daemon.ts';
 
 /** A name that ends in `_total` is a counter. A value that is undefined gives no sample, rather than a stale one. */
 type Metric<T> = [name: string, help: string, valueOf: (subject: T) => number | boolean | undefined];

@@ -9,7 +9,7 @@ import { Feed } from './feed.ts';
 import { checkHost, checkSite, isAuthorized } from './guard.ts';
 import { begin, HttpError, readJson, sendError, sendJson } from './http.ts';
 import { Limits } from './limits.ts';
-import type { Daemon, Handler } from './server.ts';
+import type { Daemon, Handler } from './daemon.ts';
 import { Snapshots } from './snapshots.ts';
 
 interface Route {

@@ -1,22 +1,11 @@
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
-import type { Bridge } from '../daemon/bridge.ts';
-import type { Log } from '../daemon/log.ts';
 import { messageOf } from '../text/quote.ts';
-import type { Cancel, Clock } from '../time/clock.ts';
+import type { Cancel } from '../time/clock.ts';
+import type { Daemon, Handler } from './daemon.ts';
 import { Limits } from './limits.ts';
 
 const RETRY_MS = 10_000;
-
-/** What the web server shows and controls. */
-export interface Daemon {
-  bridge: Bridge;
-  broker: { readonly connected: boolean };
-  clock: Clock;
-  log: Log;
-}
-
-export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
 /** Serves the live view, `/healthz` and `/metrics`, and gives the way to stop at once. A failure is only a warning. */
 export function serveWeb(daemon: Daemon): () => void {

@@ -2,7 +2,7 @@ import type { Reading, Sensor } from '../daemon/sensor.ts';
 import type { Cancel } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
 import { sensorView, type Overheard } from './sensor-view.ts';
-import type { Daemon } from './server.ts';
+import type { Daemon } from './daemon.ts';
 import type { Snapshot } from './views.ts';
 
 /** Describes the daemon at this moment, from what it holds anyway. */
