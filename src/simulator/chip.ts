@@ -8,6 +8,8 @@ import { objectsAt, type Scene } from './scene.ts';
 const BOOT_MS = 1.2;
 const PHASECAL_MS: Record<number, number> = { 0x00: 20, 0x10: 140, 0x20: 260, 0x40: 500 };
 const PHASECAL_PATCH_BYTE = Register.PatchOffsets + 5;
+/** From the VL53L4CX's datasheet (DS13805, 6.5). */
+const DRIFT_MM_PER_C = 1.3;
 const TEST_REF_SPADS = 8;
 const Mode = { Abort: 0x80, BackToBack: 0x20 } as const;
 
@@ -40,6 +42,7 @@ export class Chip {
   private queued: Buffer[] = [];
   private bootedAt = 0;
   private clearedAt = 0;
+  private celsiusAtStart = 0;
 
   constructor({ part = {}, scene = {}, seed = 1 }: ChipOptions = {}) {
     this.part = { ...TYPICAL_PART, ...part };
@@ -66,6 +69,15 @@ export class Chip {
   /** When the interrupt next rises with no help from the host; Infinity while stalled or idle. */
   get dueAt(): number {
     return this.running && !this.pending && !this.frozen ? this.running.endsAt : Infinity;
+  }
+
+  /** How much too far it reads, for having warmed since ranging started. */
+  get driftMm(): number {
+    return DRIFT_MM_PER_C * (this.celsius - this.celsiusAtStart);
+  }
+
+  private get celsius(): number {
+    return this.scene.celsius ?? 20;
   }
 
   advance(now: number): void {
@@ -145,9 +157,13 @@ export class Chip {
 
   /** Presents the finished range, raises the interrupt, and begins the next one. */
   private finish(done: Range): void {
-    if (done.sync) this.zeroBins = this.part.zeroBins + 0.02 * gaussian(this.uniform);
-    const objects = objectsAt(this.scene, (done.startsAt + done.endsAt) / 2 - this.sceneStart);
-    resultsOf(done, objects, this).copy(this.registers, Register.Results);
+    if (done.sync) {
+      this.zeroBins = this.part.zeroBins + 0.02 * gaussian(this.uniform);
+      this.celsiusAtStart = this.celsius;
+    }
+    const ms = (done.startsAt + done.endsAt) / 2 - this.sceneStart;
+    const objects = objectsAt(this.scene, ms);
+    resultsOf(done, ms, this).copy(this.registers, Register.Results);
     this.truth = done.sync ? [] : objects.map(({ mm }) => Math.round(mm)).sort((a, b) => a - b);
     this.pending = true;
     this.frames++;

@@ -1,17 +1,25 @@
 import type { PulseShape, SimulatedPart } from './part.ts';
-import type { PlacedObject, Scene } from './scene.ts';
+import { objectsAt, type Scene } from './scene.ts';
 
-const MM_PER_NS = 299.704 / 2;
-const GAIN = 1987 / 2048;
+export const MM_PER_NS = 299.704 / 2;
+export const GAIN = 1987 / 2048;
 /** From a perfect reflector that fills the view, with all SPADs on. */
-const MCPS_AT_ONE_METRE = 7.7;
-const TARGET_TOTAL_MCPS = 40;
-const MAX_SPADS = 205;
-const MIN_SPADS = 3;
+export const MCPS_AT_ONE_METRE = 7.7;
+export const TARGET_TOTAL_MCPS = 40;
+export const MAX_SPADS = 205;
+export const MIN_SPADS = 3;
+/** Light that bounced again arrives this far behind a surface. Its share grows with the distance, up to `FULL_BOUNCE_MM`. */
+const BOUNCES_MM = [400, 700, 1000, 1300, 1600];
+const FULL_BOUNCE_MM = 2500;
+const GROUPS = 6;
+const SAMPLES_PER_GROUP = 4;
 
 export interface Exposure {
   scene: Scene;
-  objects: PlacedObject[];
+  /** The middle of the frame, in the scene's time. */
+  ms: number;
+  frameMs: number;
+  stream: number;
   part: SimulatedPart;
   zeroBins: number;
   offsetMm: number;
@@ -25,13 +33,15 @@ export interface Exposure {
 export interface Light {
   /** Mean events in each phase bin of one VCSEL period. */
   means: number[];
-  /** The ambient share of a bin. */
+  /** Mean events in a bin that holds ambient light alone. */
   ambient: number;
   spads: number;
+  /** More events in each bin of the frame's six groups, which are exposed one after another. */
+  glow?: number[];
 }
 
 /** Adds a pulse with soft edges and a tail, centred on `centre`, wrapping at the period. */
-function addPulse(rates: number[], centre: number, mcps: number, pulse: PulseShape, spreadBins: number): void {
+export function addPulse(rates: number[], centre: number, mcps: number, pulse: PulseShape, spreadBins: number): void {
   const soft = Math.hypot(pulse.edgeBins, spreadBins) / 1.7;
   const ramp = (x: number): number => (x / soft > 30 ? x : x / soft < -30 ? 0 : soft * Math.log1p(Math.exp(x / soft)));
   const sharp = (x: number): number =>
@@ -48,21 +58,45 @@ function addPulse(rates: number[], centre: number, mcps: number, pulse: PulseSha
   }
 }
 
-/** What the photon counters see. The chip switches SPADs off to keep the total rate in bounds. */
-export function expose(exposure: Exposure): Light {
-  const { scene, part, binUs } = exposure;
-  const mmPerBin = exposure.binNs * MM_PER_NS;
-  const returns = exposure.objects.map(({ mm, reflectance = 0.5, fill = 1, depthMm = 0 }) => ({
-    mm,
-    depthMm,
-    mcps: (MCPS_AT_ONE_METRE * reflectance * fill) / Math.max(mm / 1000, 0.03) ** 2,
-  }));
+interface Return {
+  mm: number;
+  depthMm: number;
+  mcps: number;
+}
+
+function returnsOf({ scene, ms, part }: Exposure): Return[] {
+  const returns = objectsAt(scene, ms).flatMap(({ mm, reflectance = 0.5, fill = 1, depthMm = 0 }) => {
+    const mcps = (MCPS_AT_ONE_METRE * reflectance * fill) / Math.max(mm / 1000, 0.03) ** 2;
+    const again = (mcps * part.bounce * Math.min(mm / FULL_BOUNCE_MM, 1) ** 2) / BOUNCES_MM.length;
+    const bounces = again ? BOUNCES_MM.map((furtherMm) => ({ mm: mm + furtherMm, depthMm, mcps: again })) : [];
+    return [{ mm, depthMm, mcps }, ...bounces];
+  });
   const windowMcps = part.crosstalkMcps + (scene.smudgeMcps ?? 0);
   if (windowMcps) returns.push({ mm: part.crosstalkMm, depthMm: 0, mcps: windowMcps });
+  return returns;
+}
 
-  const ambientMcps = scene.ambientMcps ?? 0.1;
+/** The ambient light at the middle of the frame, and while each group of bins is exposed. */
+function ambientOf({ scene: { ambientMcps = 0.1 }, ms, frameMs }: Exposure): [mcps: number, groups?: number[]] {
+  if (typeof ambientMcps === 'number') return [ambientMcps];
+  const groups = new Array<number>(GROUPS).fill(0);
+  const samples = GROUPS * SAMPLES_PER_GROUP;
+  for (let sample = 0; sample < samples; sample++) {
+    const mcps = ambientMcps(ms + ((sample + 0.5) / samples - 0.5) * frameMs);
+    groups[Math.floor(sample / SAMPLES_PER_GROUP)] += mcps / SAMPLES_PER_GROUP;
+  }
+  return [ambientMcps(ms), groups];
+}
+
+/** What the photon counters see. The chip switches SPADs off to keep the total rate in bounds. */
+export function expose(exposure: Exposure): Light {
+  const { part, binUs } = exposure;
+  const mmPerBin = exposure.binNs * MM_PER_NS;
+  const returns = returnsOf(exposure);
+  const [ambientMcps, groups] = ambientOf(exposure);
   const total = returns.reduce((sum, { mcps }) => sum + mcps, ambientMcps);
-  const share = Math.max(Math.min(exposure.roiShare, TARGET_TOTAL_MCPS / total), MIN_SPADS / MAX_SPADS);
+  const wanted = (TARGET_TOTAL_MCPS / total) * (exposure.stream & 2 ? 1 - part.spadHunt : 1);
+  const share = Math.max(Math.min(exposure.roiShare, wanted), MIN_SPADS / MAX_SPADS);
 
   const rates = new Array<number>(exposure.periodBins).fill(0);
   for (const { mm, depthMm, mcps } of returns) {
@@ -70,6 +104,10 @@ export function expose(exposure: Exposure): Light {
     addPulse(rates, centre, mcps * share, part.pulse, depthMm / mmPerBin);
   }
   const ambient = ambientMcps * share * binUs;
-  const means = rates.map((mcps) => ambient + mcps * binUs * exposure.widthBins);
-  return { means, ambient, spads: share * MAX_SPADS };
+  return {
+    means: rates.map((mcps) => ambient + mcps * binUs * exposure.widthBins),
+    ambient: ambient * part.ambientBinsGain,
+    spads: share * MAX_SPADS,
+    glow: groups?.map((mcps) => (mcps - ambientMcps) * share * binUs),
+  };
 }

@@ -22,6 +22,14 @@ export interface SimulatedPart {
   pulse: PulseShape;
   crosstalkMcps: number;
   crosstalkMm: number;
+  /** What the ambient-only bins read, over the true ambient level. */
+  ambientBinsGain: number;
+  /** The width of each bin in a group of four, over their mean. */
+  binWidths: readonly number[];
+  /** The share of a far surface's light that comes back later, by way of other surfaces. */
+  bounce: number;
+  /** In strong light the SPAD count flips between two levels this share apart, for two frames each. */
+  spadHunt: number;
   /** What reference SPAD calibration finds. */
   refSpad: { count: number; location: number; map: string; status: number };
 }
@@ -40,6 +48,10 @@ export const TYPICAL_PART: SimulatedPart = {
   pulse: { widthBins: 2.25, edgeBins: 0.1, tail: 0 },
   crosstalkMcps: 0,
   crosstalkMm: 10,
+  ambientBinsGain: 1,
+  binWidths: [1, 1, 1, 1],
+  bounce: 0,
+  spadHunt: 0,
   refSpad: { count: 9, location: 1, map: 'f7fdffef7f0b', status: 9 },
 };
 

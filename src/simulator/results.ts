@@ -4,7 +4,7 @@ import { Register } from '../vl53l3cx/registers.ts';
 import { expose } from './optics.ts';
 import type { SimulatedPart } from './part.ts';
 import { poisson, type Uniform } from './random.ts';
-import type { PlacedObject, Scene } from './scene.ts';
+import type { Scene } from './scene.ts';
 
 const FRAME_OVERHEAD_MS = 1.7;
 
@@ -46,23 +46,26 @@ interface ChipState {
   part: SimulatedPart;
   scene: Scene;
   zeroBins: number;
+  driftMm: number;
   rangeStatus: number;
   uniform: Uniform;
 }
 
-/** The result registers after a range. */
-export function resultsOf({ sync, stream, settings }: Range, objects: PlacedObject[], chip: ChipState): Buffer {
+/** The result registers after a range whose middle was at `ms` of the scene's time. */
+export function resultsOf({ sync, stream, settings }: Range, ms: number, chip: ChipState): Buffer {
   const { part, scene, zeroBins } = chip;
   const odd = stream % 2 === 1;
-  const { periodRegister, periodBins, binNs, binUs } = rangeTiming(settings, odd, part.fastOsc);
+  const { periodRegister, periodBins, binNs, binUs, frameMs } = rangeTiming(settings, odd, part.fastOsc);
   const errorMm = typeof part.offsetErrorMm === 'number' ? part.offsetErrorMm : part.offsetErrorMm[periodRegister];
   const roiSize = settings[Register.RoiSize];
-  const { means, ambient, spads } = expose({
+  const { means, ambient, spads, glow } = (scene.expose ?? expose)({
     scene,
-    objects,
+    ms,
+    frameMs,
+    stream,
     part,
     zeroBins,
-    offsetMm: part.factoryOffsetMm - errorMm,
+    offsetMm: part.factoryOffsetMm - errorMm - chip.driftMm,
     periodBins,
     binNs,
     binUs,
@@ -78,7 +81,8 @@ export function resultsOf({ sync, stream, settings }: Range, objects: PlacedObje
   const codes = Register.HighAmbientBins + (odd ? 3 : 0);
   for (let bin = 0; bin < FRAME_BINS && !sync; bin++) {
     const code = (settings[codes + (bin >> 3)] >> (bin & 4)) & 7;
-    const mean = code === AMBIENT_CODE ? ambient : means[(code * 4 + (bin & 3)) % periodBins];
+    const steady = code === AMBIENT_CODE ? ambient : means[(code * 4 + (bin & 3)) % periodBins];
+    const mean = (steady + (glow?.[bin >> 2] ?? 0)) * part.binWidths[bin & 3];
     frame.writeUIntBE(Math.min(poisson(mean, chip.uniform), 0xffffff), 6 + bin * 3, 3);
   }
   frame.writeUInt16BE(Math.round((zeroBins + 2) * 2048), 78);

@@ -1,3 +1,5 @@
+import type { Exposure, Light } from './optics.ts';
+
 export interface SceneObject {
   /** A distance, or a path of points joined by straight lines. On a path, the object exists only between its ends. */
   mm: number | [ms: number, mm: number][];
@@ -11,9 +13,13 @@ export interface SceneObject {
 
 export interface Scene {
   objects?: SceneObject[];
-  /** 0.1 by default. */
-  ambientMcps?: number;
+  /** 0.1 by default. As a function of time, it can change within a frame. */
+  ambientMcps?: number | ((ms: number) => number);
   smudgeMcps?: number;
+  /** The part's temperature, 20 by default. Distances drift with it until ranging next starts. */
+  celsius?: number;
+  /** Gives each frame's light, in place of the objects, the ambient light and the smudge. */
+  expose?: (exposure: Exposure) => Light;
   /** The scene repeats after this time. */
   loopMs?: number;
 }
