@@ -65,11 +65,12 @@ export function ownerOf(bridge: Bridge, clock: Clock): Owner {
     status: () =>
       Promise.resolve({
         alive: bridge.alive,
-        sensors: bridge.sensors.map(({ name, health, polled, config }) => ({
+        sensors: bridge.sensors.map(({ name, health, polled, config, reading, window }) => ({
           name,
           online: health.online,
           fault: health.fault,
           deadInterrupt: polled && config.interrupt_pin !== null,
+          windowKcps: reading && window.kcps,
         })),
       }),
     async info({ sensor: name }) {

@@ -8,6 +8,8 @@ export interface SensorStatus {
   fault?: string;
   /** It has an interrupt pin, but no interrupts come. */
   deadInterrupt: boolean;
+  /** What its window sends back, for each SPAD, while it ranges. */
+  windowKcps?: number;
 }
 
 export interface SensorInfo {

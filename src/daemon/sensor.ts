@@ -10,6 +10,7 @@ import { busPath, hexAddress, type Board } from '../hardware/board.ts';
 import { PresenceDetector } from '../presence/detector.ts';
 import type { Presence } from '../presence/types.ts';
 import { isFrameFault, type Measurement } from '../ranging/types.ts';
+import { coveredText, WindowWatch } from '../ranging/window.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
@@ -48,7 +49,7 @@ interface SensorEvents {
   reading: [reading: Reading];
   /** Readings have stopped, perhaps only for a moment. */
   interrupted: [];
-  /** `online`, `fault`, or whether there is a `reading`, has changed. */
+  /** `online`, `fault`, `window.covered`, or whether there is a `reading`, has changed. */
   status: [];
   settings: [];
 }
@@ -67,6 +68,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   readonly name: string;
   readonly slug: string;
   readonly counters = noCounts();
+  readonly window = new WindowWatch();
   readonly health: Health;
   readonly calibrator: Calibrator;
   readonly detector: PresenceDetector;
@@ -217,10 +219,17 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.reading = { bytes, frame, ms, measurement, presence: detector.update(measurement, ms) };
     this.emit('reading', this.reading);
     this.health.good(this.describe);
+    if (this.window.update(measurement, ms)) this.reportWindow();
     if (detector.backgroundRevision !== this.storedRevision) this.storeBackground();
     const mode = measurement.recommendedDistanceMode;
     if (this.config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;
     if (this.auto.follow(mode, ms)) this.restart();
+  }
+
+  private reportWindow(): void {
+    if (this.window.covered) this.log.warn(coveredText(this.window.kcps));
+    else this.log.info('its window is clear again');
+    this.emit('status');
   }
 
   private storeBackground(): void {

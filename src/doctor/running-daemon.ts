@@ -1,4 +1,5 @@
 import type { Operations, Owner, SensorStatus } from '../control/protocol.ts';
+import { coveredText, isCovered } from '../ranging/window.ts';
 import { messageOf } from '../text/quote.ts';
 import { sleep, within, type Clock } from '../time/clock.ts';
 import { fault, ok, type Finding } from './finding.ts';
@@ -25,9 +26,10 @@ async function settledStatus(daemon: Owner, clock: Clock): Promise<Status> {
   }
 }
 
-function judgeSensor({ name, online, fault: reason, deadInterrupt }: SensorStatus): Finding {
+function judgeSensor({ name, online, fault: reason, deadInterrupt, windowKcps = 0 }: SensorStatus): Finding {
   if (!online) return fault(name, `it is offline: ${reason ?? 'it does not start. See the log of the daemon'}`);
   if (deadInterrupt) return fault(name, 'no interrupts come, so it is polled. Check its interrupt wire and pin');
+  if (isCovered(windowKcps)) return fault(name, coveredText(windowKcps));
   return ok(name, 'it is online');
 }
 
