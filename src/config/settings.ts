@@ -2,6 +2,7 @@ import { isMapping } from '../text/mapping.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { slugOf } from '../text/slug.ts';
+import { addZone, addZoneAround, changeZone, removeZone, replaceIgnored } from './bands.ts';
 import { bandFaults } from './conflicts.ts';
 import { Refusal } from './formats.ts';
 import { parseNamed, type Field, type Section } from './section.ts';
@@ -16,6 +17,15 @@ export interface Setting {
   /** The index of its zone, if it belongs to one. */
   zone?: number;
 }
+
+type Change = (config: SensorConfig, value: unknown, personMm: number | undefined) => SensorConfig;
+
+const BAND_COMMANDS: Record<string, Change> = {
+  add_zone: addZone,
+  add_zone_here: addZoneAround,
+  remove_zone: removeZone,
+  ignore: replaceIgnored,
+};
 
 function settable(section: Section): [string, Field<unknown>][] {
   return Object.entries(section).flatMap(([key, entry]) => ('format' in entry && entry.label ? [[key, entry]] : []));
@@ -46,7 +56,7 @@ export function findSetting(config: SensorConfig, path: string): Setting {
   const settings = settingsOf(config);
   const found = settings.find((setting) => setting.path === path);
   if (found) return found;
-  const paths = settings.map((setting) => setting.path);
+  const paths = [...settings.map((setting) => setting.path), ...Object.keys(BAND_COMMANDS)];
   throw new Refusal(`${quote(path)} is not a setting. ${suggest(path, paths)}`);
 }
 
@@ -60,10 +70,17 @@ export function changeSetting(config: SensorConfig, setting: Setting, value: unk
   return changed;
 }
 
+/** A copy after the command that follows `set/`, or a Refusal. `personMm` is where the nearest person is. */
+export function afterCommand(config: SensorConfig, path: string, value: unknown, personMm?: number): SensorConfig {
+  if (Object.hasOwn(BAND_COMMANDS, path)) return BAND_COMMANDS[path](config, value, personMm);
+  const zone = /^zones\/([^/]+)$/.exec(path)?.[1];
+  return zone ? changeZone(config, zone, value) : changeSetting(config, findSetting(config, path), value);
+}
+
 /** The values in force, as the `settings` topic carries them. Zones go by their slugs, as in the commands' topics. */
 export function settingsJson(config: SensorConfig): Record<string, unknown> {
   const pick = (section: Section, values: Record<string, unknown>): Record<string, unknown> =>
     Object.fromEntries(settable(section).map(([key]) => [key, values[key]]));
   const zones = Object.fromEntries(config.zones.map((zone) => [slugOf(zone.name), pick(ZONE, zone)]));
-  return { ...pick(SENSOR, config), zones };
+  return { ...pick(SENSOR, config), zones, ignore: config.ignore };
 }

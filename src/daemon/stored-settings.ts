@@ -1,38 +1,87 @@
 import { isDeepStrictEqual } from 'node:util';
+import { readBands, type Bands } from '../config/bands.ts';
 import { bandFaults } from '../config/conflicts.ts';
-import type { SensorConfig } from '../config/sensor-schema.ts';
+import { Refusal } from '../config/formats.ts';
+import { MAX_ZONES, type SensorConfig, type ZoneConfig } from '../config/sensor-schema.ts';
 import { settingsOf, valueOf, withValue, type Setting } from '../config/settings.ts';
 import type { StateFile } from '../storage/state-file.ts';
-import { slugOf } from '../text/slug.ts';
+import { sameName, slugOf } from '../text/slug.ts';
 import type { StoredSetting } from './state.ts';
 
-type Store = StateFile<StoredSetting>;
+// Each entry holds a value, and what the file said when it was set. The entry `zones` holds only where the two lists
+// differ by name: its value is the zones that were drawn, and what is configured is the file's that were deleted.
 
-const keyOf = ({ name }: SensorConfig, { path }: Setting): string => `${slugOf(name)}/${path}`;
+type Store = Pick<StateFile<StoredSetting>, 'get' | 'set'>;
+
+const keyOf = ({ name }: SensorConfig, path: string): string => `${slugOf(name)}/${path}`;
+
+const notIn = (others: readonly ZoneConfig[], zones: readonly ZoneConfig[]): ZoneConfig[] =>
+  zones.filter((zone) => !others.some(({ name }) => name === zone.name));
 
 export function storeSetting(store: Store, configured: SensorConfig, setting: Setting, value: unknown): void {
   const stored = { value, configured: valueOf(configured, setting) };
-  store.set(keyOf(configured, setting), isDeepStrictEqual(value, stored.configured) ? undefined : stored);
+  store.set(keyOf(configured, setting.path), isDeepStrictEqual(value, stored.configured) ? undefined : stored);
 }
 
-/** The configuration with the stored changes on top. A key that was edited in the file since then drops its change. */
-export function withStoredSettings(store: Pick<Store, 'get' | 'set'>, configured: SensorConfig): SensorConfig {
+/** Stores all in which the configuration in force differs from the file's. */
+export function storeChanges(store: Store, configured: SensorConfig, config: SensorConfig): void {
+  const put = (path: string, stored: StoredSetting): void =>
+    store.set(keyOf(configured, path), isDeepStrictEqual(stored.value, stored.configured) ? undefined : stored);
+  const inForce = (zone: ZoneConfig): ZoneConfig => config.zones.find(({ name }) => name === zone.name) ?? zone;
+  const aligned = { ...config, zones: configured.zones.map(inForce) };
+  for (const setting of settingsOf(configured)) {
+    put(setting.path, { value: valueOf(aligned, setting), configured: valueOf(configured, setting) });
+  }
+  put('zones', { value: notIn(configured.zones, config.zones), configured: notIn(config.zones, configured.zones) });
+  put('ignore', { value: config.ignore, configured: configured.ignore });
+}
+
+function withStoredKeys(store: Store, configured: SensorConfig): SensorConfig {
   const settings = settingsOf(configured);
   let config = configured;
-  const drop = (setting: Setting): void => {
-    store.set(keyOf(configured, setting), undefined);
-    config = withValue(config, setting, valueOf(configured, setting));
-  };
   for (const setting of settings) {
-    const stored = store.get(keyOf(configured, setting));
-    if (!stored) continue;
+    const stored = store.get(keyOf(configured, setting.path));
+    if (!stored || !isDeepStrictEqual(stored.configured, valueOf(configured, setting))) continue;
     const value = setting.field.format.parse(stored.value);
-    if (value === undefined || !isDeepStrictEqual(stored.configured, valueOf(configured, setting))) drop(setting);
-    else config = withValue(config, setting, value);
+    if (value !== undefined) config = withValue(config, setting, value);
   }
   // An edge that was edited in the file may have crossed the other, stored one.
   for (const { path } of bandFaults(config, [])) {
-    settings.filter(({ zone, key }) => zone === path[1] && /^(min|max)_mm$/.test(key)).forEach(drop);
+    for (const edge of settings.filter(({ zone, key }) => zone === path[1] && /^(min|max)_mm$/.test(key))) {
+      config = withValue(config, edge, valueOf(configured, edge));
+    }
   }
+  return config;
+}
+
+/** Both halves of the entries `zones` and `ignore`, or nothing if they break the file's rules. */
+function storedBands<K extends keyof Bands>(store: Store, configured: SensorConfig, key: K): Bands[K][] | undefined {
+  const stored = store.get(keyOf(configured, key));
+  try {
+    return stored && [stored.value, stored.configured].map((list) => readBands({ [key]: list })[key]);
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+/** A deleted zone is back once the file says something new of it, and the file's zones have first call on names. */
+function withDrawnZones(store: Store, configured: SensorConfig, zones: ZoneConfig[]): ZoneConfig[] {
+  const [drawn, deleted] = storedBands(store, configured, 'zones') ?? [[], []];
+  const kept = zones.filter((_, index) => !deleted.some((zone) => isDeepStrictEqual(zone, configured.zones[index])));
+  for (const zone of drawn) if (!kept.some(({ name }) => sameName(name, zone.name))) kept.push(zone);
+  return kept.slice(0, MAX_ZONES);
+}
+
+/** The configuration with the stored changes on top. What was edited in the file since then drops its change. */
+export function withStoredSettings(store: Store, configured: SensorConfig): SensorConfig {
+  const keys = withStoredKeys(store, configured);
+  const [ignore, ignoreThen] = storedBands(store, configured, 'ignore') ?? [];
+  const config = {
+    ...keys,
+    zones: withDrawnZones(store, configured, keys.zones),
+    ignore: isDeepStrictEqual(ignoreThen, configured.ignore) ? ignore : configured.ignore,
+  };
+  storeChanges(store, configured, config);
   return config;
 }
