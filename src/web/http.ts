@@ -21,22 +21,32 @@ const POLICY = [
   "connect-src 'self'",
   "base-uri 'none'",
   "form-action 'none'",
-  "frame-ancestors 'none'",
   "require-trusted-types-for 'script'",
 ];
 
 const HEADERS = {
   'Cache-Control': 'no-store',
-  'Content-Security-Policy': POLICY.join('; '),
   'Cross-Origin-Resource-Policy': 'same-origin',
   'Referrer-Policy': 'same-origin',
   'X-Content-Type-Options': 'nosniff',
-  'X-Frame-Options': 'DENY',
 };
+
+const framing = (ancestors: string, option: string): Record<string, string> => ({
+  'Content-Security-Policy': [...POLICY, `frame-ancestors '${ancestors}'`].join('; '),
+  'X-Frame-Options': option,
+});
+
+const framed = new WeakSet<ServerResponse>();
+
+/** Lets a page of the same origin show this answer in a frame, as Home Assistant's sidebar does. */
+export function allowOwnFrames(response: ServerResponse): void {
+  framed.add(response);
+}
 
 /** Every answer begins here, so that none lacks the headers that keep other sites out. */
 export function begin(response: ServerResponse, status: number, type: string): ServerResponse {
-  return response.writeHead(status, { ...HEADERS, 'Content-Type': type });
+  const frames = framed.has(response) ? framing('self', 'SAMEORIGIN') : framing('none', 'DENY');
+  return response.writeHead(status, { ...HEADERS, ...frames, 'Content-Type': type });
 }
 
 export function sendJson(response: ServerResponse, status: number, value: unknown): void {
