@@ -20,8 +20,6 @@ sensors:
   - name: Kitchen
     xshut_pin: 22
     interrupt_pin: 23
-    # A narrower view.
-    roi: { left: 4, top: 15, right: 11, bottom: 0 }
 
   # One sensor on each bus may do without XSHUT.
   - name: Desk
