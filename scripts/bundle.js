@@ -1,6 +1,11 @@
 // Joins the compiled program and its JavaScript libraries into the one file that `bin` names. Loading them as some 400
 // files takes twice as long and more memory, which on a Pi Zero is seconds.
+import { spawnSync } from 'node:child_process';
 import { build } from 'esbuild';
+
+// --git-dir keeps git from describing a repository that merely lies above a copy of the source.
+const described = spawnSync('git', ['--git-dir=.git', 'describe', '--always', '--dirty'], { encoding: 'utf8' });
+const commit = described.stdout?.trim() ?? '';
 
 await build({
   entryPoints: ['dist/cli/main.js'],
@@ -14,7 +19,7 @@ await build({
   // Most daemons never load these.
   external: ['aedes', 'pino-pretty', 'prom-client'],
   // Code finds the package's files from its own URL, so the bundle lies as deep in dist/ as the modules that do so.
-  define: { 'import.meta.url': 'bundleUrl' },
+  define: { 'import.meta.url': 'bundleUrl', BUILT_FROM: JSON.stringify(commit) },
   banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
   logLevel: 'warning',
 });
