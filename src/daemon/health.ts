@@ -1,6 +1,7 @@
 import { messageOf } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
 import { Ration } from '../time/ration.ts';
+import { WakingTime } from '../time/waking.ts';
 import type { Log } from './log.ts';
 
 const GRACE_MS = 1000;
@@ -8,27 +9,31 @@ const GRACE_MS = 1000;
 const STARTING_MS = 15_000;
 const Warnings = { Burst: 20, IntervalMs: 60_000 } as const;
 
-/** Whether a sensor is online. It goes by the clock, so a loop that is stuck in a hung bus counts as offline too. */
+/**
+ * Whether a sensor is online. It goes by time, so a loop that is stuck in a hung bus counts as offline too, but only by
+ * the time in which this process ran.
+ */
 export class Health {
   online = false;
   /** Why it is offline. */
   fault: string | undefined;
   private lastFailure: string | undefined;
-  private goodAt: number;
+  private readonly time: WakingTime;
+  private goodAt = 0;
   private announced = false;
   private readonly warnings: Ration;
 
   constructor(
-    private readonly clock: Clock,
+    clock: Clock,
     private readonly log: Log,
     private readonly onChange: () => void,
   ) {
-    this.goodAt = clock.now();
+    this.time = new WakingTime(clock);
     this.warnings = new Ration(clock, Warnings.Burst, Warnings.IntervalMs);
   }
 
   good(describe: () => string): void {
-    this.goodAt = this.clock.now();
+    this.goodAt = this.time.now();
     if (this.online && this.lastFailure) this.report('warn', `recovered from: ${this.lastFailure}`);
     this.lastFailure = undefined;
     if (this.online) return;
@@ -41,7 +46,7 @@ export class Health {
 
   /** A frame that gives no reading yet. It shows that a restart is getting on, unless a failure caused that. */
   progressed(): void {
-    if (this.online && !this.lastFailure) this.goodAt = this.clock.now();
+    if (this.online && !this.lastFailure) this.goodAt = this.time.now();
   }
 
   failed(error: unknown): void {
@@ -49,10 +54,10 @@ export class Health {
     this.log.debug(this.lastFailure);
   }
 
-  /** `expectedMs` is the longest that a healthy sensor can take over a reading. */
+  /** To be called every `LOOK_MS`. `expectedMs` is the longest that a healthy sensor can take over a reading. */
   check(expectedMs: number): void {
     const starting = !this.online && !this.fault && !this.lastFailure;
-    if (this.clock.now() - this.goodAt <= (starting ? STARTING_MS : GRACE_MS) + expectedMs) return;
+    if (this.time.look() - this.goodAt <= (starting ? STARTING_MS : GRACE_MS) + expectedMs) return;
     const fault = this.lastFailure ?? 'no frames come. The I2C bus may be stuck';
     if (fault === this.fault) return;
     [this.online, this.fault] = [false, fault];

@@ -2,6 +2,7 @@ import type { SensorConfig } from '../config/sensor-schema.ts';
 import { findFreeAddress } from '../daemon/address-pool.ts';
 import { busPath, isNoAnswer, type I2cBus } from '../hardware/board.ts';
 import type { Clock } from '../time/clock.ts';
+import { afterWaking } from '../time/waking.ts';
 import { waitForBoot } from '../vl53l3cx/boot.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
@@ -73,7 +74,9 @@ export class ProbedBus implements I2cBus {
         reject(new Error(`a transfer on ${busPath(this.number)} does not end: the bus is stuck`));
       };
       if (this.hung) return giveUp();
-      void transfer().then(resolve, reject).finally(this.clock.after(TRANSFER_LIMIT_MS, giveUp));
+      void transfer()
+        .then(resolve, reject)
+        .finally(afterWaking(this.clock, TRANSFER_LIMIT_MS, giveUp));
     });
   }
 }

@@ -25,10 +25,15 @@ export class VirtualClock {
     const end = this.#now + ms;
     for (await tick(); !done() && this.#timers.at(-1)?.at <= end; await tick()) {
       const { at, callback } = this.#timers.pop();
-      this.#now = at;
+      this.#now = Math.max(this.#now, at);
       callback();
     }
-    if (!done()) this.#now = end;
+    if (!done()) this.#now = Math.max(this.#now, end);
+  }
+
+  /** Time passes while the process stands still, so the timers that fall due come late. */
+  stall(ms) {
+    this.#now += ms;
   }
 
   /** Gives the time that it took, and throws if `check` does not come true within the limit. */
