@@ -3,13 +3,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format } from 'prettier';
 import { OPTIONS, SCHEMA } from '../src/config/schema.ts';
-import { IGNORED_BAND, SENSOR, ZONE } from '../src/config/sensor-schema.ts';
+import { IGNORED_BAND, LEVEL, SENSOR, ZONE } from '../src/config/sensor-schema.ts';
 
 export const PAGE = fileURLToPath(new URL('../docs/configuration.md', import.meta.url));
 
 function defaultText(value) {
   if (value === undefined) return 'required';
-  if (value === null) return '';
+  if (value === null || value.length === 0) return '';
   return `\`${typeof value === 'object' ? JSON.stringify(value).replaceAll('"', '').replace(/[:,]/g, '$& ') : value}\``;
 }
 
@@ -19,8 +19,8 @@ function table(entries) {
   const rows = entries.map(([key, entry]) => [
     `\`${key}\``,
     entry.doc,
-    entry.each ? `a list of at most ${entry.most}` : entry.format.allowed,
-    entry.each ? '' : defaultText(entry.default),
+    entry.format?.allowed ?? (entry.each ? `a list of at most ${entry.most}` : 'the keys below'),
+    entry.format ? defaultText(entry.default) : '',
     ...(live ? [entry.label ? 'yes' : ''] : []),
   ]);
   return [head, head.map(() => '-'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
@@ -31,6 +31,8 @@ const TABLES = {
   sensor: Object.entries(SENSOR),
   zone: Object.entries(ZONE),
   ignore: Object.entries(IGNORED_BAND),
+  level: Object.entries(LEVEL),
+  room: Object.entries(SCHEMA.rooms.each),
   doorway: Object.entries(SCHEMA.doorways.each),
 };
 

@@ -1,8 +1,8 @@
 import { hexAddress } from '../hardware/board.ts';
-import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
-import { sameName, slugOf } from '../text/slug.ts';
+import { slugOf } from '../text/slug.ts';
 import { BOOT_ADDRESS } from '../vl53l3cx/registers.ts';
+import { countingFaults } from './counting-conflicts.ts';
 import type { Config } from './schema.ts';
 import { pathText, type Fault, type Path } from './section.ts';
 import type { SensorConfig } from './sensor-schema.ts';
@@ -45,6 +45,12 @@ export function bandFaults({ zones, ignore }: SensorConfig, path: Path): Fault[]
   );
 }
 
+export function levelFaults({ level }: SensorConfig, path: Path): Fault[] {
+  if (!level || !(level.empty_mm <= level.full_mm)) return [];
+  const message = `must be above full_mm (${level.full_mm}), not ${level.empty_mm}: both are distances from the sensor`;
+  return [{ path: [...path, 'level', 'empty_mm'], message }];
+}
+
 function wiringFaults(sensors: readonly SensorConfig[]): Fault[] {
   const [pins, addresses, alwaysOn]: Use[][] = [[], [], []];
   const faults: Fault[] = [];
@@ -77,22 +83,6 @@ function wiringFaults(sensors: readonly SensorConfig[]): Fault[] {
   ];
 }
 
-function doorwayFaults({ doorways, sensors }: Config): Fault[] {
-  const names = sensors.flatMap(({ name }) => name ?? []);
-  return doorways.flatMap((doorway, index) => {
-    const faults = (['outer', 'inner'] as const).flatMap((side) => {
-      const given = doorway[side];
-      if (given === undefined || names.length < sensors.length || names.some((name) => sameName(name, given)))
-        return [];
-      return [{ path: ['doorways', index, side], message: `${quote(given)} is no sensor. ${suggest(given, names)}` }];
-    });
-    if (doorway.inner && doorway.outer && sameName(doorway.inner, doorway.outer)) {
-      faults.push({ path: ['doorways', index, 'inner'], message: 'must be another sensor than outer' });
-    }
-    return faults;
-  });
-}
-
 function serviceFaults({ mqtt, web }: Config): Fault[] {
   const unencrypted = /^(mqtt|ws):/.test(mqtt.url);
   const rules: [broken: unknown, path: Path, message: string][] = [
@@ -121,8 +111,10 @@ export function findConflicts(config: Config): Fault[] {
     ...config.sensors.flatMap((sensor, index) => [
       ...nameClashes(sensor.zones, ['sensors', index, 'zones']),
       ...bandFaults(sensor, ['sensors', index]),
+      ...levelFaults(sensor, ['sensors', index]),
     ]),
     ...nameClashes(config.doorways, ['doorways']),
-    ...doorwayFaults(config),
+    ...nameClashes(config.rooms, ['rooms']),
+    ...countingFaults(config),
   ];
 }

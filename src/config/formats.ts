@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { slugOf } from '../text/slug.ts';
 
 /** Thrown by a format, with the reason where "must be …" would not explain it. */
@@ -35,6 +36,13 @@ export function number(min: number, max: number, unit?: string, step = 1): Forma
   return scalar(allowed, parse, { kind: 'number', min, max, step, unit });
 }
 
+/** For a period, where 0 is never and a very short one would do harm. */
+export function zeroOrNumber(min: number, max: number, unit: string): Format<number> {
+  const [any, nonZero] = [number(0, max, unit), number(min, max, unit)];
+  const parse = (text: string): number | undefined => (any.parse(text) === 0 ? 0 : nonZero.parse(text));
+  return scalar(`0, or ${nonZero.allowed}`, parse, any.control);
+}
+
 export function choice<const T extends string>(options: readonly T[], aliases: Record<string, T> = {}): Format<T> {
   const words = new Map([...options.map((option): [string, T] => [option, option]), ...Object.entries(aliases)]);
   const parse = (text: string): T | undefined => words.get(text.trim().toLowerCase());
@@ -61,6 +69,16 @@ export const name: Format<string> = scalar('a name of at most 64 characters, wit
   return isPlain(tidy, 64) && /[A-Za-z0-9]/.test(slugOf(tidy)) ? tidy : undefined;
 });
 
+const MOST_NAMES = 32;
+
+export const names: Format<string[]> = {
+  allowed: `a name, or a list of at most ${MOST_NAMES}`,
+  parse(value) {
+    const parsed = [value].flat().map((each) => name.parse(each));
+    return parsed.length <= MOST_NAMES && parsed.every((each) => each !== undefined) ? parsed : undefined;
+  },
+};
+
 export const topic: Format<string> = scalar('an MQTT topic without +, # or a leading $', (typed) => {
   const tidy = typed.trim().replace(/\/+$/, '');
   return isPlain(tidy, 128) && !/[+#\p{Noncharacter_Code_Point}]|^\$/u.test(tidy) ? tidy : undefined;
@@ -77,6 +95,10 @@ export const address: Format<number> = scalar('a 7-bit I2C address from 0x08 to 
   }
   return value >= 0x08 && value <= 0x77 ? value : undefined;
 });
+
+export const ipAddress: Format<string> = scalar('an IP address', (typed) =>
+  isIP(typed.trim()) ? typed.trim() : undefined,
+);
 
 const SCHEMES: Record<string, string> = {
   'mqtt:': 'mqtt:',

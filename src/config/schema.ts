@@ -1,4 +1,4 @@
-import { boolean, brokerUrl, choice, name, number, text, topic } from './formats.ts';
+import { boolean, brokerUrl, choice, ipAddress, name, names, number, text, topic } from './formats.ts';
 import { field, optional, required, type Field, type Section, type Values } from './section.ts';
 import { SENSOR } from './sensor-schema.ts';
 
@@ -6,6 +6,18 @@ const DOORWAY = {
   name: required(name, 'Its name in Home Assistant and in topics.'),
   outer: required(name, 'The sensor that someone who enters passes first.'),
   inner: required(name, 'The sensor that they pass second.'),
+} satisfies Section;
+
+const ROOM = {
+  name: required(name, 'Its name in Home Assistant and in topics.'),
+  inside_of: field(names, [], 'The doorways by which someone who enters comes into this room.'),
+  outside_of: field(names, [], 'The doorways by which someone who enters goes out of this room.'),
+  sensors: field(names, [], 'The sensors in the room. While one has presence, the count is at least 1.'),
+  expire_after_s: field(
+    number(0, 604800, 's', 0.1),
+    0,
+    'The count returns to 0 after this long with no presence and nobody passing. 0 is never.',
+  ),
 } satisfies Section;
 
 const secret = { secret: true };
@@ -20,6 +32,7 @@ export const SCHEMA = {
       password: optional(text, 'Its password.', secret),
       password_file: optional(text, 'A file that holds the password, or the name of a systemd credential.'),
       base_topic: field(topic, 'tof2mqtt', 'The first level of every topic.'),
+      plain_topics: field(boolean, false, 'Whether each main value also goes out bare, on a topic of its own.'),
       ca_file: optional(text, "The certificate of a private CA that signed the broker's, as PEM."),
       cert_file: optional(text, 'A client certificate, as PEM.'),
       key_file: optional(text, 'Its private key, as PEM.'),
@@ -42,6 +55,10 @@ export const SCHEMA = {
       host: field(text, '127.0.0.1', 'The address to listen on. Any but loopback needs a token.'),
       port: field(number(0, 65535), 8353, 'The port. 0 takes any free one.'),
       token: optional(text, 'The secret that viewers must give.', secret),
+      proxy: optional(
+        ipAddress,
+        'The IP address of a proxy that checks logins itself. Only it is answered, and it needs no token.',
+      ),
     },
   },
   log: {
@@ -56,9 +73,11 @@ export const SCHEMA = {
   },
   sensors: { doc: 'With none listed: one polled sensor on bus 1 at 0x29.', each: SENSOR, most: 32 },
   doorways: { doc: 'Pairs of sensors that count people.', each: DOORWAY, most: 16 },
+  rooms: { doc: 'Counts of people, each from several doorways and sensors.', each: ROOM, most: 16 },
 } satisfies Section;
 
 export type DoorwayConfig = Values<typeof DOORWAY>;
+export type RoomConfig = Values<typeof ROOM>;
 export type Config = Values<typeof SCHEMA> & { state_dir: string };
 
 /** A key that the environment and the command line can set too. */

@@ -34,7 +34,13 @@ export interface Group<S extends Section> {
   keys: S;
 }
 
-export type Entry = Field<unknown> | List<Section> | Group<Section>;
+/** A group that switches something on by being there, and is null otherwise. */
+export interface Feature<S extends Section> {
+  doc: string;
+  ifGiven: S;
+}
+
+export type Entry = Field<unknown> | List<Section> | Group<Section> | Feature<Section>;
 export interface Section {
   [key: string]: Entry;
 }
@@ -46,7 +52,9 @@ export type Values<S extends Section> = {
       ? Values<Item>[]
       : S[K] extends Group<infer Inner>
         ? Values<Inner>
-        : never;
+        : S[K] extends Feature<infer Inner>
+          ? Values<Inner> | null
+          : never;
 };
 
 type Extras = Pick<Field<unknown>, 'label' | 'advanced' | 'secret'>;
@@ -88,6 +96,7 @@ export function parseNamed<T>(name: string, field: Pick<Field<T>, 'format' | 'se
 function readEntry(entry: Entry, value: unknown, path: Path, faults: Fault[]): unknown {
   if ('keys' in entry) return readSection(entry.keys, value, path, faults);
   const absent = value === undefined || value === null || value === '';
+  if ('ifGiven' in entry) return absent ? null : readSection(entry.ifGiven, value, path, faults);
   if ('each' in entry) {
     if (Array.isArray(value) && value.length <= entry.most) {
       return value.map((item, index) => readSection(entry.each, item, [...path, index], faults));

@@ -2,7 +2,7 @@ import { SMUDGE_MODES } from '../calibration/smudge.ts';
 import { CROSSTALK_TARGET_MM } from '../calibration/steps.ts';
 import { DEFAULT_TUNING, HISTORY_FRAMES } from '../ranging/types.ts';
 import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, FULL_ROI, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
-import { address, boolean, choice, name, number, pin } from './formats.ts';
+import { address, boolean, choice, name, number, pin, zeroOrNumber } from './formats.ts';
 import { roi } from './roi-format.ts';
 import { field, optional, required, type Section, type Values } from './section.ts';
 
@@ -27,6 +27,17 @@ export const IGNORED_BAND = {
   max_mm: required(distance, 'The far edge.'),
 } satisfies Section;
 
+export const LEVEL = {
+  empty_mm: required(distance, 'The distance to the surface when the tank is empty.', { label: 'Empty at' }),
+  full_mm: required(distance, 'The distance to the surface when it is full.', { label: 'Full at' }),
+  litres: optional(
+    number(0.1, 1_000_000, 'l', 0.1),
+    'What it holds between the two. Without it there is only percent.',
+  ),
+} satisfies Section;
+
+export const DEFAULT_PACING = { intervalS: 1, changeMm: 10 } as const;
+
 export const SENSOR = {
   name: field(name, 'sensor', 'Its name in Home Assistant and in topics.'),
   bus: field(number(0, 255), 1, 'The N of `/dev/i2c-N`.'),
@@ -46,14 +57,25 @@ export const SENSOR = {
     'The time of one frame. Longer is steadier and reaches further.',
     { label: 'Timing budget' },
   ),
-  roi: field(roi, FULL_ROI, 'The region of interest on the 16 × 16 grid. A smaller one narrows the view.', {
-    label: 'Region',
-  }),
+  roi: field(
+    roi,
+    FULL_ROI,
+    'The region of interest on the 16 × 16 grid. A smaller one costs light, and is not known to narrow the view.',
+    {
+      label: 'Region',
+    },
+  ),
   phasecal_patch_power: field(
     number(0, 3),
     DEFAULT_CHIP_SETTINGS.phasecalPatchPower,
     'A longer phase calibration at each start. 2 is more accurate and costs 240 ms.',
     { label: 'Phase calibration power', advanced: true },
+  ),
+  recalibrate_every_s: field(
+    zeroOrNumber(5, 86400, 's'),
+    300,
+    'How often ranging restarts, in a quiet moment, to undo the drift that warmth causes. Sooner while the part warms up. 0 is never.',
+    { label: 'Recalibrate every', advanced: true },
   ),
   history_frames: field(
     number(HISTORY_FRAMES.min, HISTORY_FRAMES.max),
@@ -102,9 +124,20 @@ export const SENSOR = {
     label: 'Publish frames',
     advanced: true,
   }),
+  publish_interval_s: field(
+    number(0, 3600, 's', 0.1),
+    DEFAULT_PACING.intervalS,
+    'The least time between two states. Presence and zones never wait for it.',
+    { label: 'Publish interval' },
+  ),
+  publish_change_mm: field(distance, DEFAULT_PACING.changeMm, 'How far a distance must change to be published.', {
+    label: 'Publish change',
+  }),
+  level: { doc: 'Makes it a gauge for a tank or a silo.', ifGiven: LEVEL },
   zones: { doc: 'Named distance bands, each an occupancy entity.', each: ZONE, most: MAX_ZONES },
   ignore: { doc: 'Distance bands in which nothing is presence.', each: IGNORED_BAND, most: MAX_ZONES },
 } satisfies Section;
 
 export type SensorConfig = Values<typeof SENSOR>;
+export type LevelConfig = Values<typeof LEVEL>;
 export type ZoneConfig = Values<typeof ZONE>;

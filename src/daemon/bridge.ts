@@ -3,8 +3,10 @@ import type { Config } from '../config/schema.ts';
 import type { Board } from '../hardware/board.ts';
 import { sameName } from '../text/slug.ts';
 import { every, within, type Cancel, type Clock } from '../time/clock.ts';
+import type { Counter } from './head-count.ts';
 import type { Log } from './log.ts';
 import { PeopleCounter } from './people-counter.ts';
+import { Room } from './room.ts';
 import { Sensor } from './sensor.ts';
 import { Sequencer } from './sequencer.ts';
 import { SharedBus } from './shared-bus.ts';
@@ -26,11 +28,12 @@ export interface Surroundings {
 export const bridgeIdOf = (config: Config, state: State): string =>
   config.bridge_id ?? state.identity.get('bridge_id') ?? (hostname() || 'tof2mqtt');
 
-/** All sensors and doorways of one configuration. It knows nothing of who listens to them. */
+/** All sensors, doorways and rooms of one configuration. It knows nothing of who listens to them. */
 export class Bridge {
   readonly id: string;
   readonly sensors: Sensor[];
   readonly doorways: PeopleCounter[];
+  readonly rooms: Room[];
   readonly state: State;
   private readonly buses = new Map<number, { bus: SharedBus; sequencer: Sequencer }>();
   private stopChecks: Cancel | undefined;
@@ -51,6 +54,11 @@ export class Bridge {
       const [outer, inner] = [this.find(doorway.outer), this.find(doorway.inner)];
       return outer && inner ? new PeopleCounter(doorway.name, { outer, inner }, state.counts) : [];
     });
+    this.rooms = config.rooms.map((room) => new Room(room, this, state.rooms));
+  }
+
+  get counters(): Counter[] {
+    return [...this.doorways, ...this.rooms];
   }
 
   /** By name or slug, in any case. */

@@ -1,18 +1,17 @@
 import { EventEmitter } from 'node:events';
-import { number } from '../config/formats.ts';
-import { parseField } from '../config/section.ts';
 import { Doorway } from '../presence/doorway.ts';
-import { clamp } from '../ranging/numbers.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { slugOf } from '../text/slug.ts';
+import { parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
 import type { Sensor } from './sensor.ts';
 import type { Counts } from './state.ts';
 
-const MOST_PEOPLE = 9999;
-export const COUNT_FORMAT = number(0, MOST_PEOPLE);
+export { COUNT_FORMAT } from './head-count.ts';
 
 /** Counts the people behind one doorway. */
-export class PeopleCounter extends EventEmitter<{ counts: []; passed: [direction: 'entered' | 'left'] }> {
+export class PeopleCounter extends EventEmitter<CounterEvents> implements Counter {
+  readonly kind = 'doorway';
+  readonly watchers: Sensor[];
   readonly slug: string;
 
   constructor(
@@ -22,6 +21,7 @@ export class PeopleCounter extends EventEmitter<{ counts: []; passed: [direction
   ) {
     super();
     this.slug = slugOf(name);
+    this.watchers = Object.values(sensors);
     const doorway = new Doorway();
     for (const side of ['outer', 'inner'] as const) {
       sensors[side].on('interrupted', () => doorway.interrupt());
@@ -36,15 +36,13 @@ export class PeopleCounter extends EventEmitter<{ counts: []; passed: [direction
     return this.store.get(this.slug) ?? { count: 0, entered: 0, left: 0 };
   }
 
-  /** Throws a Refusal for a value that is no count. */
   correct(value: unknown): void {
-    this.update({ count: parseField<number>({ format: COUNT_FORMAT }, value) });
+    this.update({ count: parseCount(value) });
   }
 
   private pass(direction: 'entered' | 'left'): void {
     const { counts } = this;
-    // Someone who was inside before counting began leaves a room that is empty, not one with -1 people.
-    const count = clamp(counts.count + (direction === 'entered' ? 1 : -1), 0, MOST_PEOPLE);
+    const count = stepCount(counts.count, direction === 'entered');
     this.update({ count, [direction]: counts[direction] + 1 });
     this.emit('passed', direction);
   }

@@ -15,7 +15,7 @@ export interface Counts {
   left: number;
 }
 
-const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
 /** Everything in `state_dir`. Calibration goes by the chip's unique id, and the rest by slugs. */
 export class State {
@@ -24,6 +24,7 @@ export class State {
   readonly settings: StateFile<StoredSetting>;
   readonly backgrounds: StateFile<readonly BackgroundObject[]>;
   readonly counts: StateFile<Counts>;
+  readonly rooms: StateFile<number>;
   readonly calibrations: StateFile<Calibration>;
   private readonly files: { flush(): Promise<void> }[] = [];
 
@@ -38,7 +39,7 @@ export class State {
     this.addresses = open({
       file: 'addresses.json',
       version: 1,
-      isEntry: (value): value is number => isCount(value) && (value as number) < 0x80,
+      isEntry: (value): value is number => isCount(value) && value < 0x80,
     });
     this.settings = open({
       file: 'settings.json',
@@ -51,6 +52,7 @@ export class State {
       version: 1,
       isEntry: (value): value is Counts => isMapping(value) && [value.count, value.entered, value.left].every(isCount),
     });
+    this.rooms = open({ file: 'rooms.json', version: 1, isEntry: isCount });
     this.calibrations = open({
       file: 'calibration.json',
       version: CALIBRATION_VERSION,

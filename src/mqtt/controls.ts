@@ -4,7 +4,7 @@ import type { SensorConfig } from '../config/sensor-schema.ts';
 import { settingsOf, type Setting } from '../config/settings.ts';
 import { slugOf } from '../text/slug.ts';
 import { FULL_ROI } from '../vl53l3cx/settings.ts';
-import type { Entity } from './entities.ts';
+import type { Entity } from './entity.ts';
 
 /** A user's text as a string in a template. With all but plain characters escaped, it can never be template code. */
 export function templateKey(text: string): string {

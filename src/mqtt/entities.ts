@@ -1,52 +1,27 @@
 import { STEP_NAMES, STEPS } from '../calibration/steps.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { COUNT_FORMAT } from '../daemon/people-counter.ts';
 import { EVENT_TYPES } from '../presence/types.ts';
 import { MAX_OBJECTS, STATUS_CODES } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
 import { DISTANCE_MODES } from '../vl53l3cx/settings.ts';
 import { controlsOf, templateKey } from './controls.ts';
+import {
+  binary,
+  button,
+  DIAGNOSTIC,
+  DISABLED,
+  DISTANCE,
+  enumOf,
+  event,
+  measured,
+  NOISY,
+  sensor,
+  TOTAL,
+  type Entity,
+} from './entity.ts';
 
-/** One entity of a device. Its topics are given as what follows the device's own. */
-export interface Entity {
-  component: 'sensor' | 'binary_sensor' | 'event' | 'button' | 'number' | 'select' | 'switch';
-  /** Part of its unique id, so never to be changed. */
-  key: string;
-  name: string;
-  state?: string;
-  command?: string;
-  /** Further discovery keys. */
-  extra: Record<string, unknown>;
-}
-
-type Extra = Entity['extra'];
-
-const DISTANCE = { device_class: 'distance', unit_of_measurement: 'mm', state_class: 'measurement' };
-const DIAGNOSTIC = { entity_category: 'diagnostic' };
-const CONFIG = { entity_category: 'config' };
-const DISABLED = { enabled_by_default: false };
-const NOISY = { ...DIAGNOSTIC, ...DISABLED };
-const TOTAL = { state_class: 'total_increasing' };
-const measured = (unit?: string): Extra => ({ state_class: 'measurement', unit_of_measurement: unit });
-const enumOf = (options: readonly string[]): Extra => ({ device_class: 'enum', options });
-
-/** A JSON null renders as None, which Home Assistant shows as unknown. */
-function sensor(key: string, name: string, field: string, extra: Extra, state = 'state'): Entity {
-  return { component: 'sensor', key, name, state, extra: { value_template: `{{ value_json.${field} }}`, ...extra } };
-}
-
-function binary(key: string, name: string, value: string, extra: Extra): Entity {
-  const template = `{{ {true: 'ON', false: 'OFF'}.get(${value}) }}`;
-  return { component: 'binary_sensor', key, name, state: 'state', extra: { value_template: template, ...extra } };
-}
-
-function button(key: string, name: string, command: string, payload: string, extra: Extra = {}): Entity {
-  return { component: 'button', key, name, command, extra: { payload_press: payload, ...CONFIG, ...extra } };
-}
-
-function event(key: string, name: string, types: readonly string[]): Entity {
-  return { component: 'event', key, name, state: 'event', extra: { event_types: types } };
-}
+export type { Entity };
+export { DOORWAY_ENTITIES } from './counter-entities.ts';
 
 function slotEntities(slot: number): Entity[] {
   const [key, name, topic] = [`object_${slot}`, `Object ${slot}`, `object/${slot}`];
@@ -68,6 +43,7 @@ const SENSOR_ENTITIES: Entity[] = [
   ...Array.from({ length: MAX_OBJECTS }, (_, index) => slotEntities(index + 1)).flat(),
 
   sensor('crosstalk', 'Crosstalk', 'crosstalk_kcps', { ...measured('kcps'), ...DIAGNOSTIC }),
+  binary('window_covered', 'Window covered', 'value_json.window_covered', { device_class: 'problem', ...DIAGNOSTIC }),
   sensor('recoveries', 'Recoveries', 'recoveries', { ...TOTAL, ...DIAGNOSTIC }),
   sensor('ambient', 'Ambient light', 'ambient_mcps', { ...measured('Mcps'), ...NOISY }),
   sensor('effective_spads', 'Effective SPADs', 'effective_spads', { ...measured(), ...NOISY }),
@@ -95,20 +71,3 @@ export function sensorEntities(config: SensorConfig): Entity[] {
   );
   return [...SENSOR_ENTITIES, ...zones, ...controlsOf(config)];
 }
-
-const { kind, ...COUNT_LIMITS } = COUNT_FORMAT.control ?? {};
-
-export const DOORWAY_ENTITIES: Entity[] = [
-  sensor('count', 'People', 'count', { ...measured(), icon: 'mdi:account-multiple' }),
-  sensor('entered', 'Entered', 'entered', TOTAL),
-  sensor('left', 'Left', 'left', TOTAL),
-  event('passage', 'Passage', ['entered', 'left']),
-  {
-    component: 'number',
-    key: 'correct_count',
-    name: 'Correct the count',
-    state: 'state',
-    command: 'set/count',
-    extra: { value_template: '{{ value_json.count }}', ...COUNT_LIMITS, mode: 'box', ...CONFIG },
-  },
-];

@@ -1,12 +1,14 @@
+import { DEFAULT_PACING, type SensorConfig } from '../config/sensor-schema.ts';
 import type { Reading } from '../daemon/sensor.ts';
 import { isValid, type RangedObject } from '../ranging/types.ts';
 import type { Clock } from '../time/clock.ts';
 import { Ration } from '../time/ration.ts';
 
-const LEAST_INTERVAL_MS = 1000;
+type Pacing = Pick<SensorConfig, 'publish_interval_s' | 'publish_change_mm'>;
+
 const HEARTBEAT_MS = 60_000;
-/** Wider than the noise: two readings of a still object differ by five sigmas about once in 2,500. */
-const Deadband = { Mm: 10, Sigmas: 5, SpeedMmS: 200 } as const;
+/** At the default change. Two readings of a still object differ by five sigmas about once in 2,500. */
+const Deadband = { Sigmas: 5, SpeedMmS: 200 } as const;
 /** An object with a greater sigma is at the edge of reach, and may come and go while nothing happens. */
 const FAINT_SIGMA_MM = 12;
 /** So many changes of count by faint objects go out at once. After that, one must last to go out. */
@@ -40,6 +42,8 @@ export class Pacer {
   private readonly doubtful = new Lasting();
   private doubtfulLasts = false;
   private crosstalkChanged = false;
+  /** By how much the last paced reading overshot its interval. */
+  private lateMs = 0;
   private readonly flickers: Ration;
 
   constructor(clock: Clock) {
@@ -52,7 +56,7 @@ export class Pacer {
   }
 
   /** Must see every reading. `nudged` says that a diagnostic has changed. */
-  isDue(reading: Reading, nudged: boolean): boolean {
+  isDue(reading: Reading, pacing: Pacing, nudged: boolean): boolean {
     const { ms, presence, measurement } = reading;
     const valid = countOf(measurement.objects, isValid);
     const validLastedMs = this.valid.update(valid, ms);
@@ -60,18 +64,29 @@ export class Pacer {
     this.crosstalkChanged ||= measurement.crosstalkChanged;
 
     const { sent } = this;
-    if (!sent || ms - sent.ms >= HEARTBEAT_MS) return true;
+    const { publish_interval_s: intervalS, publish_change_mm: changeMm } = pacing;
+    const intervalMs = 1000 * intervalS;
+    if (!sent || ms - sent.ms >= Math.max(HEARTBEAT_MS, intervalMs)) return true;
     if (presence.present !== sent.presence.present || presence.zones.some((on, i) => on !== sent.presence.zones[i])) {
       this.flickers.refill();
       return true;
     }
-    if (valid !== this.sentValid.length) {
+    const countChanged = valid !== this.sentValid.length;
+    // Whoever asks for fewer messages does not want one each time that a sitter splits into two objects.
+    const slowed = intervalS > DEFAULT_PACING.intervalS || changeMm > DEFAULT_PACING.changeMm;
+    if (countChanged && !slowed) {
       const faint = this.sentValid.some(isFaint) || measurement.objects.some((each) => isValid(each) && isFaint(each));
       if (!faint || validLastedMs >= Flicker.LastingMs || this.flickers.take()) return true;
     }
-    if (ms - sent.ms < LEAST_INTERVAL_MS) return false;
+    const lateMs = ms - sent.ms + this.lateMs - intervalMs;
+    if (lateMs < 0) return false;
+    const countLasts = countChanged && validLastedMs >= Flicker.LastingMs;
     const doubtfulChanged = this.doubtfulLasts && this.doubtful.value !== this.sentDoubtful;
-    return nudged || this.crosstalkChanged || doubtfulChanged || this.hasMoved(reading, sent);
+    const due =
+      nudged || this.crosstalkChanged || countLasts || doubtfulChanged || this.hasMoved(reading, sent, changeMm);
+    // A short interval is only a few frames, so waiting for the next frame each time would cost much of the rate.
+    if (due) this.lateMs = intervalS < DEFAULT_PACING.intervalS && lateMs < intervalMs ? lateMs : 0;
+    return due;
   }
 
   noteSent(reading: Reading | undefined): void {
@@ -82,20 +97,21 @@ export class Pacer {
   }
 
   /** Whether a firm object, or any object while none comes or goes, is no longer where or what it was. */
-  private hasMoved({ measurement, presence }: Reading, sent: Reading): boolean {
+  private hasMoved({ measurement, presence }: Reading, sent: Reading, changeMm: number): boolean {
     if ((presence.nearestMm === undefined) !== (sent.presence.nearestMm === undefined)) return true;
     if (presence.learning !== sent.presence.learning) return true;
+    const scale = changeMm / DEFAULT_PACING.changeMm;
     const sameCount = this.valid.value === this.sentValid.length;
     const shifted = measurement.objects.some((object) => {
       if (!isValid(object) || (!sameCount && isFaint(object))) return false;
-      const deadbandMm = Math.max(Deadband.Mm, Deadband.Sigmas * object.sigmaMm);
+      const deadbandMm = Math.max(changeMm, Math.min(scale, 1) * Deadband.Sigmas * object.sigmaMm);
       return this.sentValid.every(({ distanceMm }) => Math.abs(distanceMm - object.distanceMm) > deadbandMm);
     });
     const stopped = sent.presence.tracks.some(
       ({ id, speedMmS, background }) =>
         !background &&
         Math.abs(speedMmS - (presence.tracks.find((track) => track.id === id)?.speedMmS ?? speedMmS)) >
-          Deadband.SpeedMmS,
+          Math.max(scale, 1) * Deadband.SpeedMmS,
     );
     return shifted || stopped;
   }

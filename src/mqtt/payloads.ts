@@ -56,6 +56,7 @@ export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number |
     ambient_mcps: measured?.ambient_mcps ?? null,
     effective_spads: measured?.effective_spads ?? null,
     crosstalk_kcps: measured?.crosstalk_kcps ?? null,
+    window_covered: reading ? sensor.window.covered : null,
     recommended_distance_mode: measured?.recommended_distance_mode ?? null,
     distance_mode: sensor.distanceMode,
     frame_rate_hz: reading && frameRateHz !== undefined ? round(frameRateHz, 10) : null,

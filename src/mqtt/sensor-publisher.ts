@@ -6,6 +6,7 @@ import type { Clock } from '../time/clock.ts';
 import type { Connection } from './connection.ts';
 import { Pacer } from './pacer.ts';
 import { EMPTY_SLOT, eventJson, objectsJson, stateJson } from './payloads.ts';
+import { plainState } from './plain.ts';
 import type { Topics } from './topics.ts';
 
 const SLOTS = Array.from({ length: MAX_OBJECTS }, (_, index) => `object/${index + 1}`);
@@ -25,6 +26,7 @@ export class SensorPublisher {
     private readonly connection: Connection,
     private readonly topics: Topics,
     clock: Clock,
+    private readonly plain = false,
   ) {
     this.pacer = new Pacer(clock);
     const frameTopic = this.topic('frame');
@@ -35,12 +37,13 @@ export class SensorPublisher {
     sensor.on('reading', (reading) => this.onReading(reading));
     sensor.on('interrupted', () => (this.rateWindow = undefined));
     sensor.on('status', () => this.publishStatus());
-    sensor.on('settings', () => this.publishSettings());
+    sensor.on('settings', () => this.onSettings());
     sensor.calibrator.on('report', () => this.publishCalibration());
   }
 
   get retainedTopics(): string[] {
-    return ['availability', 'state', 'settings', 'calibration', ...SLOTS].map((leaf) => this.topic(leaf));
+    const values = this.plain ? plainState(stateJson(this.sensor, [], undefined)).map(([leaf]) => leaf) : [];
+    return ['availability', 'state', 'settings', 'calibration', ...SLOTS, ...values].map((leaf) => this.topic(leaf));
   }
 
   publishAll(): void {
@@ -65,6 +68,14 @@ export class SensorPublisher {
     this.connection.retain(this.topic(leaf), payload);
   }
 
+  /** A setting can change what the state holds. The last reading does not know of it yet, so the next one goes out. */
+  private onSettings(): void {
+    this.publishSettings();
+    for (const leaf of this.retained.keys()) if (leaf.startsWith('value/zones/')) this.retained.delete(leaf);
+    if (this.sensor.reading) this.pacer.noteSent(undefined);
+    else this.publishState();
+  }
+
   private publishCalibration(): void {
     this.retain('calibration', JSON.stringify(this.sensor.calibrator.report));
   }
@@ -82,7 +93,7 @@ export class SensorPublisher {
     const firstRate = this.measureRate(reading.ms);
     const nudged = firstRate || sensor.polled !== published.polled || sensor.distanceMode !== published.distanceMode;
     // The first reading of a sensor that is offline goes out with its change of status.
-    if (this.pacer.isDue(reading, nudged) && sensor.health.online) this.publishState();
+    if (this.pacer.isDue(reading, sensor.config, nudged) && sensor.health.online) this.publishState();
     for (const event of reading.presence.events) {
       this.connection.send(this.topic('event'), JSON.stringify(eventJson(event)));
     }
@@ -104,7 +115,9 @@ export class SensorPublisher {
     const objects = sensor.reading ? objectsJson(sensor.reading, pacer.showsDoubtful) : [];
     pacer.noteSent(sensor.reading);
     this.published = { polled: sensor.polled, distanceMode: sensor.distanceMode };
-    this.retain('state', JSON.stringify(stateJson(sensor, objects, this.frameRateHz)));
+    const state = stateJson(sensor, objects, this.frameRateHz);
+    this.retain('state', JSON.stringify(state));
     SLOTS.forEach((leaf, index) => this.retain(leaf, JSON.stringify(objects[index] ?? EMPTY_SLOT)));
+    if (this.plain) for (const [leaf, payload] of plainState(state)) this.retain(leaf, payload);
   }
 }

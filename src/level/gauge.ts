@@ -1,0 +1,66 @@
+import { isValid, type RangedObject } from '../ranging/types.ts';
+
+/** Frames are judged together over this time, which outvotes ripples and frames that were split differently. */
+const LOOK_MS = 2000;
+/** What lies beyond the surface is light that bounced twice, and far weaker than this share of the largest object. */
+const LEAST_SIZE_SHARE = 0.2;
+/** A greater change from one look to the next is not the content moving. */
+const JUMP_MM = 60;
+/** How long a jump must last. A lid that is lifted mostly shows something far. */
+const BELIEVED_AFTER_MS = { nearer: 10_000, further: 90_000 } as const;
+const FORGOTTEN_AFTER_MS = 600_000;
+/** The chip's distances drift by about this much as it warms and cools. */
+const PLAY_MM = 10;
+
+/** Proportional to the share of the view that an object fills, and to its reflectance. */
+const sizeOf = ({ signalMcps, distanceMm }: RangedObject): number => signalMcps * distanceMm ** 2;
+
+/** The surface closes the view, so walls and struts can only be in front of it. */
+function surfaceOf(objects: readonly RangedObject[]): number | undefined {
+  const valid = objects.filter(isValid);
+  const largest = Math.max(...valid.map(sizeOf));
+  return valid.findLast((object) => sizeOf(object) >= LEAST_SIZE_SHARE * largest)?.distanceMm;
+}
+
+/** Follows the surface in a tank. */
+export class Gauge {
+  /** Steadied, and held while the lid is lifted. */
+  surfaceMm: number | undefined;
+  /** What the last look showed, believed or not. */
+  seenMm: number | undefined;
+  private look: { since: number; frames: number; found: number[] } | undefined;
+  private believedAt = 0;
+  private steadySince = 0;
+
+  update(objects: readonly RangedObject[], ms: number, emptyMm: number): void {
+    const look = (this.look ??= { since: ms, frames: 0, found: [] });
+    const mm = surfaceOf(objects);
+    look.frames++;
+    if (mm !== undefined) look.found.push(mm);
+    if (ms - look.since < LOOK_MS) return;
+    this.look = undefined;
+    const found = look.found.sort((a, b) => a - b);
+    this.judge(2 * found.length > look.frames ? found[found.length >> 1] : undefined, ms, emptyMm);
+  }
+
+  /** Believes the last look at once. */
+  settle(): void {
+    this.surfaceMm = this.seenMm;
+  }
+
+  private judge(mm: number | undefined, ms: number, emptyMm: number): void {
+    const { surfaceMm, seenMm } = this;
+    this.seenMm = mm;
+    if (mm === undefined || seenMm === undefined || Math.abs(mm - seenMm) > JUMP_MM) this.steadySince = ms;
+    if (ms - this.believedAt > FORGOTTEN_AFTER_MS) this.surfaceMm = undefined;
+    if (mm === undefined) return;
+    if (surfaceMm !== undefined && Math.abs(mm - surfaceMm) <= JUMP_MM) {
+      this.surfaceMm = Math.min(Math.max(surfaceMm, mm - PLAY_MM), mm + PLAY_MM);
+    } else {
+      const waitMs = surfaceMm === undefined ? 0 : BELIEVED_AFTER_MS[mm < surfaceMm ? 'nearer' : 'further'];
+      if (mm > emptyMm + JUMP_MM || ms - this.steadySince < waitMs) return;
+      this.surfaceMm = mm;
+    }
+    this.believedAt = ms;
+  }
+}
