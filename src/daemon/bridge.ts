@@ -3,16 +3,15 @@ import type { Config } from '../config/schema.ts';
 import type { Board } from '../hardware/board.ts';
 import { sameName } from '../text/slug.ts';
 import { every, within, type Cancel, type Clock } from '../time/clock.ts';
+import { LOOK_MS } from '../time/waking.ts';
+import { Buses } from './buses.ts';
 import type { Counter } from './head-count.ts';
 import type { Log } from './log.ts';
 import { PeopleCounter } from './people-counter.ts';
 import { Room } from './room.ts';
 import { Sensor } from './sensor.ts';
-import { Sequencer } from './sequencer.ts';
-import { SharedBus } from './shared-bus.ts';
 import { State } from './state.ts';
 
-const HEALTH_CHECK_MS = 250;
 /** Longer than the longest back-off, and than the kernel takes to give up on a transfer. */
 const STUCK_MS = 20_000;
 const STOP_MS = 800;
@@ -35,7 +34,7 @@ export class Bridge {
   readonly doorways: PeopleCounter[];
   readonly rooms: Room[];
   readonly state: State;
-  private readonly buses = new Map<number, { bus: SharedBus; sequencer: Sequencer }>();
+  private readonly buses: Buses;
   private stopChecks: Cancel | undefined;
 
   constructor(
@@ -45,10 +44,16 @@ export class Bridge {
     const state = (this.state = new State(config.state_dir, surroundings.log.warn, {
       readOnly: surroundings.visiting,
     }));
+    this.buses = new Buses(
+      config.sensors,
+      () => this.sensors.map((sensor) => sensor.config),
+      state.addresses,
+      surroundings,
+    );
     this.id = bridgeIdOf(config, state);
     if (config.bridge_id === null) state.identity.set('bridge_id', this.id);
     this.sensors = config.sensors.map(
-      (sensor) => new Sensor(sensor, { ...surroundings, ...this.busOf(sensor.bus), state }),
+      (sensor) => new Sensor(sensor, { ...surroundings, ...this.buses.of(sensor.bus), state }),
     );
     this.doorways = config.doorways.flatMap((doorway) => {
       const [outer, inner] = [this.find(doorway.outer), this.find(doorway.inner)];
@@ -70,7 +75,7 @@ export class Bridge {
   start(): void {
     const hasXshut = ({ config }: Sensor): number => Number(config.xshut_pin !== null);
     for (const sensor of this.sensors.toSorted((a, b) => hasXshut(a) - hasXshut(b))) sensor.start();
-    this.stopChecks = every(this.surroundings.clock, HEALTH_CHECK_MS, () => {
+    this.stopChecks = every(this.surroundings.clock, LOOK_MS, () => {
       for (const sensor of this.sensors) sensor.checkHealth();
     });
   }
@@ -82,7 +87,7 @@ export class Bridge {
 
   /** Whether a transfer is under way. After `stop`, that means a hung bus. */
   get transferring(): boolean {
-    return [...this.buses.values()].some(({ bus }) => bus.busy);
+    return this.buses.busy;
   }
 
   /** Takes a bounded time, even with a hung bus. */
@@ -92,24 +97,6 @@ export class Bridge {
     const stopped = this.sensors.map((sensor) => sensor.stop());
     await within(clock, STOP_MS, Promise.all([...stopped, this.state.flush()]));
     for (const sensor of this.sensors) sensor.close();
-    for (const { bus, sequencer } of this.buses.values()) {
-      bus.close();
-      sequencer.close();
-    }
-  }
-
-  private busOf(number: number): { bus: SharedBus; sequencer: Sequencer } {
-    const known = this.buses.get(number);
-    if (known) return known;
-    const { addresses } = this.state;
-    const bus = new SharedBus(this.surroundings.board, number);
-    const sequencer = new Sequencer({
-      ...this.surroundings,
-      bus,
-      sensors: this.config.sensors.filter((sensor) => sensor.bus === number),
-      memory: { get: () => addresses.get(`${number}`), set: (address) => addresses.set(`${number}`, address) },
-    });
-    this.buses.set(number, { bus, sequencer });
-    return { bus, sequencer };
+    this.buses.close();
   }
 }
