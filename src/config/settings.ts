@@ -3,10 +3,10 @@ import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { slugOf } from '../text/slug.ts';
 import { addZone, addZoneAround, changeZone, removeZone, replaceIgnored } from './bands.ts';
-import { bandFaults } from './conflicts.ts';
+import { bandFaults, levelFaults } from './conflicts.ts';
 import { Refusal } from './formats.ts';
 import { parseNamed, type Field, type Section } from './section.ts';
-import { SENSOR, ZONE, type SensorConfig } from './sensor-schema.ts';
+import { LEVEL, SENSOR, ZONE, type SensorConfig } from './sensor-schema.ts';
 
 /** A key of one sensor that can be changed while running. */
 export interface Setting {
@@ -16,6 +16,8 @@ export interface Setting {
   field: Field<unknown>;
   /** The index of its zone, if it belongs to one. */
   zone?: number;
+  /** Whether it belongs to the level. */
+  level?: boolean;
 }
 
 type Change = (config: SensorConfig, value: unknown, personMm: number | undefined) => SensorConfig;
@@ -31,17 +33,18 @@ function settable(section: Section): [string, Field<unknown>][] {
   return Object.entries(section).flatMap(([key, entry]) => ('format' in entry && entry.label ? [[key, entry]] : []));
 }
 
-export function settingsOf({ zones }: SensorConfig): Setting[] {
+export function settingsOf({ level, zones }: SensorConfig): Setting[] {
   return [
     ...settable(SENSOR).map(([key, field]) => ({ path: key, key, field })),
+    ...(level ? settable(LEVEL) : []).map(([key, field]) => ({ path: `level/${key}`, key, field, level: true })),
     ...zones.flatMap(({ name }, zone) =>
       settable(ZONE).map(([key, field]) => ({ path: `zones/${slugOf(name)}/${key}`, key, field, zone })),
     ),
   ];
 }
 
-const holderOf = (config: SensorConfig, { zone }: Setting): Record<string, unknown> =>
-  zone === undefined ? config : config.zones[zone];
+const holderOf = (config: SensorConfig, { zone, level }: Setting): Record<string, unknown> =>
+  level ? (config.level ?? {}) : zone === undefined ? config : config.zones[zone];
 
 export const valueOf = (config: SensorConfig, setting: Setting): unknown => holderOf(config, setting)[setting.key];
 
@@ -65,8 +68,8 @@ export function changeSetting(config: SensorConfig, setting: Setting, value: unk
   const current = valueOf(config, setting);
   const merged = isMapping(current) && isMapping(value) ? { ...current, ...value } : value;
   const changed = withValue(config, setting, parseNamed(setting.path, setting.field, merged));
-  const [fault] = bandFaults(changed, []);
-  if (fault) throw new Refusal(`${setting.path} is refused: max_mm ${fault.message}`);
+  const [fault] = [...bandFaults(changed, []), ...levelFaults(changed, [])];
+  if (fault) throw new Refusal(`${setting.path} is refused: ${fault.path.at(-1)} ${fault.message}`);
   return changed;
 }
 
@@ -82,5 +85,6 @@ export function settingsJson(config: SensorConfig): Record<string, unknown> {
   const pick = (section: Section, values: Record<string, unknown>): Record<string, unknown> =>
     Object.fromEntries(settable(section).map(([key]) => [key, values[key]]));
   const zones = Object.fromEntries(config.zones.map((zone) => [slugOf(zone.name), pick(ZONE, zone)]));
-  return { ...pick(SENSOR, config), zones, ignore: config.ignore };
+  const level = config.level && { level: pick(LEVEL, config.level) };
+  return { ...pick(SENSOR, config), ...level, zones, ignore: config.ignore };
 }

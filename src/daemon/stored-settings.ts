@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { readBands, type Bands } from '../config/bands.ts';
-import { bandFaults } from '../config/conflicts.ts';
+import { bandFaults, levelFaults } from '../config/conflicts.ts';
 import { Refusal } from '../config/formats.ts';
 import { MAX_ZONES, type SensorConfig, type ZoneConfig } from '../config/sensor-schema.ts';
 import { settingsOf, valueOf, withValue, type Setting } from '../config/settings.ts';
@@ -51,7 +51,7 @@ function withStoredKeys(store: Store, configured: SensorConfig): SensorConfig {
       config = withValue(config, edge, valueOf(configured, edge));
     }
   }
-  return config;
+  return levelFaults(config, []).length > 0 ? { ...config, level: configured.level } : config;
 }
 
 /** Both halves of the entries `zones` and `ignore`, or nothing if they break the file's rules. */

@@ -6,7 +6,7 @@ import { VERSION } from '../text/version.ts';
 import { assetFile, readAsset } from './assets.ts';
 import { findCommand } from './commands.ts';
 import { Feed } from './feed.ts';
-import { checkHost, checkSite, isAuthorized } from './guard.ts';
+import { Guard } from './guard.ts';
 import { begin, HttpError, readJson, sendError, sendJson } from './http.ts';
 import { Limits } from './limits.ts';
 import type { Daemon, Handler } from './daemon.ts';
@@ -45,7 +45,7 @@ async function sendAsset(response: ServerResponse, file: string): Promise<void> 
 /** Answers every request. It rejects only for a bug. */
 export function handlerOf(daemon: Daemon): Handler {
   const { bridge, clock } = daemon;
-  const { token } = bridge.config.web;
+  const guard = new Guard(bridge.config.web, clock);
   const snapshots = new Snapshots(daemon);
   const feed = new Feed(snapshots, clock);
   const commands = new Ration(clock, Limits.CommandBurst, 1000 / Limits.CommandsPerSecond);
@@ -54,7 +54,7 @@ export function handlerOf(daemon: Daemon): Handler {
     '/healthz': {
       methods: READ,
       access: 'no token',
-      answer: (response, request) => sendHealth(response, daemon, isAuthorized(request, token)),
+      answer: (response, request) => sendHealth(response, daemon, guard.isAuthorized(request)),
     },
     '/metrics': { methods: READ, access: 'token', answer: (response) => sendMetrics(response, daemon) },
     '/api/state': { methods: READ, access: 'token', answer: (response) => sendJson(response, 200, snapshots.take()) },
@@ -83,10 +83,10 @@ export function handlerOf(daemon: Daemon): Handler {
 
   return async (request, response) => {
     try {
-      checkHost(request, token);
+      guard.admit(request, response);
       const route = routeOf((request.url ?? '').split('?')[0]);
-      if (route.access !== 'anyone') checkSite(request);
-      if (route.access === 'token' && !isAuthorized(request, token)) {
+      if (route.access !== 'anyone') guard.checkSite(request);
+      if (route.access === 'token' && !guard.isAuthorized(request)) {
         throw new HttpError(401, 'send web.token as "Authorization: Bearer TOKEN"', { 'WWW-Authenticate': 'Bearer' });
       }
       if (!route.methods.includes(request.method ?? '')) {
