@@ -27,23 +27,29 @@ export async function acceptCommands(bridge: Bridge, log: Log): Promise<(() => v
   }
 }
 
-/** Runs the daemon on a board, real or simulated, until it is told to stop. */
-export async function runDaemon(config: Config, board: Board, log: Log, stop: AbortSignal): Promise<number> {
+/** Runs the daemon on a board, real or simulated, until it is told to stop. Without `publish` it uses no broker. */
+export async function runDaemon(
+  config: Config,
+  board: Board,
+  log: Log,
+  stop: AbortSignal,
+  { publish = true } = {},
+): Promise<number> {
   const bridge = new Bridge(config, { board, clock, log });
   const closeSocket = await acceptCommands(bridge, log);
   log.info(`tof2mqtt ${VERSION} starts as ${bridge.id}, with ${bridge.sensors.map(({ name }) => name).join(', ')}`);
-  const mqtt = new MqttService(bridge, clock, log);
+  const mqtt = publish ? new MqttService(bridge, clock, log) : undefined;
   bridge.start();
   const leaveSystemd = reportToSystemd(process.env, () => bridge.alive, clock, log);
   const web = config.web.enabled ? await import('../web/server.ts') : undefined;
-  const closeWeb = web?.serveWeb({ bridge, broker: mqtt, clock, log });
+  const closeWeb = web?.serveWeb({ bridge, broker: mqtt ?? { connected: false }, clock, log });
   keepMemorySmall();
 
   if (!stop.aborted) await once(stop, 'abort');
   log.info('stopping');
   leaveSystemd();
   closeWeb?.();
-  await Promise.all([bridge.stop(), mqtt.close()]);
+  await Promise.all([bridge.stop(), mqtt?.close()]);
   closeSocket?.();
   if (bridge.transferring) libc().exitNow(Exit.Ok);
   return Exit.Ok;

@@ -20,6 +20,8 @@ const PASSWORD_CREDENTIAL = 'mqtt_password';
 
 export interface ConfigSources {
   file?: string;
+  /** Stands in for the file's content. */
+  text?: string;
   /** Values that stand in for a file. */
   preset?: object;
   env?: NodeJS.ProcessEnv;
@@ -27,9 +29,9 @@ export interface ConfigSources {
   flags?: Record<string, string>;
 }
 
-function readDocument(file: string): ConfigDocument {
+function readDocument(file: string, text: string | undefined): ConfigDocument {
   try {
-    return parseConfigText(readTextFile(file), file);
+    return parseConfigText(text ?? readTextFile(file), file);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     throw new ConfigError([`${file}${error.message.startsWith('line') ? ',' : ''} ${error.message}`]);
@@ -59,6 +61,16 @@ function defaultStateDir(env: NodeJS.ProcessEnv): string {
   return join(env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'tof2mqtt');
 }
 
+/** The unit gives a lone newline in place of a credential that is not there. */
+function isBlank(path: string): boolean {
+  try {
+    return readTextFile(path).trim() === '';
+  } catch {
+    // A file that cannot be read is reported with the other faults.
+    return false;
+  }
+}
+
 /** Fills in the defaults that depend on other keys, and makes paths absolute. */
 function complete(config: Config, env: NodeJS.ProcessEnv, folderOf: (key: string) => string): void {
   const { mqtt, sensors } = config;
@@ -67,7 +79,7 @@ function complete(config: Config, env: NodeJS.ProcessEnv, folderOf: (key: string
 
   const credential = (name: string | null): string | undefined => {
     const path = name && env.CREDENTIALS_DIRECTORY && resolve(env.CREDENTIALS_DIRECTORY, name);
-    return path && existsSync(path) ? path : undefined;
+    return path && existsSync(path) && !isBlank(path) ? path : undefined;
   };
   if (mqtt.password === null) mqtt.password_file ??= credential(PASSWORD_CREDENTIAL) ?? null;
   for (const key of ['password_file', 'ca_file', 'cert_file', 'key_file'] as const) {
@@ -82,8 +94,8 @@ function complete(config: Config, env: NodeJS.ProcessEnv, folderOf: (key: string
 }
 
 /** Flags override the environment, which overrides the file. Throws a ConfigError that lists every fault. */
-export function loadConfig({ file, preset, env = {}, flags = {} }: ConfigSources): Config {
-  const document = file === undefined ? undefined : readDocument(file);
+export function loadConfig({ file, text, preset, env = {}, flags = {} }: ConfigSources): Config {
+  const document = file === undefined ? undefined : readDocument(file, text);
   const values = structuredClone(document?.value ?? preset ?? {});
   if (!isMapping(values)) throw new ConfigError([`${file} must hold keys, such as "mqtt:" and "sensors:"`]);
   overlay(values, env, flags);

@@ -1,10 +1,15 @@
+import { createHash } from 'node:crypto';
 import type { Bridge } from '../daemon/bridge.ts';
+import type { Sensor } from '../daemon/sensor.ts';
 import { VERSION } from '../text/version.ts';
-import { DOORWAY_ENTITIES, sensorEntities, type Entity } from './entities.ts';
+import { COUNTER_DEVICES } from './counter-entities.ts';
+import { sensorEntities } from './entities.ts';
+import type { Entity } from './entity.ts';
 import type { Topics } from './topics.ts';
 
 interface Device {
   id: string;
+  sensor?: Sensor;
   description: Record<string, unknown>;
   entities: Entity[];
   topic(leaf: string): string;
@@ -18,6 +23,14 @@ const BRIDGE_ENTITY: Entity = {
   state: 'availability',
   extra: { device_class: 'connectivity', payload_on: 'online', payload_off: 'offline', entity_category: 'diagnostic' },
 };
+
+const modelOf = (sensor: Sensor): string => sensor.device?.part.model.name ?? 'VL53L3CX';
+
+/** Changes when a sensor's discovery does: with its zones, or once its chip has told its model. */
+export const discoveryDigest = (sensor: Sensor): string =>
+  createHash('sha256')
+    .update(JSON.stringify([modelOf(sensor), sensorEntities(sensor.config)]))
+    .digest('base64');
 
 /** The bridge comes first, since the others name it. */
 function devicesOf(bridge: Bridge, topics: Topics): Device[] {
@@ -36,17 +49,18 @@ function devicesOf(bridge: Bridge, topics: Topics): Device[] {
     },
     ...bridge.sensors.map((sensor) => ({
       id: `${topics.id}_sensor_${sensor.slug}`,
-      description: { name: sensor.name, model: 'VL53L3CX', manufacturer: 'STMicroelectronics', ...via },
+      sensor,
+      description: { name: sensor.name, model: modelOf(sensor), manufacturer: 'STMicroelectronics', ...via },
       entities: sensorEntities(sensor.config),
       topic: (leaf: string) => topics.sensor(sensor.slug, leaf),
       availability: availabilityOf(sensor),
     })),
-    ...bridge.doorways.map(({ name, slug, sensors }) => ({
-      id: `${topics.id}_doorway_${slug}`,
-      description: { name, model: 'Doorway', manufacturer: 'tof2mqtt', ...via },
-      entities: DOORWAY_ENTITIES,
-      topic: (leaf: string) => topics.doorway(slug, leaf),
-      availability: availabilityOf(sensors.outer, sensors.inner),
+    ...bridge.counters.map((counter) => ({
+      id: `${topics.id}_${counter.kind}_${counter.slug}`,
+      description: { name: counter.name, model: COUNTER_DEVICES[counter.kind].model, manufacturer: 'tof2mqtt', ...via },
+      entities: COUNTER_DEVICES[counter.kind].entities,
+      topic: (leaf: string) => topics.counter(counter, leaf),
+      availability: availabilityOf(...counter.watchers),
     })),
   ];
 }
@@ -69,8 +83,13 @@ function configOf(device: Device, { key, name, state, command, extra }: Entity):
 }
 
 /** One retained message for each entity, made as it is needed, since together they are large. */
-export function* discoveryMessages(bridge: Bridge, topics: Topics): Generator<[topic: string, payload: () => string]> {
+export function* discoveryMessages(
+  bridge: Bridge,
+  topics: Topics,
+  only?: Sensor,
+): Generator<[topic: string, payload: () => string]> {
   for (const device of devicesOf(bridge, topics)) {
+    if (only && device.sensor !== only) continue;
     for (const entity of device.entities) {
       const topic = `${bridge.config.homeassistant.prefix}/${entity.component}/${device.id}/${entity.key}/config`;
       yield [topic, () => JSON.stringify(configOf(device, entity))];

@@ -1,13 +1,14 @@
 import { Refusal } from '../config/formats.ts';
 import type { Bridge } from '../daemon/bridge.ts';
 import type { Log } from '../daemon/log.ts';
-import type { PeopleCounter } from '../daemon/people-counter.ts';
+import type { Sensor } from '../daemon/sensor.ts';
 import { messageOf, quote } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
 import { Ration } from '../time/ration.ts';
 import { COMMAND_BURST, COMMANDS_PER_SECOND, commandValue, runSensorCommand } from './commands.ts';
 import { Connection } from './connection.ts';
-import { discoveryMessages } from './discovery.ts';
+import { CounterPublisher } from './counter-publisher.ts';
+import { discoveryDigest, discoveryMessages } from './discovery.ts';
 import { inventoryJson, staleTopics } from './inventory.ts';
 import { SensorPublisher } from './sensor-publisher.ts';
 import { Topics } from './topics.ts';
@@ -28,6 +29,9 @@ export class MqttService {
   private readonly topics: Topics;
   private readonly connection: Connection;
   private readonly publishers: SensorPublisher[];
+  private readonly counters: CounterPublisher[];
+  private readonly digests = new Map<Sensor, string>();
+  private listed: string[] = [];
   private readonly commandables: Commandable[];
   private readonly birthTopic: string;
   private readonly commands: Ration;
@@ -46,7 +50,13 @@ export class MqttService {
     this.commands = new Ration(clock, COMMAND_BURST, 1000 / COMMANDS_PER_SECOND);
     this.refusals = new Ration(clock, 50, 10_000);
     this.repeats = new Ration(clock, 10, 5000);
-    this.publishers = bridge.sensors.map((sensor) => new SensorPublisher(sensor, connection, topics, clock));
+    this.publishers = bridge.sensors.map(
+      (sensor) => new SensorPublisher(sensor, connection, topics, clock, mqtt.plain_topics),
+    );
+    this.counters = bridge.counters.map(
+      (counter) =>
+        new CounterPublisher(counter, connection, (leaf) => topics.counter(counter, leaf), mqtt.plain_topics),
+    );
     this.commandables = [
       ...bridge.sensors.map((sensor, index) => ({
         name: sensor.name,
@@ -55,8 +65,12 @@ export class MqttService {
         run: (path: string, value: unknown) => runSensorCommand(sensor, path, value),
         echo: () => this.publishers[index].publishSettings(),
       })),
-      ...bridge.doorways.map((doorway) => this.serveDoorway(doorway)),
+      ...this.counters,
     ];
+    for (const sensor of bridge.sensors) {
+      this.digests.set(sensor, discoveryDigest(sensor));
+      sensor.on('settings', () => this.follow(sensor)).on('status', () => this.follow(sensor));
+    }
     connection.on('connect', () => this.onConnect());
     connection.on('message', (topic, payload, retained) => this.onMessage(topic, payload, retained));
   }
@@ -70,33 +84,31 @@ export class MqttService {
     return this.connection.close([...sensors, this.topics.availability]);
   }
 
-  private serveDoorway(doorway: PeopleCounter): Commandable {
-    const topic = (leaf: string): string => this.topics.doorway(doorway.slug, leaf);
-    const echo = (): void => this.publishCounts(doorway);
-    doorway.on('counts', echo);
-    doorway.on('passed', (direction) =>
-      this.connection.send(topic('event'), JSON.stringify({ event_type: direction })),
-    );
-    const run = (path: string, value: unknown): void => {
-      if (path !== 'count') throw new Refusal(`${quote(path)} is not a setting. A doorway has only count`);
-      doorway.correct(value);
-    };
-    return { name: doorway.name, prefix: topic('set/'), errorTopic: topic('error'), run, echo };
+  /** Entities come and go with their zones. After an outage, the broker's inventory shows those that went. */
+  private follow(sensor: Sensor): void {
+    const digest = discoveryDigest(sensor);
+    if (digest === this.digests.get(sensor)) return;
+    this.digests.set(sensor, digest);
+    const inUse = new Set(this.retainedTopics());
+    for (const topic of this.listed) if (!inUse.has(topic)) this.connection.retain(topic, '');
+    for (const [topic, payload] of this.discovery(sensor)) this.connection.retain(topic, payload());
+    this.publishInventory();
   }
 
-  private publishCounts({ slug, counts }: PeopleCounter): void {
-    this.connection.retain(this.topics.doorway(slug, 'state'), JSON.stringify(counts));
+  private publishInventory(): void {
+    this.listed = this.retainedTopics();
+    this.connection.retain(this.topics.inventory, inventoryJson(this.listed));
   }
 
-  private discovery(): Iterable<[topic: string, payload: () => string]> {
-    return this.bridge.config.homeassistant.discovery ? discoveryMessages(this.bridge, this.topics) : [];
+  private discovery(only?: Sensor): Iterable<[topic: string, payload: () => string]> {
+    return this.bridge.config.homeassistant.discovery ? discoveryMessages(this.bridge, this.topics, only) : [];
   }
 
   private retainedTopics(): string[] {
     return [
       ...Array.from(this.discovery(), ([topic]) => topic),
       ...this.publishers.flatMap((publisher) => publisher.retainedTopics),
-      ...this.bridge.doorways.map(({ slug }) => this.topics.doorway(slug, 'state')),
+      ...this.counters.flatMap((counter) => counter.retainedTopics),
     ];
   }
 
@@ -106,13 +118,13 @@ export class MqttService {
     const commandFilters = this.commandables.map(({ prefix }) => `${prefix}#`);
     connection.subscribe([topics.inventory, topics.availability, this.birthTopic, ...commandFilters]);
     this.announce();
-    connection.retain(topics.inventory, inventoryJson(this.retainedTopics()));
+    this.publishInventory();
   }
 
   /** State goes before availability, and both before discovery, so that no entity shows an old value. */
   private announce(): void {
     for (const publisher of this.publishers) publisher.publishAll();
-    for (const doorway of this.bridge.doorways) this.publishCounts(doorway);
+    for (const counter of this.counters) counter.echo();
     this.connection.retain(this.topics.availability, 'online');
     for (const [topic, payload] of this.discovery()) this.connection.retain(topic, payload());
   }

@@ -23,7 +23,11 @@ export class Topics {
     return `${this.root}/${slug}/${leaf}`;
   }
 
+  counter({ kind, slug }: { kind: string; slug: string }, leaf: string): string {
+    return `${this.root}/${kind}/${slug}/${leaf}`;
+  }
+
   doorway(slug: string, leaf: string): string {
-    return `${this.root}/doorway/${slug}/${leaf}`;
+    return this.counter({ kind: 'doorway', slug }, leaf);
   }
 }

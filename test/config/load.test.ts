@@ -198,6 +198,9 @@ doorways:
     expect(passwordOf('mqtt: { password_file: secret }', { TOF2MQTT_MQTT_PASSWORD: 'env' })).to.equal('env');
     expect(passwordOf('', env)).to.equal('usual');
     expect(passwordOf('mqtt: { password_file: other }', env)).to.equal('named');
+    writeFileSync(join(folder, 'credentials', 'mqtt_password'), '\n');
+    expect(passwordOf('', env)).to.equal(undefined);
+    expect(passwordOf('mqtt: { url: "tof:pass@broker" }', env)).to.equal('pass');
   });
 
   it('gives a configuration or a ConfigError for any damage to a file', () => {
