@@ -10,6 +10,7 @@ import { quote } from '../text/quote.ts';
 import { sameName } from '../text/slug.ts';
 import { VERSION } from '../text/version.ts';
 import type { CalibrateOptions } from './calibrate.ts';
+import { describeCopy } from './copy.ts';
 import { stopSignal, UsageError } from './exit.ts';
 import type { RecordOptions } from './record.ts';
 
@@ -73,7 +74,11 @@ export async function runProgram(argv: string[]): Promise<number> {
   const program = new Command('tof2mqtt')
     .description('Presence and distance from VL53L3CX sensors, for Home Assistant and MQTT.')
     .version(VERSION)
-    .exitOverride()
+    .exitOverride((error) => {
+      // Scripts read the bare version from standard output.
+      if (error.code === 'commander.version') console.error(describeCopy());
+      throw error;
+    })
     .option('-c, --config <file>', `a YAML or JSON file (default: $TOF2MQTT_CONFIG, or ${SYSTEM_CONFIG_FILE})`)
     .option('--mqtt <url>', 'the same as --mqtt-url');
   for (const { flag, field } of OPTIONS) program.option(`${flag} <value>`, field.doc.replaceAll('`', ''));
