@@ -23,7 +23,10 @@ const ROOM = {
 const secret = { secret: true };
 
 export const SCHEMA = {
-  bridge_id: optional(name, 'Tells bridges on one broker apart. By default the host name at the first start.'),
+  bridge_id: optional(
+    name,
+    'Tells bridges on one broker apart. By default the host name at the first start, made unique.',
+  ),
   state_dir: optional(text, 'Where calibration, settings, backgrounds and counts are kept.'),
   mqtt: {
     keys: {
@@ -68,7 +71,11 @@ export const SCHEMA = {
         'info',
         'The least level.',
       ),
-      format: field(choice(['auto', 'pretty', 'json']), 'auto', '`auto` is `pretty` on a terminal, else `json`.'),
+      format: field(
+        choice(['auto', 'pretty', 'json']),
+        'auto',
+        '`auto` is `pretty` on a terminal and in the journal, else `json`.',
+      ),
     },
   },
   sensors: { doc: 'With none listed: one polled sensor on bus 1 at 0x29.', each: SENSOR, most: 32 },

@@ -29,7 +29,6 @@ export const bridgeIdOf = (config: Config, state: State): string =>
 
 /** All sensors, doorways and rooms of one configuration. It knows nothing of who listens to them. */
 export class Bridge {
-  readonly id: string;
   readonly sensors: Sensor[];
   readonly doorways: PeopleCounter[];
   readonly rooms: Room[];
@@ -50,8 +49,11 @@ export class Bridge {
       state.addresses,
       surroundings,
     );
-    this.id = bridgeIdOf(config, state);
-    if (config.bridge_id === null) state.identity.set('bridge_id', this.id);
+    if (config.bridge_id === null && state.identity.get('bridge_id') === undefined) {
+      state.identity.set('bridge_id', this.id);
+      // Until the broker has shown that no other bridge has it.
+      state.identity.set('provisional', 'yes');
+    }
     this.sensors = config.sensors.map(
       (sensor) => new Sensor(sensor, { ...surroundings, ...this.buses.of(sensor.bus), state }),
     );
@@ -60,6 +62,11 @@ export class Bridge {
       return outer && inner ? new PeopleCounter(doorway.name, { outer, inner }, state.counts) : [];
     });
     this.rooms = config.rooms.map((room) => new Room(room, this, state.rooms));
+  }
+
+  /** It can change once, when a new installation finds its host name taken at the broker. */
+  get id(): string {
+    return bridgeIdOf(this.config, this.state);
   }
 
   get counters(): Counter[] {

@@ -20,6 +20,8 @@ const isCount = (value: unknown): value is number => Number.isSafeInteger(value)
 /** Everything in `state_dir`. Calibration goes by the chip's unique id, and the rest by slugs. */
 export class State {
   readonly identity: StateFile<string>;
+  /** The topics that this bridge has published under, and not yet cleared. */
+  readonly announced: StateFile<string[]>;
   readonly addresses: StateFile<number>;
   readonly settings: StateFile<StoredSetting>;
   readonly backgrounds: StateFile<readonly BackgroundObject[]>;
@@ -36,6 +38,11 @@ export class State {
       return file;
     };
     this.identity = open({ file: 'bridge.json', version: 1, isEntry: (value) => typeof value === 'string' });
+    this.announced = open({
+      file: 'announced.json',
+      version: 1,
+      isEntry: (value): value is string[] => Array.isArray(value) && value.every((each) => typeof each === 'string'),
+    });
     this.addresses = open({
       file: 'addresses.json',
       version: 1,
