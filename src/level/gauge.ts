@@ -1,13 +1,16 @@
+import { clamp } from '../ranging/numbers.ts';
 import { isValid, type RangedObject } from '../ranging/types.ts';
 
 /** Frames are judged together over this time, which outvotes ripples and frames that were split differently. */
 const LOOK_MS = 2000;
-/** What lies beyond the surface is light that bounced twice, and far weaker than this share of the largest object. */
+/** Light that bounced twice shows beyond the surface, far weaker than this share of the largest object. */
 const LEAST_SIZE_SHARE = 0.2;
 /** A greater change from one look to the next is not the content moving. */
 const JUMP_MM = 60;
 /** How long a jump must last. A lid that is lifted mostly shows something far. */
 const BELIEVED_AFTER_MS = { nearer: 10_000, further: 90_000 } as const;
+/** A wrong `empty_mm` may hide a bottom this much further. The first echoes of it come later. */
+const BELOW_EMPTY_MM = 500;
 const FORGOTTEN_AFTER_MS = 600_000;
 /** The chip's distances drift by about this much as it warms and cools. */
 const PLAY_MM = 10;
@@ -16,11 +19,16 @@ const PLAY_MM = 10;
 const sizeOf = ({ signalMcps, distanceMm }: RangedObject): number => signalMcps * distanceMm ** 2;
 
 /** The surface closes the view, so walls and struts can only be in front of it. */
-function surfaceOf(objects: readonly RangedObject[]): number | undefined {
+function surfaceOf(objects: readonly RangedObject[], emptyMm: number): number | undefined {
   const valid = objects.filter(isValid);
   const largest = Math.max(...valid.map(sizeOf));
-  return valid.findLast((object) => sizeOf(object) >= LEAST_SIZE_SHARE * largest)?.distanceMm;
+  const counts = (object: RangedObject): boolean =>
+    sizeOf(object) >= (object.distanceMm < emptyMm + BELOW_EMPTY_MM ? LEAST_SIZE_SHARE : 1) * largest;
+  return valid.findLast(counts)?.distanceMm;
 }
+
+const isNear = (mm: number, other: number | undefined): boolean =>
+  other !== undefined && Math.abs(mm - other) <= JUMP_MM;
 
 /** Follows the surface in a tank. */
 export class Gauge {
@@ -29,12 +37,15 @@ export class Gauge {
   /** What the last look showed, believed or not. */
   seenMm: number | undefined;
   private look: { since: number; frames: number; found: number[] } | undefined;
+  /** Where the surface was before something nearer was believed. It is taken back at once. */
+  private formerMm: number | undefined;
   private believedAt = 0;
   private steadySince = 0;
 
   update(objects: readonly RangedObject[], ms: number, emptyMm: number): void {
+    if (this.look && ms - this.look.since > 2 * LOOK_MS) this.look = this.seenMm = undefined;
     const look = (this.look ??= { since: ms, frames: 0, found: [] });
-    const mm = surfaceOf(objects);
+    const mm = surfaceOf(objects, emptyMm);
     look.frames++;
     if (mm !== undefined) look.found.push(mm);
     if (ms - look.since < LOOK_MS) return;
@@ -49,18 +60,22 @@ export class Gauge {
   }
 
   private judge(mm: number | undefined, ms: number, emptyMm: number): void {
+    if (ms - this.believedAt > FORGOTTEN_AFTER_MS) this.surfaceMm = undefined;
     const { surfaceMm, seenMm } = this;
     this.seenMm = mm;
-    if (mm === undefined || seenMm === undefined || Math.abs(mm - seenMm) > JUMP_MM) this.steadySince = ms;
-    if (ms - this.believedAt > FORGOTTEN_AFTER_MS) this.surfaceMm = undefined;
+    if (mm === undefined || !isNear(mm, seenMm)) this.steadySince = ms;
     if (mm === undefined) return;
-    if (surfaceMm !== undefined && Math.abs(mm - surfaceMm) <= JUMP_MM) {
-      this.surfaceMm = Math.min(Math.max(surfaceMm, mm - PLAY_MM), mm + PLAY_MM);
+    if (surfaceMm !== undefined && isNear(mm, surfaceMm)) {
+      this.surfaceMm = clamp(surfaceMm, mm - PLAY_MM, mm + PLAY_MM);
     } else {
-      const waitMs = surfaceMm === undefined ? 0 : BELIEVED_AFTER_MS[mm < surfaceMm ? 'nearer' : 'further'];
+      const nearer = surfaceMm !== undefined && mm < surfaceMm;
+      const atOnce = surfaceMm === undefined || isNear(mm, this.formerMm);
+      const waitMs = atOnce ? 0 : BELIEVED_AFTER_MS[nearer ? 'nearer' : 'further'];
       if (mm > emptyMm + JUMP_MM || ms - this.steadySince < waitMs) return;
+      this.formerMm = nearer ? surfaceMm : undefined;
       this.surfaceMm = mm;
     }
+    if (ms - this.steadySince > FORGOTTEN_AFTER_MS) this.formerMm = undefined;
     this.believedAt = ms;
   }
 }
