@@ -85,4 +85,51 @@ describe("the web server's guards", () => {
     const authorization = Buffer.from('Bearer öffne dich €').toString('latin1');
     expect((await ask('/api/state', { headers: { authorization } })).status).to.equal(200);
   });
+
+  it('lets an address try ten wrong tokens, and then one every six seconds', async () => {
+    const { ask, clock } = await startSite({ web: { token: 'sesame' } });
+    const attempt = (token, path = '/api/state', more = {}) =>
+      ask(path, { headers: { authorization: `Bearer ${token}` }, ...more });
+    for (let guess = 0; guess < 5; guess++) {
+      expect((await attempt(`a${guess}`)).status).to.equal(401);
+      // It shows more to the right token, so it could be used for guessing too.
+      expect((await attempt(`b${guess}`, '/healthz')).json).to.deep.equal({ status: 'ok' });
+    }
+    for (const path of ['/api/state', '/healthz']) {
+      const { status, headers } = await attempt('sesame', path);
+      expect([status, headers['retry-after']]).to.deep.equal([429, '6']);
+    }
+    expect((await ask('/healthz')).status).to.equal(200);
+    expect((await attempt('sesame', '/api/state', { localAddress: '127.0.0.2' })).status).to.equal(200);
+
+    await clock.run(6000);
+    expect((await attempt('sesame')).status).to.equal(200);
+    expect((await attempt('c')).status).to.equal(401);
+    expect((await attempt('d')).status).to.equal(429);
+  });
+
+  it('locks nobody out for an old token that is sent again and again', async () => {
+    const { ask } = await startSite({ web: { token: 'sesame' } });
+    const statusWith = async (token) =>
+      (await ask('/api/state', { headers: { authorization: `Bearer ${token}` } })).status;
+    for (let scrape = 0; scrape < 15; scrape++) expect(await statusWith('old')).to.equal(401);
+    expect(await statusWith('sesame')).to.equal(200);
+  });
+
+  it('answers only its proxy, by any name, and lets its own origin frame the page', async () => {
+    const { ask } = await startSite({ web: { proxy: '127.0.0.2' } });
+    const claims = { 'x-forwarded-for': '127.0.0.2', 'x-real-ip': '127.0.0.2' };
+    for (const path of ['/', '/healthz', ...DATA]) expect((await ask(path, { headers: claims })).status).to.equal(403);
+
+    const through = (headers) =>
+      ask('/api/state', { localAddress: '127.0.0.2', headers: { host: 'ha.example', ...headers } });
+    const { status, headers } = await through({ origin: 'http://ha.example' });
+    expect([status, headers['x-frame-options']]).to.deep.equal([200, 'SAMEORIGIN']);
+    expect(headers['content-security-policy']).to.include("frame-ancestors 'self'");
+    expect((await through({ origin: 'https://ha.example:8443', 'sec-fetch-site': 'same-origin' })).status).to.equal(
+      200,
+    );
+    expect((await through({ origin: 'http://other.example' })).status).to.equal(403);
+    expect((await through({ 'sec-fetch-site': 'cross-site' })).status).to.equal(403);
+  });
 });
