@@ -5,7 +5,7 @@ import { chipCalibrationOf } from '../calibration/calibration.ts';
 import { Measurer } from '../calibration/measurer.ts';
 import { Refusal } from '../config/formats.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { changeSetting, findSetting, valueOf } from '../config/settings.ts';
+import { afterCommand } from '../config/settings.ts';
 import { busPath, hexAddress, type Board } from '../hardware/board.ts';
 import { PresenceDetector } from '../presence/detector.ts';
 import type { Presence } from '../presence/types.ts';
@@ -29,7 +29,7 @@ import type { Sequencer } from './sequencer.ts';
 import type { SharedBus } from './shared-bus.ts';
 import { chipSettingsOf, presenceOptionsOf, runOptionsOf, tuningOf } from './stage-options.ts';
 import type { State } from './state.ts';
-import { storeSetting, withStoredSettings } from './stored-settings.ts';
+import { storeChanges, withStoredSettings } from './stored-settings.ts';
 
 /** The first frame after a start is meaningless, and the second has no wrap check. */
 const UNSETTLED_FRAMES = 2;
@@ -163,16 +163,23 @@ export class Sensor extends EventEmitter<SensorEvents> {
 
   /** Changes and stores a setting, or throws a Refusal and changes nothing. */
   set(path: string, value: unknown): void {
-    const [before, setting] = [this.config, findSetting(this.config, path)];
-    const after = changeSetting(before, setting, value);
+    const before = this.config;
+    const after = afterCommand(before, path, value, this.reading?.presence.nearestMm);
     const restarts = !isDeepStrictEqual(runOptionsOf(before, this.auto.mode), runOptionsOf(after, this.auto.mode));
     if (restarts) this.checkChipTakes(after);
     this.config = after;
-    storeSetting(this.parts.state.settings, this.configured, setting, valueOf(after, setting));
+    storeChanges(this.parts.state.settings, this.configured, after);
     this.detector.configure(presenceOptionsOf(after));
     // Another region sees other things.
     if (!isDeepStrictEqual(before.roi, after.roi)) this.detector.relearn();
     if (restarts) this.restart();
+    if (this.reading) {
+      // A reading lists its zones by position, so until the next frame it would give one zone another's state.
+      const { presence } = this.reading;
+      const occupied = before.zones.filter((_, index) => presence.zones[index]).map(({ name }) => name);
+      const zones = after.zones.map(({ name }) => occupied.includes(name));
+      this.reading = { ...this.reading, presence: { ...presence, zones } };
+    }
     this.emit('settings');
   }
 
