@@ -1,5 +1,5 @@
-import type { PulseShape, SimulatedPart } from './part.ts';
-import { objectsAt, type Scene } from './scene.ts';
+import type { PulseShape } from './part.ts';
+import { objectsAt, type Exposure, type Light } from './scene.ts';
 
 export const MM_PER_NS = 299.704 / 2;
 export const GAIN = 1987 / 2048;
@@ -13,32 +13,6 @@ const BOUNCES_MM = [400, 700, 1000, 1300, 1600];
 const FULL_BOUNCE_MM = 2500;
 const GROUPS = 6;
 const SAMPLES_PER_GROUP = 4;
-
-export interface Exposure {
-  scene: Scene;
-  /** The middle of the frame, in the scene's time. */
-  ms: number;
-  frameMs: number;
-  stream: number;
-  part: SimulatedPart;
-  zeroBins: number;
-  offsetMm: number;
-  periodBins: number;
-  binNs: number;
-  binUs: number;
-  widthBins: number;
-  roiShare: number;
-}
-
-export interface Light {
-  /** Mean events in each phase bin of one VCSEL period. */
-  means: number[];
-  /** Mean events in a bin that holds ambient light alone. */
-  ambient: number;
-  spads: number;
-  /** More events in each bin of the frame's six groups, which are exposed one after another. */
-  glow?: number[];
-}
 
 /** Adds a pulse with soft edges and a tail, centred on `centre`, wrapping at the period. */
 export function addPulse(rates: number[], centre: number, mcps: number, pulse: PulseShape, spreadBins: number): void {

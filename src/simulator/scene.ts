@@ -1,4 +1,4 @@
-import type { Exposure, Light } from './optics.ts';
+import type { SimulatedPart } from './part.ts';
 
 export interface SceneObject {
   /** A distance, or a path of points joined by straight lines. On a path, the object exists only between its ends. */
@@ -22,6 +22,32 @@ export interface Scene {
   expose?: (exposure: Exposure) => Light;
   /** The scene repeats after this time. */
   loopMs?: number;
+}
+
+export interface Exposure {
+  scene: Scene;
+  /** The middle of the frame, in the scene's time. */
+  ms: number;
+  frameMs: number;
+  stream: number;
+  part: SimulatedPart;
+  zeroBins: number;
+  offsetMm: number;
+  periodBins: number;
+  binNs: number;
+  binUs: number;
+  widthBins: number;
+  roiShare: number;
+}
+
+export interface Light {
+  /** Mean events in each phase bin of one VCSEL period. */
+  means: number[];
+  /** Mean events in a bin that holds ambient light alone. */
+  ambient: number;
+  spads: number;
+  /** More events in each bin of the frame's six groups, which are exposed one after another. */
+  glow?: number[];
 }
 
 export type PlacedObject = SceneObject & { mm: number };
