@@ -11,7 +11,7 @@ export interface Recipe extends RangingSetup {
   smudgeCorrection?: SmudgeMode;
 }
 
-/** Ranging with calibration and smudge correction, for one start of the chip. */
+/** Ranging with calibration and smudge correction, for one set of the chip's settings. */
 export class Measurer {
   readonly corrections: Corrections;
   private readonly ranger: Ranger;
@@ -22,6 +22,11 @@ export class Measurer {
     this.ranger = new Ranger(recipe, recipe.tuning, this.corrections);
     const kcps = this.corrections.crosstalk?.kcpsPerSpad ?? 0;
     this.smudge = new SmudgeDetector(recipe.smudgeCorrection ?? 'none', kcps, recipe.timingBudgetMs);
+  }
+
+  /** Goes on after the chip was stopped and started with the same settings. */
+  resume(): void {
+    this.ranger.resume();
   }
 
   measure(frame: Frame): Measurement {

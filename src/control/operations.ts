@@ -29,7 +29,7 @@ async function onlineSensor(bridge: Bridge, name: string): Promise<Sensor> {
   return sensor;
 }
 
-/** A capture begins at a start of the chip, so ranging is restarted, and the next start ends the capture. */
+/** A capture begins at a start of the chip, so ranging is restarted. The next start would end it, so none is planned. */
 function record(sensor: Sensor, clock: Clock, { onUpdate, signal }: Call<'record'>): Promise<never> {
   if (!sensor.config.ranging) throw new Error(`${sensor.name} has ranging switched off`);
   if (sensor.calibrator.running) throw new Error(`${sensor.name} is being calibrated`);
@@ -51,10 +51,12 @@ function record(sensor: Sensor, clock: Clock, { onUpdate, signal }: Call<'record
     function end(reason: Error): void {
       sensor.off('started', onStarted).off('frame', onFrame).off('status', onStatus);
       signal?.removeEventListener('abort', onAbort);
+      sensor.restarts.holds--;
       reject(reason);
     }
     sensor.on('started', onStarted).on('frame', onFrame).on('status', onStatus);
     signal?.addEventListener('abort', onAbort);
+    sensor.restarts.holds++;
     sensor.restart();
   });
 }

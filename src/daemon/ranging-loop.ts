@@ -47,6 +47,8 @@ export function backoffMs(failures: number): number {
 export class RangingLoop {
   /** When the loop last came round. */
   aliveAt: number;
+  /** The present run has been told to end. */
+  restarting = false;
   private device: Device | undefined;
   private reader: FrameReader | undefined;
   private job: Job | undefined;
@@ -88,6 +90,7 @@ export class RangingLoop {
   }
 
   private interrupt(): void {
+    this.restarting = true;
     this.reader?.cancel();
     this.rest.end();
   }
@@ -107,6 +110,7 @@ export class RangingLoop {
   private async serve(): Promise<void> {
     const device = (this.device ??= await this.owner.bringUp());
     if (this.stopped || this.job) return;
+    this.restarting = false;
     const run = this.owner.plan(device.part);
     if (!run) {
       await this.parts.bus.exclusive(() => device.hasFrame());

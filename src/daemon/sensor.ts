@@ -7,6 +7,7 @@ import { Refusal } from '../config/formats.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { afterCommand } from '../config/settings.ts';
 import { busPath, hexAddress, type Board } from '../hardware/board.ts';
+import { Gauge } from '../level/gauge.ts';
 import { PresenceDetector } from '../presence/detector.ts';
 import type { Presence } from '../presence/types.ts';
 import { isFrameFault, type Measurement } from '../ranging/types.ts';
@@ -25,6 +26,7 @@ import { Health } from './health.ts';
 import { InterruptLine } from './interrupt-line.ts';
 import { prefixed, type Log } from './log.ts';
 import { RangingLoop, type Run } from './ranging-loop.ts';
+import { RestartSchedule } from './restart-schedule.ts';
 import type { Sequencer } from './sequencer.ts';
 import type { SharedBus } from './shared-bus.ts';
 import { chipSettingsOf, presenceOptionsOf, runOptionsOf, tuningOf } from './stage-options.ts';
@@ -41,7 +43,7 @@ export interface Reading extends RawFrame {
 }
 
 interface SensorEvents {
-  /** Ranging starts afresh. */
+  /** Ranging starts afresh. A restart against warmth is no such start: it goes on with the same measurer. */
   started: [measurer: Measurer];
   /** Every frame. */
   frame: [raw: RawFrame, measurement: Measurement];
@@ -68,6 +70,8 @@ export class Sensor extends EventEmitter<SensorEvents> {
   readonly name: string;
   readonly slug: string;
   readonly counters = noCounts();
+  readonly gauge = new Gauge();
+  readonly restarts = new RestartSchedule();
   readonly window = new WindowWatch();
   readonly health: Health;
   readonly calibrator: Calibrator;
@@ -85,6 +89,8 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private readonly loop: RangingLoop;
   private readonly auto = new AutoMode();
   private storedRevision: number;
+  /** The measurer that the next run goes on with, while a restart against warmth is under way. */
+  private resuming: Measurer | undefined;
 
   constructor(
     private readonly configured: SensorConfig,
@@ -99,7 +105,10 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.detector = new PresenceDetector(presenceOptionsOf(this.config), state.backgrounds.get(this.slug));
     this.storedRevision = this.detector.backgroundRevision;
     this.health = new Health(clock, this.log, () => {
-      if (!this.health.online) this.reading = undefined;
+      if (!this.health.online) {
+        this.reading = undefined;
+        this.restarts.rested();
+      }
       this.emit('status');
     });
     this.calibrator = new Calibrator(this, state.calibrations, this.log).on('stored', () => this.restart());
@@ -109,7 +118,10 @@ export class Sensor extends EventEmitter<SensorEvents> {
         bringUp: async () => (this.device = await parts.sequencer.bringUp(configured)),
         plan: (part) => this.plan(part),
         onIdle: () => this.idle(),
-        onFailure: (error) => this.health.failed(error),
+        onFailure: (error) => {
+          this.resuming = undefined;
+          this.health.failed(error);
+        },
       },
       { bus, clock, line: this.line, counters: this.counters },
     );
@@ -144,6 +156,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   restart(): void {
+    this.resuming = undefined;
     this.loop.restart();
   }
 
@@ -192,28 +205,39 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   private plan({ uid, trims }: Part): Run | undefined {
-    const { config } = this;
+    const { config, resuming } = this;
+    this.resuming = undefined;
     if (!config.ranging) return undefined;
     const settings = chipSettingsOf(config, this.auto.mode);
     const calibration = { ...this.parts.state.calibrations.get(uid) };
     if (!config.crosstalk_compensation) delete calibration.crosstalk;
-    const measurer = (this.measurer = new Measurer({
-      distanceMode: settings.distanceMode,
-      timingBudgetMs: settings.timingBudgetMs,
-      fastOsc: trims.fastOsc,
-      offsetMm: trims.offsetMm,
-      tuning: tuningOf(config),
-      calibration,
-      smudgeCorrection: config.smudge_correction,
-    }));
-    this.interrupt();
-    this.emit('started', measurer);
+    const measurer = (this.measurer =
+      resuming ??
+      new Measurer({
+        distanceMode: settings.distanceMode,
+        timingBudgetMs: settings.timingBudgetMs,
+        fastOsc: trims.fastOsc,
+        offsetMm: trims.offsetMm,
+        tuning: tuningOf(config),
+        calibration,
+        smudgeCorrection: config.smudge_correction,
+      }));
+    this.restarts.started(this.parts.clock.now());
+    if (resuming) {
+      measurer.resume();
+      this.detector.interrupt();
+    } else {
+      this.interrupt();
+      this.emit('started', measurer);
+    }
+    // Objects that are known need no wrap check, so a resumed run skips only the meaningless frame.
+    const unsettled = resuming ? 1 : UNSETTLED_FRAMES;
     let frames = 0;
     const onFrame = (raw: RawFrame): boolean => {
       const measurement = measurer.measure(raw.frame);
-      this.emit('frame', raw, measurement);
+      if (!resuming || frames > 0) this.emit('frame', raw, measurement);
       if (measurement.objects.some(isFrameFault)) return false;
-      if (++frames <= UNSETTLED_FRAMES) this.health.progressed();
+      if (++frames <= unsettled) this.health.progressed();
       else this.interpret(raw, measurement);
       return true;
     };
@@ -223,14 +247,24 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private interpret({ bytes, frame }: RawFrame, measurement: Measurement): void {
     const { detector } = this;
     const ms = this.parts.clock.now();
-    this.reading = { bytes, frame, ms, measurement, presence: detector.update(measurement, ms) };
+    const presence = detector.update(measurement, ms);
+    this.reading = { bytes, frame, ms, measurement, presence };
+    if (this.config.level) this.gauge.update(measurement.objects, ms, this.config.level.empty_mm);
     this.emit('reading', this.reading);
     this.health.good(this.describe);
     if (this.window.update(measurement, ms)) this.reportWindow();
     if (detector.backgroundRevision !== this.storedRevision) this.storeBackground();
+    if (this.restarts.isDue(presence, ms, this.config.recalibrate_every_s)) this.restartAgainstWarmth();
     const mode = measurement.recommendedDistanceMode;
     if (this.config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;
     if (this.auto.follow(mode, ms)) this.restart();
+  }
+
+  private restartAgainstWarmth(): void {
+    // A frame can still come in after a change of settings has asked for a fresh run.
+    if (this.loop.restarting) return;
+    this.resuming = this.measurer;
+    this.loop.restart();
   }
 
   private reportWindow(): void {
@@ -245,6 +279,8 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   private idle(): void {
+    this.resuming = undefined;
+    this.restarts.rested();
     if (this.reading) {
       this.reading = undefined;
       this.interrupt();

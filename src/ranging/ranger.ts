@@ -2,7 +2,7 @@ import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
 import { AMBIENT } from './fit.ts';
 import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
 import { ModeAdvice } from './mode-advice.ts';
-import { clamp } from './numbers.ts';
+import { clamp, square } from './numbers.ts';
 import { Reporter } from './report.ts';
 import { Screening } from './screening.ts';
 import { Tracker } from './tracker.ts';
@@ -20,11 +20,13 @@ import {
 const STREAM_CYCLE = 128;
 /** After a longer gap, an object's last speed says nothing about where it is. */
 const MAX_GAP_FRAMES = 4;
+/** How far a restart may move all distances. 15 °C of warming since the last one is as much. */
+const DRIFT_MM = 20;
 
 /** Turns the frames of one start of the chip into measurements. The same frames always give the same results. */
 export class Ranger {
   private readonly histograms: Histogram[];
-  private readonly screenings: Screening[];
+  private screenings: Screening[];
   private readonly tracker: Tracker;
   private readonly reporter: Reporter;
   private readonly advice: ModeAdvice;
@@ -65,6 +67,16 @@ export class Ranger {
   /** Timing A reads this much too far, and timing B as much too near, as the last frames showed. */
   get skewMm(): number {
     return this.tracker.scene.part.skewMm.mean;
+  }
+
+  /** Goes on after the chip was stopped and started with the same settings, which moves its offset. */
+  resume(): void {
+    this.started = false;
+    this.lastStreamCount = -MAX_GAP_FRAMES;
+    this.screenings = this.histograms.map((histogram) => new Screening(histogram));
+    const { glare, tracks } = this.tracker.scene;
+    for (const distanceMm of glare.distancesMm) distanceMm.variance += square(DRIFT_MM);
+    for (const track of tracks) track.loosen(DRIFT_MM);
   }
 
   measure(frame: Frame): Measurement {

@@ -115,6 +115,13 @@ export class Track {
     this.splitEvidence = this.run = 0;
   }
 
+  /** Its distance may have jumped by about this much, though it has not moved. */
+  loosen(mm: number): void {
+    this.estimate.distanceMm.variance += square(mm);
+    this.motion.restart();
+    this.run = 0;
+  }
+
   /** Moves it to another alias. */
   shift(mm: number): void {
     this.motion.shift(mm);

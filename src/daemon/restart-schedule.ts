@@ -1,0 +1,53 @@
+import type { Presence } from '../presence/types.ts';
+
+/** The part warms itself for some minutes, so the first intervals double from this one. */
+const FIRST_INTERVAL_MS = 30_000;
+/** The longest that someone is between a doorway's two beams. */
+const LULL_MS = 2500;
+/** Where it is never quiet, a shorter and shorter lull will do, and after this long none is needed. */
+const PATIENCE_MS = 60_000;
+/** Longer than the slowest restart at a doorway's budgets, so that its two beams are never blind together. */
+const TURN_MS = 700;
+const MOVING_MM_PER_S = 150;
+
+/** When to stop and start ranging, which undoes the drift of the offset with warmth. */
+export class RestartSchedule {
+  /** While above 0, no restart is due. */
+  holds = 0;
+  private readonly partners: RestartSchedule[] = [];
+  private warmingSince: number | undefined;
+  private startedAt = 0;
+  private stirredAt = 0;
+  private sighted = false;
+
+  /** The other sensor sees those who are about to pass this one. */
+  pairWith(other: RestartSchedule): void {
+    this.partners.push(other);
+    other.partners.push(this);
+  }
+
+  /** Ranging has started, for any reason. */
+  started(ms: number): void {
+    this.startedAt = ms;
+    this.warmingSince ??= ms;
+  }
+
+  /** The part is cooling down. */
+  rested(): void {
+    this.warmingSince = undefined;
+  }
+
+  /** Must see every reading. `everyS` of 0 is never. */
+  isDue({ sighted, tracks, learning }: Presence, ms: number, everyS: number): boolean {
+    const moving = tracks.some(({ background, speedMmS }) => !background && Math.abs(speedMmS) > MOVING_MM_PER_S);
+    if (moving || learning || sighted !== this.sighted) this.stirredAt = ms;
+    this.sighted = sighted;
+    if (everyS === 0 || this.holds > 0) return false;
+
+    const warmedMs = this.startedAt - (this.warmingSince ?? this.startedAt);
+    const overdueMs = ms - this.startedAt - Math.min(1000 * everyS, Math.max(FIRST_INTERVAL_MS, warmedMs));
+    if (overdueMs < 0 || this.partners.some(({ startedAt }) => ms - startedAt < TURN_MS)) return false;
+    const stirredAt = Math.max(this.stirredAt, ...this.partners.map((partner) => partner.stirredAt));
+    return ms - stirredAt >= LULL_MS * (1 - overdueMs / PATIENCE_MS);
+  }
+}
