@@ -1,4 +1,6 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { unescape } from 'node:querystring';
+import { createSecureContext } from 'node:tls';
 import { messageOf } from '../text/quote.ts';
 import { Refusal } from './formats.ts';
 import type { Config } from './schema.ts';
@@ -24,15 +26,60 @@ function readPem(path: string): string {
   return text;
 }
 
+function parses(parse: () => unknown): boolean {
+  try {
+    parse();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function readCertificate(path: string): string {
+  const text = readPem(path);
+  if (parses(() => new X509Certificate(text))) return text;
+  throw new Refusal(/BEGIN CERTIFICATE-/.test(text) ? 'is damaged. Copy it again' : 'holds no certificate');
+}
+
+function readKey(path: string): string {
+  const text = readPem(path);
+  if (/BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(text)) {
+    throw new Refusal('is encrypted. Name a copy without the passphrase: "openssl pkey -in OLD -out NEW"');
+  }
+  if (parses(() => createPrivateKey(text))) return text;
+  throw new Refusal(text.includes('PRIVATE KEY-') ? 'is damaged. Copy it again' : 'holds no private key');
+}
+
 const FILE_READERS = {
   password_file: (path: string): string => readTextFile(path).replace(/\n+$/, ''),
-  ca_file: readPem,
-  cert_file: readPem,
-  key_file: readPem,
+  ca_file: readCertificate,
+  cert_file: readCertificate,
+  key_file: readKey,
 };
 
+/** OpenSSL would throw at every connect, or take a key of another type than the certificate's and never use it. */
+function pairFaults(certFile: string, keyFile: string): Fault[] {
+  const [cert, key] = [readCertificate(certFile), readKey(keyFile)];
+  if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey(key))) {
+    const message = `names ${keyFile}, which is not the key of the first certificate in cert_file. Name the pair that was made together`;
+    return [{ path: ['mqtt', 'key_file'], message }];
+  }
+  try {
+    createSecureContext({ cert, key });
+    return [];
+  } catch (error) {
+    const { reason = messageOf(error) } = error as { reason?: string };
+    return [
+      {
+        path: ['mqtt', 'cert_file'],
+        message: `names ${certFile}, which TLS refuses (${reason}). Make a new certificate and key`,
+      },
+    ];
+  }
+}
+
 export function credentialFaults(mqtt: Mqtt): Fault[] {
-  return Object.entries(FILE_READERS).flatMap(([key, read]) => {
+  const faults = Object.entries(FILE_READERS).flatMap(([key, read]) => {
     const path = mqtt[key as keyof typeof FILE_READERS];
     try {
       if (path) read(path);
@@ -41,6 +88,7 @@ export function credentialFaults(mqtt: Mqtt): Fault[] {
       return [{ path: ['mqtt', key], message: `names ${path}, which ${messageOf(error)}` }];
     }
   });
+  return faults.length === 0 && mqtt.cert_file && mqtt.key_file ? pairFaults(mqtt.cert_file, mqtt.key_file) : faults;
 }
 
 export function readCredentials(mqtt: Mqtt): Credentials {
