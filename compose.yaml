@@ -5,8 +5,9 @@ services:
     image: tof2mqtt
     pull_policy: build
     restart: unless-stopped
-    # The bridge_id, unless the configuration gives one. Each Pi on a broker needs its own.
-    hostname: ${BRIDGE_ID:?set BRIDGE_ID in .env}
+    environment:
+      # The bridge_id, unless the configuration gives one. Each Pi on a broker needs its own.
+      TOF2MQTT_DEFAULT_BRIDGE_ID: ${BRIDGE_ID:?set BRIDGE_ID in .env}
     devices:
       - /dev/i2c-1
       # The header's chip, which "gpiodetect" lists as pinctrl-…. On a Pi 5 with an early kernel it is gpiochip4.

@@ -1,6 +1,7 @@
 import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument, Parser, visit, type Document } from 'yaml';
 import { messageOf, quote } from '../text/quote.ts';
 import { ConfigError } from './config-error.ts';
+import { mendConfigText } from './mend.ts';
 import type { Path } from './section.ts';
 
 export const MAX_NESTING = 16;
@@ -8,7 +9,6 @@ const MAX_ALIASES = 100;
 
 /** The parser's own messages can quote the line, which may hold a password. */
 const SYNTAX_FAULTS: Record<string, string> = {
-  TAB_AS_INDENT: 'is indented with a tab, which YAML forbids. Use spaces',
   BAD_INDENT: 'is not indented like the other keys of its block, or a bracket before it is left open',
   BLOCK_AS_IMPLICIT_KEY: 'has a wrong indent, or a value with ": " in it that needs quotes',
   MULTILINE_IMPLICIT_KEY: 'lacks the colon and space after its key, or has a wrong indent',
@@ -16,23 +16,31 @@ const SYNTAX_FAULTS: Record<string, string> = {
   MULTIPLE_DOCS: 'starts a second document. The file holds one',
   BAD_DQ_ESCAPE: 'has a backslash inside double quotes. Use single quotes',
 };
+const TAB_FAULT = 'is indented with a tab, and how deep that is cannot be told. Use spaces';
 const SPECIAL_START = 'has a value that starts with a character that is special in YAML. Put it in quotes';
+
+/** A mistake in one of these shows only as a refused login. */
+const LOGIN_KEYS = ['username', 'password', 'token'];
+const CURLY_QUOTES = 'has curly quotes, which YAML takes as part of the value. Use straight ones';
 
 export interface ConfigDocument {
   /** Every scalar is text as typed, so that a password of 007 stays 007. */
   value: unknown;
   /** The line of a key, or of the nearest thing around it that the file has. */
   lineOf(path: Path): number | undefined;
+  /** Whether a key has no value but one such as `#hash`, which YAML takes for a comment. */
+  lostToComment(path: Path): boolean;
 }
 
 /** Looks at the depth token by token, since a parser would first build all of it. */
-function offsetOfDeepNesting(text: string): number | undefined {
+function refuseDeepNesting(text: string, source: string): void {
   const parser = new Parser();
   for (const token of new Lexer().lex(text)) {
     Array.from(parser.next(token));
-    if (parser.stack.length > MAX_NESTING + 2) return parser.offset;
+    if (parser.stack.length <= MAX_NESTING + 2) continue;
+    const line = text.slice(0, parser.offset).split('\n').length;
+    throw new ConfigError([`${source}, line ${line}: is nested deeper than the limit of ${MAX_NESTING} levels`]);
   }
-  return undefined;
 }
 
 function findAmbiguities(document: Document, report: (offset: number | undefined, message: string) => void): void {
@@ -44,6 +52,10 @@ function findAmbiguities(document: Document, report: (offset: number | undefined
         else if (seen.has(key.value)) report(key.range?.[0], `has the duplicate key ${quote(key.value)}. Keep one`);
         else seen.add(key.value);
       }
+    },
+    Pair(_, { key, value }) {
+      if (!isScalar(key) || !LOGIN_KEYS.includes(String(key.value)) || !isScalar(value)) return;
+      if (value.type === 'PLAIN' && /^[“”„‘’].*[“”‘’]$/.test(String(value.value))) report(key.range?.[0], CURLY_QUOTES);
     },
     Alias(_, alias, ancestors) {
       const target = alias.resolve(document);
@@ -59,6 +71,16 @@ function findAmbiguities(document: Document, report: (offset: number | undefined
   });
 }
 
+/** Lines that make the parser trip over their neighbours too, or only over those. JSON may be indented with tabs. */
+function culpritsIn(text: string): [offset: number, message: string][] {
+  const find = (pattern: RegExp, message: string): [number, string][] =>
+    Array.from(text.matchAll(pattern), ({ index }) => [index, message]);
+  return [
+    ...(/^\s*[[{]/.test(text) ? [] : find(/^ *\t[ \t]*[^\s#]/gm, TAB_FAULT)),
+    ...find(/^[ \t]*\/[/*]/gm, 'has a comment that starts with a slash. Start it with #'),
+  ];
+}
+
 function offsetOf(node: unknown, [step, ...rest]: Path): number | undefined {
   const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
   const child = isSeq(node) && typeof step === 'number' ? node.items[step] : pair?.value;
@@ -67,12 +89,10 @@ function offsetOf(node: unknown, [step, ...rest]: Path): number | undefined {
 }
 
 /** Parses YAML, and so JSON too. */
-export function parseConfigText(text: string, source: string): ConfigDocument {
-  const tooDeep = offsetOfDeepNesting(text);
-  if (tooDeep !== undefined) {
-    const line = text.slice(0, tooDeep).split('\n').length;
-    throw new ConfigError([`${source}, line ${line}: is nested deeper than the limit of ${MAX_NESTING} levels`]);
-  }
+export function parseConfigText(typed: string, source: string): ConfigDocument {
+  refuseDeepNesting(typed, source);
+  const text = mendConfigText(typed);
+  refuseDeepNesting(text, source);
 
   const lineCounter = new LineCounter();
   const options = { schema: 'failsafe', merge: true, uniqueKeys: false, prettyErrors: false, lineCounter };
@@ -82,7 +102,9 @@ export function parseConfigText(text: string, source: string): ConfigDocument {
     const { line } = lineCounter.linePos(offset);
     if (!faults.has(line)) faults.set(line, `${source}, line ${line}: ${message}`);
   };
-  for (const { code, pos } of document.errors) {
+  const culprits = document.errors.length > 0 ? culpritsIn(text) : [];
+  for (const [offset, message] of culprits) report(offset, message);
+  for (const { code, pos } of culprits.length > 0 ? [] : document.errors) {
     const special = /^(BAD_SCALAR_START|BAD_ALIAS|TAG_RESOLVE_FAILED)$/.test(code);
     report(pos[0], SYNTAX_FAULTS[code] ?? (special ? SPECIAL_START : 'is not valid YAML or JSON'));
   }
@@ -95,6 +117,10 @@ export function parseConfigText(text: string, source: string): ConfigDocument {
       lineOf(path) {
         const offset = offsetOf(document.contents, path);
         return offset === undefined ? undefined : lineCounter.linePos(offset).line;
+      },
+      lostToComment(path) {
+        const offset = document.hasIn(path) ? offsetOf(document.contents, path) : undefined;
+        return offset !== undefined && /^[^:\n]*:[ \t]+#\S/.test(text.slice(offset));
       },
     };
   } catch (error) {

@@ -10,13 +10,15 @@ import { credentialFaults } from './credentials.ts';
 import { parseConfigText, type ConfigDocument } from './document.ts';
 import { Refusal } from './formats.ts';
 import { OPTIONS, SCHEMA, type Config, type Option } from './schema.ts';
-import { pathText, readSection, type Fault } from './section.ts';
+import { pathText, readSection, type Fault, type Path } from './section.ts';
 import { SENSOR } from './sensor-schema.ts';
 import { readTextFile } from './text-file.ts';
 
 const SYSTEM_STATE_DIR = '/var/lib/tof2mqtt';
 /** The systemd credential that is the password when the configuration gives none. */
 const PASSWORD_CREDENTIAL = 'mqtt_password';
+/** Unlike the other variables it yields to the file. Compose sets it from BRIDGE_ID. */
+const DEFAULT_BRIDGE_ID = 'TOF2MQTT_DEFAULT_BRIDGE_ID';
 
 export interface ConfigSources {
   file?: string;
@@ -93,14 +95,28 @@ function complete(config: Config, env: NodeJS.ProcessEnv, folderOf: (key: string
   }
 }
 
+/** `password: #hash` is no password to YAML. It passes for a comment only if something else gives the value. */
+function commentedLogins({ mqtt, web }: Config, document: ConfigDocument | undefined): Fault[] {
+  const url = URL.canParse(mqtt.url) ? new URL(mqtt.url) : undefined;
+  const values: [Path, unknown][] = [
+    [['mqtt', 'username'], mqtt.username ?? url?.username],
+    [['mqtt', 'password'], mqtt.password ?? mqtt.password_file ?? url?.password],
+    [['web', 'token'], web.token],
+  ];
+  const message = 'starts with #, which begins a comment in YAML. Put the value in quotes, or remove the line';
+  return values.flatMap(([path, value]) => (!value && document?.lostToComment(path) ? { path, message } : []));
+}
+
 /** Flags override the environment, which overrides the file. Throws a ConfigError that lists every fault. */
 export function loadConfig({ file, text, preset, env = {}, flags = {} }: ConfigSources): Config {
   const document = file === undefined ? undefined : readDocument(file, text);
   const values = structuredClone(document?.value ?? preset ?? {});
   if (!isMapping(values)) throw new ConfigError([`${file} must hold keys, such as "mqtt:" and "sensors:"`]);
   overlay(values, env, flags);
+  values.bridge_id ||= env[DEFAULT_BRIDGE_ID];
   const overriddenBy = (key: string): string | undefined => {
     const option = OPTIONS.find((option) => option.key === key);
+    if (key === 'bridge_id' && values.bridge_id === env[DEFAULT_BRIDGE_ID]) return DEFAULT_BRIDGE_ID;
     return option && (flags[key] ? option.flag : env[option.env] ? option.env : undefined);
   };
 
@@ -114,7 +130,8 @@ export function loadConfig({ file, text, preset, env = {}, flags = {} }: ConfigS
     else faults.push({ path: ['mqtt', 'password_file'], message: 'cannot go with password. Keep one' });
   }
   complete(config, env, (key) => (file === undefined || overriddenBy(key) ? '.' : dirname(file)));
-  faults.push(...findConflicts(config), ...credentialFaults(mqtt));
+  faults.push(...commentedLogins(config, document), ...credentialFaults(mqtt));
+  faults.push(...findConflicts(config));
   if (faults.length === 0) return config;
 
   const located = faults.map(({ path, message }) => {

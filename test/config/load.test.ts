@@ -108,7 +108,7 @@ describe('the configuration', () => {
 
   for (const [content, message] of [
     [CLEAN.replace('41', '0x52'), /^line 10: sensors\[0\].address 0x52 is ST's 8-bit form.*Write 0x29/],
-    [CLEAN.replace('  username', '\tusername'), /^line 4: is indented with a tab/],
+    [`${CLEAN}\toff_delay_s: 5`.replace(/\{ (name: door).*/, '$1'), /^line 17: is indented with a tab/],
     [CLEAN.replace('  username', '  url: x\n  username'), /^line 4: has the duplicate key "url"/],
     [Buffer.from(CLEAN, 'latin1'), /^line 9: is neither UTF-8 nor UTF-16/],
     [`${CLEAN}---\n${CLEAN}`, /^line 17: starts a second document/],
