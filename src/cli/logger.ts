@@ -1,16 +1,28 @@
-import pino from 'pino';
+import pino, { type DestinationStream } from 'pino';
 import type { Config } from '../config/schema.ts';
 import type { Log } from '../daemon/log.ts';
+import { isJournal, journalLines } from './journal.ts';
 
-/** pino on standard output. The formatter for terminals is loaded only for them. */
+/** The formatter for terminals is loaded only for them. A pipe gets JSON, unless `always` is set. */
+async function readable(destination: DestinationStream, always: boolean): Promise<DestinationStream> {
+  if (isJournal(1)) {
+    return {
+      write(json) {
+        const { level, msg } = JSON.parse(json) as { level: number; msg: string };
+        destination.write(journalLines(pino.levels.labels[level] as keyof Log, msg));
+      },
+    };
+  }
+  if (!always && !process.stdout.isTTY) return destination;
+  return (await import('pino-pretty')).default({ destination, translateTime: 'SYS:HH:MM:ss' });
+}
+
+/** pino on standard output. */
 export async function createLog({ level, format }: Config['log']): Promise<Log> {
-  const readable = format === 'pretty' || (format === 'auto' && process.stdout.isTTY);
   const destination = pino.destination({ fd: 1, sync: true });
   // A log that cannot be written, on a full disk for one, must not end the ranging.
   destination.on('error', () => undefined);
-  const stream = readable
-    ? (await import('pino-pretty')).default({ destination, translateTime: 'SYS:HH:MM:ss' })
-    : destination;
+  const stream = format === 'json' ? destination : await readable(destination, format === 'pretty');
   const logger = pino({ level, base: null }, stream);
   // With no further argument, pino leaves a % in the message alone.
   return {
