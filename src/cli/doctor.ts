@@ -10,12 +10,25 @@ import { checkStateDir } from '../doctor/state-dir.ts';
 import { libc } from '../hardware/libc.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
 import { systemClock as clock } from '../time/clock.ts';
+import { checkCopy } from './copy.ts';
 import { Exit } from './exit.ts';
 
 const LEFT_TO_THE_DAEMON = unchecked(
   'wiring and bus speed',
   'the daemon has the sensors. Stop it ("sudo systemctl stop tof2mqtt"), and run doctor again',
 );
+
+/** Aborts just before SIGINT or SIGTERM ends the process. */
+function lastMoment(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => {
+      controller.abort();
+      process.kill(process.pid, signal);
+    });
+  }
+  return controller.signal;
+}
 
 /** Prints a line for each check. The sensors of a running daemon are left alone. */
 export async function doctor(config: Config): Promise<number> {
@@ -25,6 +38,7 @@ export async function doctor(config: Config): Promise<number> {
     faults += findings.filter(({ verdict }) => verdict === 'fault').length;
   };
 
+  report(...checkCopy());
   const folder = checkStateDir(config.state_dir);
   report(folder);
   const onDamage = (message: string): void => {
@@ -40,7 +54,7 @@ export async function doctor(config: Config): Promise<number> {
   } else {
     const sensors = config.sensors.map((sensor) => withStoredSettings(state.settings, sensor));
     const board = linuxBoard(config.gpio.driver);
-    const hardware = await checkHardware(sensors, board, (bus) => state.addresses.get(`${bus}`), clock);
+    const hardware = await checkHardware(sensors, board, (bus) => state.addresses.get(`${bus}`), clock, lastMoment());
     report(...hardware.findings);
     hung = hardware.hung;
   }

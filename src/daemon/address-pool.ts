@@ -1,7 +1,11 @@
 import { answers, type I2cBus } from '../hardware/board.ts';
 
-export const FIRST_ASSIGNED = 0x30;
-export const LAST_ASSIGNED = 0x77;
+const FIRST_ASSIGNED = 0x30;
+const LAST_ASSIGNED = 0x77;
+
+/** Where an earlier run may have left a sensor of a bus that has this many. */
+export const likelyAssigned = (sensors: number): number[] =>
+  Array.from({ length: Math.max(8, 2 * sensors) }, (_, index) => FIRST_ASSIGNED + index);
 
 /** The first address that none of the sensors has reserved, and at which nothing answers. */
 export async function findFreeAddress(

@@ -43,6 +43,7 @@ export class FrameReader {
   ) {}
 
   async start(calibration: ChipCalibration): Promise<void> {
+    await this.parts.line.opened;
     await this.parts.bus.exclusive(() => this.device.start(this.settings, calibration));
     this.parts.line.edged = false;
     this.rangeBegan = this.parts.clock.now();

@@ -13,6 +13,8 @@ export class InterruptLine {
   edged = false;
   /** An edge ends it, while the pin is believed. */
   readonly pause: Pause;
+  /** Settles once the pin is had, or given up. */
+  opened = Promise.resolve();
   private pin: InputPin | undefined;
   private trusted = false;
   /** Frames in a row that speak against the present belief. */
@@ -28,9 +30,12 @@ export class InterruptLine {
   }
 
   open(board: Board): void {
-    if (this.number === null) return;
+    if (this.number !== null) this.opened = this.claim(board, this.number);
+  }
+
+  private async claim(board: Board, number: number): Promise<void> {
     try {
-      this.pin = board.openGpio().input(this.number, () => {
+      this.pin = await board.openGpio().input(number, () => {
         this.edged = true;
         if (this.trusted) this.pause.end();
       });

@@ -3,6 +3,7 @@ import {
   busPath,
   hexAddress,
   isNoAnswer,
+  probe,
   type Board,
   type I2cBus,
   type OutputPin,
@@ -12,7 +13,8 @@ import { changeAddress, isStRanger, readModel, readPart, softReset, waitForBoot 
 import { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
-import { findFreeAddress, FIRST_ASSIGNED, LAST_ASSIGNED } from './address-pool.ts';
+import { findFreeAddress, likelyAssigned } from './address-pool.ts';
+import { multiplexerAdvice, showsItselfAsRanger } from './bus-search.ts';
 import type { Log } from './log.ts';
 import type { SharedBus } from './shared-bus.ts';
 
@@ -49,8 +51,7 @@ export interface SequencerOptions {
   log: Log;
 }
 
-const noAnswer = (detail: string, cause?: unknown): DriverError =>
-  new DriverError('ERROR_CONTROL_INTERFACE', detail, { cause });
+const noAnswer = (detail: string): DriverError => new DriverError('ERROR_CONTROL_INTERFACE', detail);
 
 /**
  * Boots the sensors of one bus and gives each its address (UM2778 5.5). Every chip boots to 0x29, and takes any write
@@ -61,6 +62,7 @@ export class Sequencer {
   /** The one sensor that may lack XSHUT. */
   private readonly alwaysOn: Slot | undefined;
   private searchedPool = false;
+  private multiplexer: { advice?: string } | undefined;
   private lastBoot = Promise.resolve();
 
   constructor(private readonly options: SequencerOptions) {
@@ -79,15 +81,17 @@ export class Sequencer {
     return device;
   }
 
+  /** A Pi keeps a pin's level, so a sensor left in reset would be dead to a configuration without that pin. */
   close(): void {
     for (const slot of this.slots) {
+      slot.xshut?.set(true);
       slot.xshut?.close();
       slot.xshut = undefined;
     }
   }
 
   private async boot(i2c: I2cBus, slot: Slot): Promise<Device> {
-    this.claimPins(slot);
+    await this.claimPins(slot);
     try {
       const registers = await (slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
       return new Device(registers, await readPart(registers, this.options.clock));
@@ -98,14 +102,13 @@ export class Sequencer {
   }
 
   /** Pulls every XSHUT low that is not ours yet. Only the pin of the sensor at hand must be had. */
-  private claimPins(needed: Slot): void {
-    for (const slot of [...this.slots.filter((slot) => slot !== needed), needed]) {
-      try {
-        if (slot.wiring.xshut_pin !== null) slot.xshut ??= this.options.board.openGpio().output(slot.wiring.xshut_pin);
-      } catch (error) {
-        if (slot === needed) throw error;
-      }
-    }
+  private async claimPins(needed: Slot): Promise<void> {
+    const claim = async (slot: Slot): Promise<void> => {
+      if (slot.wiring.xshut_pin !== null)
+        slot.xshut ??= await this.options.board.openGpio().output(slot.wiring.xshut_pin);
+    };
+    const result = (await Promise.allSettled(this.slots.map(claim)))[this.slots.indexOf(needed)];
+    if (result.status === 'rejected') throw result.reason;
   }
 
   private powerDown(slot: Slot): void {
@@ -129,10 +132,9 @@ export class Sequencer {
 
       slot.xshut?.set(true);
       const registers = new Registers(i2c, BOOT_ADDRESS);
-      await waitForBoot(registers, clock).catch((error: Error) => {
+      await waitForBoot(registers, clock).catch(async (error: Error) => {
         if (!isNoAnswer(error.cause)) throw error;
-        const where = `at 0x29 on ${this.path} after raising GPIO${slot.wiring.xshut_pin}`;
-        throw noAnswer(`no answer ${where}. Check the sensor's power and its XSHUT wire`, error);
+        throw await this.absence(i2c, ` after raising GPIO${slot.wiring.xshut_pin}`, 'XSHUT wire');
       });
       await readModel(registers);
       await changeAddress(registers, address);
@@ -163,19 +165,28 @@ export class Sequencer {
       this.slots.some((other) => other.placed && other.address === address);
     const candidates = [this.options.memory.get(), slot.address].flatMap((address) => address ?? []);
     for (const address of candidates) {
-      if (!isOthers(address) && (await answers(i2c, address))) {
+      if (!isOthers(address) && (await probe(i2c, address)) === 'device') {
         if (await isStRanger(new Registers(i2c, address))) return address;
       }
     }
     // With no memory of it, it is among the first addresses that are given out. Asking for an id writes an index,
-    // which a stranger may take for data, so this is done once and ends at the first gap.
-    for (let address = FIRST_ASSIGNED; !this.searchedPool && address <= LAST_ASSIGNED; address++) {
+    // which a stranger may take for data, so this is done once, and after the first gap only by reading.
+    let gap = false;
+    for (const address of this.searchedPool ? [] : likelyAssigned(this.slots.length)) {
       if (this.slots.some((other) => other.wiring.address === address) || isOthers(address)) continue;
-      if (!(await answers(i2c, address))) break;
-      if (await isStRanger(new Registers(i2c, address))) return address;
+      const found = await probe(i2c, address);
+      gap ||= found === 'nothing';
+      if (found !== 'device') continue;
+      if (await (gap ? showsItselfAsRanger(i2c, address) : isStRanger(new Registers(i2c, address)))) return address;
     }
     this.searchedPool = true;
-    throw noAnswer(`no answer at 0x29 on ${this.path}. Check the sensor's power and its SDA and SCL wires`);
+    throw await this.absence(i2c, '', 'SDA and SCL wires. "tof2mqtt doctor" looks for it at other addresses');
+  }
+
+  private async absence(i2c: I2cBus, when: string, wires: string): Promise<DriverError> {
+    const { advice } = (this.multiplexer ??= { advice: await multiplexerAdvice(i2c, this.options.bus.number) });
+    const check = `${advice ? `${advice}. Otherwise check` : 'Check'} the sensor's power and its ${wires}`;
+    return noAnswer(`no answer at 0x29 on ${this.path}${when}. ${check}`);
   }
 
   private async place(i2c: I2cBus, slot: Slot, registers: Registers): Promise<void> {

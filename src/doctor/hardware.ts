@@ -1,21 +1,15 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
+import { refusedPins, sensorsInTheWay } from '../daemon/wiring-rules.ts';
 import { busPath, type Board } from '../hardware/board.ts';
+import { untilIdle } from '../hardware/core-clock.ts';
 import { messageOf } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
-import { judgeSpeed } from './bus-speed.ts';
+import { judgeSpeed, measureHz } from './bus-speed.ts';
 import { busName, fault, gpio, ok, unchecked, type Finding } from './finding.ts';
 import { Pins } from './pins.ts';
 import { ProbedBus } from './probed-bus.ts';
 import { survey, type SurveyParts } from './survey.ts';
 import { judgeWiring } from './wiring.ts';
-
-/** The other buses can be routed to several pairs of pins. */
-const BUS_PINS: Record<number, { bus: number; role: string }> = {
-  0: { bus: 0, role: 'SDA' },
-  1: { bus: 0, role: 'SCL' },
-  2: { bus: 1, role: 'SDA' },
-  3: { bus: 1, role: 'SCL' },
-};
 
 export interface HardwareReport {
   findings: Finding[];
@@ -23,35 +17,30 @@ export interface HardwareReport {
   hung: boolean;
 }
 
-/** Claiming a bus's own pin would take it from the I2C controller until the next boot. */
-function claimPins(sensors: readonly SensorConfig[], busNumbers: number[], pins: Pins): Finding[] {
-  const claimed: string[] = [];
-  const faults = new Set<string>();
-  for (const sensor of sensors) {
-    for (const key of ['xshut_pin', 'interrupt_pin'] as const) {
-      const pin = sensor[key];
-      if (pin === null) continue;
-      try {
-        if (busNumbers.includes(BUS_PINS[pin]?.bus)) {
-          const what = `${gpio(pin)}, the ${key} of ${sensor.name}, is the ${BUS_PINS[pin].role} line`;
-          throw new Error(`${what} of ${busPath(BUS_PINS[pin].bus)}. Wire another pin, and give its BCM number`);
-        }
-        if (key === 'xshut_pin') pins.drive(pin, false);
-        else pins.listen(pin);
-        claimed.push(gpio(pin));
-      } catch (error) {
-        faults.add(messageOf(error));
-      }
-    }
-  }
+async function claimPins(sensors: readonly SensorConfig[], pins: Pins): Promise<Finding[]> {
+  const wanted = sensors
+    .flatMap(({ xshut_pin, interrupt_pin }) => [xshut_pin, interrupt_pin])
+    .filter((pin) => pin !== null);
+  const claim = (pin: number): Promise<void> =>
+    sensors.some(({ xshut_pin }) => xshut_pin === pin) ? pins.drive(pin, false) : pins.listen(pin);
+  const results = await Promise.allSettled(wanted.map(claim));
+  const faults = new Set(results.flatMap((result) => (result.status === 'rejected' ? messageOf(result.reason) : [])));
+  const claimed = wanted.filter((pin) => pins.has(pin)).map(gpio);
   const free = claimed.length > 0 ? [ok('pins', `${claimed.join(', ')} can be used`)] : [];
   return [...free, ...[...faults].map((text) => fault('pins', text))];
 }
 
-function judgeBus({ number, failure, hz, sensors }: ProbedBus): Finding {
-  if (failure) return fault(busName(number), failure);
-  if (hz === undefined) return unchecked(busName(number), 'its speed cannot be measured without a working sensor');
-  return judgeSpeed(number, hz, sensors);
+/** The buses of a multiplexer share their wires, and so their speed and their load. */
+function judgeBuses(buses: readonly ProbedBus[], speeds: ReadonlyMap<number, number>): Finding[] {
+  const failures = buses.flatMap(({ number, failure }) => (failure ? fault(busName(number), failure) : []));
+  const working = buses.filter(({ failure }) => !failure);
+  const loads = [...new Set(working.map(({ wire }) => wire))].map((wire) => {
+    const [hz, sensors] = [speeds.get(wire), buses.flatMap((bus) => (bus.wire === wire ? bus.sensors : []))];
+    return hz
+      ? judgeSpeed(wire, hz, sensors)
+      : unchecked(busName(wire), 'its speed cannot be measured without a working sensor');
+  });
+  return [...failures, ...loads];
 }
 
 /** Takes the buses and pins for a moment. The pins of a bus that cannot be had may be another daemon's, and stay as they are. */
@@ -60,16 +49,28 @@ export async function checkHardware(
   board: Board,
   remembered: SurveyParts['remembered'],
   clock: Clock,
+  stop?: AbortSignal,
 ): Promise<HardwareReport> {
-  const findings: Finding[] = [];
+  const refused = refusedPins(sensors, board).map((text) => fault('pins', text));
+  if (refused.length > 0) {
+    return {
+      findings: [...refused, ...sensors.map(({ name }) => unchecked(name, 'mend the pins first'))],
+      hung: false,
+    };
+  }
+  const findings = [
+    ...board.cautions().map((text) => fault('program', text)),
+    ...sensorsInTheWay(sensors, board).map((text) => fault('multiplexer', text)),
+  ];
   const buses: ProbedBus[] = [];
   const pins = new Pins(board);
+  stop?.addEventListener('abort', () => pins.close());
   const busNumbers = [...new Set(sensors.map(({ bus }) => bus))];
   try {
     for (const number of busNumbers) {
       try {
         const own = sensors.filter(({ bus }) => bus === number);
-        buses.push(new ProbedBus(number, own, board.openBus(number), clock));
+        buses.push(new ProbedBus(number, own, board.openBus(number), clock, board.wireOf(number)));
         findings.push(ok(busName(number), `${busPath(number)} can be used`));
       } catch (error) {
         findings.push(fault(busName(number), messageOf(error)));
@@ -77,9 +78,15 @@ export async function checkHardware(
     }
     const onWorkingBus = ({ bus }: { bus: number }): boolean =>
       buses.some(({ number, failure }) => number === bus && !failure);
-    findings.push(...claimPins(sensors.filter(onWorkingBus), busNumbers, pins));
+    findings.push(...(await claimPins(sensors.filter(onWorkingBus), pins)));
 
-    const found = await survey({ buses, pins, remembered, clock });
+    const speeds = new Map<number, number>();
+    let idle: Promise<void> | undefined;
+    const onSound = async (bus: ProbedBus, address: number): Promise<void> => {
+      await (idle ??= untilIdle(clock));
+      if (!speeds.has(bus.wire)) speeds.set(bus.wire, await measureHz(bus, address, clock));
+    };
+    const found = await survey({ buses, pins, remembered, onSound, clock });
     findings.push(
       ...judgeWiring({
         ...found,
@@ -87,7 +94,7 @@ export async function checkHardware(
         sensors: sensors.filter(onWorkingBus),
         held: (pin) => pins.has(pin),
       }),
-      ...buses.map(judgeBus),
+      ...judgeBuses(buses, speeds),
       ...sensors
         .filter((sensor) => !onWorkingBus(sensor))
         .map(({ name, bus }) => unchecked(name, `mend ${busName(bus)} first`)),

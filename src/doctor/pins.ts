@@ -11,26 +11,33 @@ export class Pins {
     return pin !== null && (this.outputs.has(pin) || this.inputs.has(pin));
   }
 
-  drive(pin: number, high: boolean): void {
+  async drive(pin: number, high: boolean): Promise<void> {
     let output = this.outputs.get(pin);
     if (!output) {
       this.release(pin);
-      this.outputs.set(pin, (output = this.board.openGpio().output(pin)));
+      this.outputs.set(pin, (output = await this.board.openGpio().output(pin)));
     }
     output.set(high);
   }
 
-  listen(pin: number): void {
+  async listen(pin: number): Promise<void> {
     this.release(pin);
-    const input = this.board.openGpio().input(pin, () => undefined);
-    this.inputs.set(pin, input);
+    this.inputs.set(pin, await this.board.openGpio().input(pin, () => undefined));
+  }
+
+  /** For a pin that may be a stranger's: it is left alone if it is in use, and gets no pull-up, which would outlast us. */
+  async watch(pin: number): Promise<void> {
+    const gpio = this.board.openGpio();
+    if (await gpio.isIdle(pin)) this.inputs.set(pin, await gpio.input(pin));
   }
 
   lowInputs(): number[] {
     return [...this.inputs].filter(([, input]) => input.isLow()).map(([pin]) => pin);
   }
 
+  /** Leaves the sensors powered, as a Pi keeps a pin's level. */
   close(): void {
+    for (const output of this.outputs.values()) output.set(true);
     for (const pin of [...this.outputs.keys(), ...this.inputs.keys()]) this.release(pin);
   }
 

@@ -1,6 +1,6 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { findFreeAddress } from '../daemon/address-pool.ts';
-import { busPath, isNoAnswer, type I2cBus } from '../hardware/board.ts';
+import { busPath, isKernelOwned, isNoAnswer, type I2cBus } from '../hardware/board.ts';
 import type { Clock } from '../time/clock.ts';
 import { afterWaking } from '../time/waking.ts';
 import { waitForBoot } from '../vl53l3cx/boot.ts';
@@ -14,7 +14,6 @@ const TRANSFER_LIMIT_MS = 3000;
 export class ProbedBus implements I2cBus {
   /** Why it could not be examined to the end. */
   failure: string | undefined;
-  hz: number | undefined;
   /** A transfer has not come back, and still uses the descriptor. */
   hung = false;
 
@@ -23,6 +22,8 @@ export class ProbedBus implements I2cBus {
     readonly sensors: readonly SensorConfig[],
     private readonly i2c: I2cBus,
     private readonly clock: Clock,
+    /** The bus whose wires it uses. */
+    readonly wire = number,
   ) {}
 
   write(address: number, bytes: Buffer): Promise<void> {
@@ -44,7 +45,8 @@ export class ProbedBus implements I2cBus {
       await step();
     } catch (error) {
       const what = error instanceof DriverError ? error.detail : (error as Error).message;
-      this.failure = `${what}. Check SDA and SCL for loose contacts and shorts, then switch the sensors off and on`;
+      const cure = 'Check SDA and SCL for loose contacts and shorts, then switch the sensors off and on';
+      this.failure = isKernelOwned((error as Error).cause ?? error) ? what : `${what}. ${cure}`;
     }
   }
 

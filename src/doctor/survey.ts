@@ -1,10 +1,10 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { FIRST_ASSIGNED } from '../daemon/address-pool.ts';
-import { answers } from '../hardware/board.ts';
+import { likelyAssigned } from '../daemon/address-pool.ts';
+import { findRangers, multiplexerAdvice } from '../daemon/bus-search.ts';
+import { answers, probe } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress, isStRanger, softReset } from '../vl53l3cx/boot.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
-import { measureHz } from './bus-speed.ts';
 import type { Pins } from './pins.ts';
 import type { ProbedBus } from './probed-bus.ts';
 import { tryChip, type Trial } from './trial.ts';
@@ -18,6 +18,15 @@ export interface Sighting extends Trial {
   wokenBy: number | null;
   /** Where it answered. At 0x29, several chips can pass for one. */
   address: number;
+  /** The daemon would not look for it there. */
+  astray: boolean;
+}
+
+/** What else was seen on a bus from which a sensor is missing. */
+export interface Clues {
+  /** Devices that were not asked what they are, as that could disturb them. */
+  strangers: number[];
+  multiplexer?: string;
 }
 
 export interface Survey {
@@ -26,6 +35,7 @@ export interface Survey {
   exchanged: SensorConfig[];
   /** Sensors whose configured address is another device's. */
   displaced: SensorConfig[];
+  clues: Map<number, Clues>;
 }
 
 export interface SurveyParts {
@@ -34,6 +44,8 @@ export interface SurveyParts {
   pins: Pins;
   /** Where the daemon last put a bus's sensor without XSHUT. */
   remembered: (bus: number) => number | undefined;
+  /** Called with each chip that works, while it is awake and idle. */
+  onSound?: (bus: ProbedBus, address: number) => Promise<void>;
   clock: Clock;
 }
 
@@ -41,7 +53,7 @@ export interface SurveyParts {
 export const survey = (parts: SurveyParts): Promise<Survey> => new Surveyor(parts).run();
 
 class Surveyor {
-  private readonly found: Survey = { sightings: [], exchanged: [], displaced: [] };
+  private readonly found: Survey = { sightings: [], exchanged: [], displaced: [], clues: new Map() };
   /** Where each bus's stray from 0x29 waits. */
   private readonly parked = new Map<ProbedBus, number>();
 
@@ -71,6 +83,8 @@ class Surveyor {
     if (!(await answers(bus, BOOT_ADDRESS))) return;
     const [stray, free] = [new Registers(bus, BOOT_ADDRESS), await bus.freeAddress()];
     if (await isStRanger(stray)) {
+      await this.tryStray(bus, BOOT_ADDRESS);
+      if (!(await answers(bus, BOOT_ADDRESS))) return;
       await changeAddress(stray, free);
       this.parked.set(bus, free);
     } else {
@@ -84,39 +98,50 @@ class Surveyor {
   private async wake({ xshut_pin: pin }: SensorConfig): Promise<void> {
     const { pins, clock } = this.parts;
     if (!pins.has(pin)) return;
-    pins.drive(pin, true);
+    await pins.drive(pin, true);
     await this.onEachBus(async (bus) => {
-      if (await bus.somethingBoots()) await this.examine(bus, new Registers(bus, BOOT_ADDRESS), pin, BOOT_ADDRESS);
+      if (await bus.somethingBoots()) await this.examine(bus, new Registers(bus, BOOT_ADDRESS), pin);
     });
-    pins.drive(pin, false);
+    await pins.drive(pin, false);
     await sleep(clock, XSHUT_LOW_MS);
   }
 
-  private async examine(bus: ProbedBus, registers: Registers, wokenBy: number | null, address: number): Promise<void> {
-    const { pins, clock } = this.parts;
+  private async examine(bus: ProbedBus, registers: Registers, wokenBy: number | null): Promise<void> {
+    const { pins, onSound, clock } = this.parts;
+    const { address } = registers;
     const trial = await tryChip(registers, pins, clock);
-    this.found.sightings.push({ ...trial, bus: bus.number, wokenBy, address });
-    if (!trial.defect) bus.hz ??= await measureHz(bus, registers.address, bus.sensors, clock);
+    const astray = ![BOOT_ADDRESS, ...this.knownAddresses(bus), ...likelyAssigned(bus.sensors.length)].includes(
+      address,
+    );
+    this.found.sightings.push({ ...trial, bus: bus.number, wokenBy, address, astray });
+    if (!trial.defect) await onSound?.(bus, address);
   }
 
-  /** Asking for an id writes an index, which a stranger may take for data, so this ends once no sensor is missing. */
+  private knownAddresses(bus: ProbedBus): number[] {
+    const addresses = [this.parts.remembered(bus.number), ...bus.sensors.map(({ address }) => address)];
+    return [...new Set(addresses.flatMap((address) => address ?? []))];
+  }
+
+  /** Looks at our own addresses and then at all others, for as long as a sensor is missing. */
   private async tryStrays(bus: ProbedBus): Promise<void> {
-    const parkedAt = this.parked.get(bus);
-    if (parkedAt !== undefined) await this.tryStray(bus, parkedAt, BOOT_ADDRESS);
-    const assigned = Array.from({ length: 2 * bus.sensors.length }, (_, index) => FIRST_ASSIGNED + index);
-    const known = [this.parts.remembered(bus.number), ...bus.sensors.map(({ address }) => address)];
-    for (const address of new Set([...known.flatMap((address) => address ?? []), ...assigned])) {
-      if (this.on(bus).length >= bus.sensors.length) return;
-      if (address === parkedAt || !(await answers(bus, address))) continue;
-      if (await isStRanger(new Registers(bus, address))) await this.tryStray(bus, address, address);
+    const isMissing = (): boolean => this.on(bus).length < bus.sensors.length;
+    const [known, parkedAt = BOOT_ADDRESS] = [this.knownAddresses(bus), this.parked.get(bus)];
+    for (const address of known.filter((address) => address !== parkedAt)) {
+      if (!isMissing() || (await probe(bus, address)) !== 'device') continue;
+      if (await isStRanger(new Registers(bus, address))) await this.tryStray(bus, address);
     }
+    if (!isMissing()) return;
+    const { rangers, strangers } = await findRangers(bus, [...known, parkedAt]);
+    for (const address of rangers) if (isMissing()) await this.tryStray(bus, address);
+    if (isMissing())
+      this.found.clues.set(bus.number, { strangers, multiplexer: await multiplexerAdvice(bus, bus.number) });
   }
 
-  private async tryStray(bus: ProbedBus, address: number, foundAt: number): Promise<void> {
+  private async tryStray(bus: ProbedBus, address: number): Promise<void> {
     const registers = new Registers(bus, address);
     await softReset(registers, this.parts.clock);
     await changeAddress(registers, address);
-    await this.examine(bus, registers, null, foundAt);
+    await this.examine(bus, registers, null);
   }
 
   private async findDisplaced(bus: ProbedBus): Promise<void> {
@@ -141,19 +166,22 @@ class Surveyor {
       const worked = sightings.some(({ wokenBy, interruptPins }) => wokenBy === xshut || interruptPins.includes(pin));
       return worked ? [] : [{ sensor, pin }];
     });
-    for (const { pin } of suspects) pins.drive(pin, false);
-    await sleep(clock, XSHUT_LOW_MS);
-    for (const stray of this.on(bus).filter(({ wokenBy }) => wokenBy === null)) {
-      const address = stray.address === BOOT_ADDRESS ? this.parked.get(bus) : stray.address;
-      if (address && !(await answers(bus, address))) sightings.splice(sightings.indexOf(stray), 1);
-    }
-    for (const { sensor, pin } of suspects) {
-      pins.listen(pin);
-      if (await bus.somethingBoots()) this.found.exchanged.push(sensor);
-      pins.drive(pin, false);
+    try {
+      for (const { pin } of suspects) await pins.drive(pin, false);
       await sleep(clock, XSHUT_LOW_MS);
+      for (const stray of this.on(bus).filter(({ wokenBy }) => wokenBy === null)) {
+        const address = stray.address === BOOT_ADDRESS ? this.parked.get(bus) : stray.address;
+        if (address && !(await answers(bus, address))) sightings.splice(sightings.indexOf(stray), 1);
+      }
+      for (const { sensor, pin } of suspects) {
+        await pins.listen(pin);
+        if (await bus.somethingBoots()) this.found.exchanged.push(sensor);
+        await pins.drive(pin, false);
+        await sleep(clock, XSHUT_LOW_MS);
+      }
+    } finally {
+      for (const { pin } of suspects) await pins.listen(pin);
     }
-    for (const { pin } of suspects) pins.listen(pin);
   }
 
   private async unpark(bus: ProbedBus): Promise<void> {

@@ -37,7 +37,7 @@ function match({ sensors, sightings, exchanged }: Evidence): Matches {
   return matches;
 }
 
-function judgeAbsence(sensor: SensorConfig, { sightings, exchanged, held }: Evidence): Finding {
+function judgeAbsence(sensor: SensorConfig, { sightings, exchanged, held, clues }: Evidence): Finding {
   const { name, bus, xshut_pin: xshut, interrupt_pin: interrupt } = sensor;
   if (exchanged.includes(sensor)) {
     const what = `its XSHUT wire is on ${gpio(interrupt)}, which is its interrupt_pin`;
@@ -49,10 +49,26 @@ function judgeAbsence(sensor: SensorConfig, { sightings, exchanged, held }: Evid
   if (xshut === null && crowded && !held(interrupt)) {
     return unchecked(name, 'it cannot be told from the sensor that ignores its XSHUT pin');
   }
-  const when = xshut === null ? '' : ` after raising ${gpio(xshut)}`;
+  const { multiplexer, strangers = [] } = clues.get(bus) ?? {};
+  const what = `no sensor answers on ${busPath(bus)}${xshut === null ? '' : ` after raising ${gpio(xshut)}`}`;
+  if (multiplexer) return fault(name, `${what}. ${multiplexer}. If it is not behind one, check its power and wires`);
   const wires = xshut === null ? 'its SDA and SCL wires' : 'its XSHUT, SDA and SCL wires';
-  const hint = neighbours.length === 0 ? ', and that SDA and SCL are not swapped' : '';
-  return fault(name, `no sensor answers on ${busPath(bus)}${when}. Check its power, ${wires}${hint}`);
+  const hint = neighbours.length + strangers.length === 0 ? ', and that SDA and SCL are not swapped' : '';
+  const cures = [`Check its power, ${wires}${hint}`];
+  if (xshut === null) cures.push('If its XSHUT is wired to a pin, give that as xshut_pin');
+  if (xshut === null && strangers.length > 0) {
+    cures.push(`If it is the device at ${strangers.map(hexAddress).join(' or ')}, switch its power off and on`);
+  }
+  return fault(name, [what, ...cures].join('. '));
+}
+
+function addressFault(sensor: SensorConfig, chip: Sighting, { displaced }: Evidence): string | undefined {
+  if (displaced.includes(sensor)) {
+    return `another device answers at its address ${hexAddress(sensor.address ?? 0)}. Choose another address`;
+  }
+  if (!chip.astray || sensor.xshut_pin !== null) return undefined;
+  const address = hexAddress(chip.address);
+  return `it is at ${address}, where another program left it. Switch its power off and on, or set "address: ${address}"`;
 }
 
 function xshutFault(sensor: SensorConfig, chip: Sighting, { held }: Evidence): string | undefined {
@@ -101,12 +117,12 @@ function settingsFault(sensor: SensorConfig, { part }: Sighting): string | undef
 function judgeSensor(sensor: SensorConfig, evidence: Evidence, matches: Matches): Finding[] {
   const chip = matches.get(sensor);
   if (!chip) return [judgeAbsence(sensor, evidence)];
-  const taken = `another device answers at its address ${hexAddress(sensor.address ?? 0)}. Choose another address`;
   const faults = [
     xshutFault(sensor, chip, evidence),
     chip.defect ?? interruptFault(sensor, chip, evidence, matches),
+    chip.covered,
     settingsFault(sensor, chip),
-    evidence.displaced.includes(sensor) ? taken : undefined,
+    addressFault(sensor, chip, evidence),
   ].flatMap((text) => (text ? fault(sensor.name, text) : []));
   if (faults.length > 0) return faults;
   const facts = [

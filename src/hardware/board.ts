@@ -17,18 +17,26 @@ export interface InputPin {
   close(): void;
 }
 
-/** Pins by BCM number. A pin that cannot be had throws an error that says how to mend that. */
+/** Pins by BCM number. A pin that cannot be had rejects with an error that says how to mend that. */
 export interface Gpio {
+  /** False if the pin is known to be held by something, or to be an output. */
+  isIdle(pin: number): Promise<boolean>;
   /** The pin starts low. */
-  output(pin: number): OutputPin;
-  /** Edges can be lost, and a pin that is low already gives none. */
-  input(pin: number, onFallingEdge: () => void): InputPin;
+  output(pin: number): Promise<OutputPin>;
+  /** Edges can be lost, and a pin that is low already gives none. Without a listener, its pull stays as it is. */
+  input(pin: number, onFallingEdge?: () => void): Promise<InputPin>;
 }
 
 /** What cannot be opened throws an error that says how to mend that. */
 export interface Board {
   openBus(number: number): I2cBus;
   openGpio(): Gpio;
+  /** Why a pin must not be touched while these buses are in use, with the cure. The words follow the pin's name. */
+  pinRefusal(pin: number, buses: readonly number[]): string | undefined;
+  /** The bus whose wires carry this one's transfers: itself, unless it is a channel of a multiplexer. */
+  wireOf(bus: number): number;
+  /** What is wrong with the drivers, although they work. Each with its cure. */
+  cautions(): string[];
 }
 
 export const busPath = (number: number): string => `/dev/i2c-${number}`;
@@ -40,14 +48,21 @@ export function isNoAnswer(error: unknown): boolean {
   return ['EREMOTEIO', 'ENXIO', 'EIO'].includes((error as NodeJS.ErrnoException).code ?? '');
 }
 
-/** Whether a device acknowledges the address. It only reads, so a stranger's registers stay as they are. */
-export async function answers(bus: I2cBus, address: number): Promise<boolean> {
+/** Whether a transfer was refused because a kernel driver owns the address. */
+export const isKernelOwned = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+
+/** What is at an address. It only reads, so a stranger's registers stay as they are. */
+export async function probe(bus: I2cBus, address: number): Promise<'nothing' | 'device' | 'kernel'> {
   try {
     await bus.read(address, 1);
-    return true;
+    return 'device';
   } catch (error) {
-    if (isNoAnswer(error)) return false;
-    if ((error as NodeJS.ErrnoException).code === 'EBUSY') return true; // a kernel driver owns the address
+    if (isNoAnswer(error)) return 'nothing';
+    if (isKernelOwned(error)) return 'kernel';
     throw error;
   }
 }
+
+/** Whether an address is taken. */
+export const answers = async (bus: I2cBus, address: number): Promise<boolean> =>
+  (await probe(bus, address)) !== 'nothing';

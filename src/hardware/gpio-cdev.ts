@@ -4,14 +4,20 @@ import { gpioError, HEADER_LABELS } from './gpio-errors.ts';
 import { libc } from './libc.ts';
 
 // From linux/gpio.h, uAPI v2. The structs have one layout on 32 and 64 bits.
-const Ioctl = { ChipInfo: 0x8044b401, GetLine: 0xc250b407, GetValues: 0xc010b40e, SetValues: 0xc010b40f } as const;
-const Flag = { Input: 4, Output: 8, FallingEdge: 32, PullUp: 256 } as const;
+const Ioctl = {
+  ChipInfo: 0x8044b401,
+  LineInfo: 0xc100b405,
+  GetLine: 0xc250b407,
+  GetValues: 0xc010b40e,
+  SetValues: 0xc010b40f,
+} as const;
+const Flag = { Used: 1, Input: 4, Output: 8, FallingEdge: 32, PullUp: 256 } as const;
 const ChipInfo = { Bytes: 68, Label: 32, Lines: 64 } as const;
+const LineInfo = { Bytes: 256, Offset: 64, Flags: 72 } as const;
 const LineRequest = { Bytes: 592, Offsets: 0, Consumer: 256, Flags: 288, LineCount: 560, Fd: 588 } as const;
 const LineValues = { Bytes: 16, Bits: 0, Mask: 8 } as const;
 const EVENT_BYTES = 48;
 
-/** The descriptor holds no line, and stays open for as long as the process runs. */
 function openHeaderChip(): number {
   const info = Buffer.alloc(ChipInfo.Bytes);
   let refusal: Error | undefined;
@@ -29,7 +35,16 @@ function openHeaderChip(): number {
   throw refusal ?? new Error("no /dev/gpiochipN belongs to a Raspberry Pi's header");
 }
 
-function requestLine(chip: number, pin: number, flags: number): number {
+export function hasCdevHeader(): boolean {
+  try {
+    closeSync(openHeaderChip());
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function requestLine(chip: number, pin: number, flags: number): Promise<number> {
   const request = Buffer.alloc(LineRequest.Bytes);
   request.writeUInt32LE(pin, LineRequest.Offsets);
   request.write('tof2mqtt', LineRequest.Consumer);
@@ -38,21 +53,28 @@ function requestLine(chip: number, pin: number, flags: number): number {
   try {
     libc().ioctl(chip, Ioctl.GetLine, request);
   } catch (error) {
-    throw gpioError(`GPIO${pin}`, error);
+    return Promise.reject(gpioError(`GPIO${pin}`, error));
   }
-  return request.readInt32LE(LineRequest.Fd);
+  return Promise.resolve(request.readInt32LE(LineRequest.Fd));
 }
 
 /** Pins through the GPIO character device. */
 export function openCdevGpio(): Gpio {
   const system = libc();
+  // The descriptor holds no line, and stays open for as long as the process runs.
   const chip = openHeaderChip();
   const values = Buffer.alloc(LineValues.Bytes);
   values[LineValues.Mask] = 1;
   const events = Buffer.alloc(16 * EVENT_BYTES);
   return {
-    output(pin) {
-      const fd = requestLine(chip, pin, Flag.Output);
+    isIdle(pin) {
+      const info = Buffer.alloc(LineInfo.Bytes);
+      info.writeUInt32LE(pin, LineInfo.Offset);
+      system.ioctl(chip, Ioctl.LineInfo, info);
+      return Promise.resolve((info.readUInt32LE(LineInfo.Flags) & (Flag.Used | Flag.Output)) === 0);
+    },
+    async output(pin) {
+      const fd = await requestLine(chip, pin, Flag.Output);
       return {
         set(high) {
           values[LineValues.Bits] = Number(high);
@@ -61,8 +83,8 @@ export function openCdevGpio(): Gpio {
         close: () => closeSync(fd),
       };
     },
-    input(pin, onFallingEdge) {
-      const fd = requestLine(chip, pin, Flag.Input | Flag.FallingEdge | Flag.PullUp);
+    async input(pin, onFallingEdge) {
+      const fd = await requestLine(chip, pin, Flag.Input | (onFallingEdge ? Flag.FallingEdge | Flag.PullUp : 0));
       const watcher = system.whenReadable(fd, () => {
         try {
           readSync(fd, events, 0, events.length, null);
@@ -70,7 +92,7 @@ export function openCdevGpio(): Gpio {
           // The line is gone and would wake us for ever. Its owner sees no more edges, and polls.
           return watcher.close();
         }
-        onFallingEdge();
+        onFallingEdge?.();
       });
       return {
         isLow() {

@@ -6,7 +6,7 @@ const ADVICE: Record<string, string> = {
   EACCES: 'is closed to this user. Add the user to the gpio group with "sudo usermod -aG gpio USER", and log in again',
   EPERM: 'is closed to this service or container. Allow the device there',
   EROFS: 'is read-only here. In a container, pass /dev/gpiochipN and set gpio.driver to cdev',
-  EINVAL: 'does not exist on this board. Pins go by their BCM numbers',
+  EINVAL: 'does not exist on this board, or belongs to a port such as SPI. Wire a free pin, and give its BCM number',
 };
 
 export function gpioError(what: string, cause: unknown): Error {

@@ -1,7 +1,10 @@
 import type { Board, Gpio } from './board.ts';
+import { addonCautions } from './compiled-addon.ts';
 import { openCdevGpio } from './gpio-cdev.ts';
 import { openSysfsGpio } from './gpio-sysfs.ts';
+import { wireOf } from './i2c-adapters.ts';
 import { openI2cBus } from './i2c.ts';
+import { pinRefusal } from './pin-rules.ts';
 
 export type GpioDriver = 'auto' | 'cdev' | 'sysfs';
 
@@ -11,11 +14,11 @@ function openAnyGpio(): Gpio {
     let gpio: Gpio | undefined;
     return (): Gpio => (gpio ??= open());
   });
-  const first = <T>(use: (gpio: Gpio) => T): T => {
+  const first = async <T>(use: (gpio: Gpio) => Promise<T>): Promise<T> => {
     const failures: Error[] = [];
     for (const driver of drivers) {
       try {
-        return use(driver());
+        return await use(driver());
       } catch (error) {
         failures.push(error as Error);
       }
@@ -24,6 +27,7 @@ function openAnyGpio(): Gpio {
     throw failures.find(({ cause }) => cause) ?? failures[0];
   };
   return {
+    isIdle: (pin) => first((gpio) => gpio.isIdle(pin)),
     output: (pin) => first((gpio) => gpio.output(pin)),
     input: (pin, onFallingEdge) => first((gpio) => gpio.input(pin, onFallingEdge)),
   };
@@ -33,5 +37,11 @@ const GPIO_DRIVERS: Record<GpioDriver, () => Gpio> = { auto: openAnyGpio, cdev: 
 
 export function linuxBoard(driver: GpioDriver): Board {
   let gpio: Gpio | undefined;
-  return { openBus: openI2cBus, openGpio: () => (gpio ??= GPIO_DRIVERS[driver]()) };
+  return {
+    openBus: openI2cBus,
+    openGpio: () => (gpio ??= GPIO_DRIVERS[driver]()),
+    pinRefusal,
+    wireOf,
+    cautions: addonCautions,
+  };
 }

@@ -59,6 +59,7 @@ export class SimulatedSensor {
   write(bytes: Buffer): void {
     this.index = bytes.readUInt16BE(0);
     if (bytes.length > 2) this.chip.write(this.index, bytes.subarray(2), this.clock.now());
+    this.index += bytes.length - 2;
     this.settle();
   }
 
@@ -68,6 +69,7 @@ export class SimulatedSensor {
       bytes.fill(this.corruption);
       this.corruption = undefined;
     }
+    this.index += length;
     this.settle();
     return bytes;
   }
@@ -132,22 +134,27 @@ export class SimulatedBoard implements Board {
   }
 
   openGpio(): Gpio {
-    const claim = (pin: number, role: 'xshut' | 'interrupt'): SimulatedSensor | undefined => {
-      if (this.pinsInUse.has(pin)) throw new Error(`GPIO${pin} is in use`);
+    const claim = (pin: number, role: 'xshut' | 'interrupt'): Promise<SimulatedSensor | undefined> => {
+      if (this.pinsInUse.has(pin)) return Promise.reject(new Error(`GPIO${pin} is in use`));
       this.pinsInUse.add(pin);
-      return this.sensors.find(({ wiring }) => wiring[role] === pin);
+      return Promise.resolve(this.sensors.find(({ wiring }) => wiring[role] === pin));
     };
     return {
-      output: (pin) => {
-        const sensor = claim(pin, 'xshut');
+      isIdle: (pin) => Promise.resolve(!this.pinsInUse.has(pin)),
+      output: async (pin) => {
+        const sensor = await claim(pin, 'xshut');
         sensor?.setXshut(false);
         return { set: (high) => sensor?.setXshut(high), close: () => this.pinsInUse.delete(pin) };
       },
-      input: (pin, onFallingEdge) => {
-        const sensor = claim(pin, 'interrupt');
+      input: async (pin, onFallingEdge) => {
+        const sensor = await claim(pin, 'interrupt');
         if (sensor) sensor.onEdge = onFallingEdge;
         return { isLow: () => sensor?.chip.gpio1 === 0, close: () => this.pinsInUse.delete(pin) };
       },
     };
   }
+
+  pinRefusal = (): undefined => undefined;
+  wireOf = (bus: number): number => bus;
+  cautions = (): string[] => [];
 }

@@ -14,17 +14,17 @@ describe("doctor's check of the bus speed", () => {
       write: async () => {},
       read: (_, length) => sleep(clock, ((length + 1) * 9000) / hz + delayMs(reads++)),
     };
-    return clock.through(measureHz(i2c, 0x29, sensorsAt(33, 33, 33), clock));
+    return clock.through(measureHz(i2c, 0x29, clock));
   }
 
   it('finds the usual speeds, and others', async () => {
-    expect(await measure(100_000, () => 0.3)).to.equal(100_000);
-    expect(await measure(400_000, () => 0.3)).to.equal(400_000);
-    expect(await measure(10_000, () => 0.3)).to.be.closeTo(10_000, 100);
+    for (const hz of [10_000, 40_000, 50_000, 62_500, 100_000, 160_000, 250_000, 400_000]) {
+      for (const delayMs of [0.3, 4]) expect(await measure(hz, () => delayMs)).to.be.closeTo(hz, 1);
+    }
   });
 
   it('is not misled by a machine that delays nearly every read', async () => {
-    expect(await measure(400_000, (read) => (read === 25 ? 0.3 : 20))).to.equal(400_000);
+    expect(await measure(400_000, (read) => (read === 25 || read === 30 ? 0.3 : 20))).to.equal(400_000);
   });
 
   it('passes two sensors at 100 kHz, and counts none that is switched off', () => {
