@@ -94,7 +94,7 @@ function serviceFaults({ mqtt, web }: Config): Fault[] {
       'must be mqtts:// or wss:// to use certificates',
     ],
     [
-      web.enabled && web.host && !isLoopback(web.host) && web.token === null,
+      web.enabled && web.host && !isLoopback(web.host) && web.token === null && web.proxy === null,
       ['web', 'token'],
       'is missing, and is needed when web.host is not loopback. "openssl rand -hex 16" makes one',
     ],

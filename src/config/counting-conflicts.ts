@@ -19,9 +19,18 @@ function unknownName(
 }
 
 function doorwayFaults(doorway: DoorwayConfig, config: Config, path: Path): Fault[] {
-  const faults = (['outer', 'inner'] as const).flatMap((key) =>
+  const faults = (['outer', 'inner', 'sensor'] as const).flatMap((key) =>
     unknownName(doorway[key], 'sensor', config, [...path, key]),
   );
+  const tilted =
+    doorway.sensor !== null || (doorway.facing !== null && doorway.outer === null && doorway.inner === null);
+  const needed = tilted ? ['sensor', 'facing'] : ['outer', 'inner'];
+  for (const key of ['outer', 'inner', 'sensor', 'facing'] as const) {
+    if (needed.includes(key) === (doorway[key] !== null)) continue;
+    const fault = doorway[key] === null ? 'is missing' : `cannot go with ${needed[0]}`;
+    const message = `${fault}. A doorway has either outer and inner, or sensor and facing (inside or outside)`;
+    faults.push({ path: [...path, key], message });
+  }
   if (doorway.inner && doorway.outer && sameName(doorway.inner, doorway.outer)) {
     faults.push({ path: [...path, 'inner'], message: 'must be another sensor than outer' });
   }

@@ -4,8 +4,10 @@ import { SENSOR } from './sensor-schema.ts';
 
 const DOORWAY = {
   name: required(name, 'Its name in Home Assistant and in topics.'),
-  outer: required(name, 'The sensor that someone who enters passes first.'),
-  inner: required(name, 'The sensor that they pass second.'),
+  outer: optional(name, 'Of two sensors, the one that someone who enters passes first.'),
+  inner: optional(name, 'The one that they pass second.'),
+  sensor: optional(name, 'In place of those two: one sensor, tilted from the top of the frame.'),
+  facing: optional(choice(['inside', 'outside']), 'The side that the tilted sensor looks towards.'),
 } satisfies Section;
 
 const ROOM = {
@@ -79,7 +81,7 @@ export const SCHEMA = {
     },
   },
   sensors: { doc: 'With none listed: one polled sensor on bus 1 at 0x29.', each: SENSOR, most: 32 },
-  doorways: { doc: 'Pairs of sensors that count people.', each: DOORWAY, most: 16 },
+  doorways: { doc: 'Doors at which one sensor or two count people.', each: DOORWAY, most: 16 },
   rooms: { doc: 'Counts of people, each from several doorways and sensors.', each: ROOM, most: 16 },
 } satisfies Section;
 

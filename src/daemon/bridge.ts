@@ -57,10 +57,7 @@ export class Bridge {
     this.sensors = config.sensors.map(
       (sensor) => new Sensor(sensor, { ...surroundings, ...this.buses.of(sensor.bus), state }),
     );
-    this.doorways = config.doorways.flatMap((doorway) => {
-      const [outer, inner] = [this.find(doorway.outer), this.find(doorway.inner)];
-      return outer && inner ? new PeopleCounter(doorway.name, { outer, inner }, state.counts) : [];
-    });
+    this.doorways = config.doorways.map((doorway) => new PeopleCounter(doorway, this.sensors, state.counts));
     this.rooms = config.rooms.map((room) => new Room(room, this, state.rooms));
   }
 

@@ -3,6 +3,7 @@ import { number } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
 import type { Crossing } from '../presence/doorway.ts';
 import { clamp } from '../ranging/numbers.ts';
+import { sameName } from '../text/slug.ts';
 import type { Sensor } from './sensor.ts';
 
 const MOST_PEOPLE = 9999;
@@ -25,6 +26,9 @@ export interface Counter extends EventEmitter<CounterEvents> {
   /** Throws a Refusal for a value that is no count. */
   correct(value: unknown): void;
 }
+
+export const named = <T extends { name: string }>(all: readonly T[], names: string[]): T[] =>
+  all.filter((each) => names.some((name) => sameName(name, each.name)));
 
 export const parseCount = (value: unknown): number => parseField<number>({ format: COUNT_FORMAT }, value);
 

@@ -1,32 +1,40 @@
 import { EventEmitter } from 'node:events';
+import type { DoorwayConfig } from '../config/schema.ts';
+import { Lintel } from '../counting/lintel.ts';
 import { Doorway } from '../presence/doorway.ts';
 import type { StateFile } from '../storage/state-file.ts';
-import { slugOf } from '../text/slug.ts';
-import { parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
+import { sameName, slugOf } from '../text/slug.ts';
+import { named, parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
 import type { Sensor } from './sensor.ts';
 import type { Counts } from './state.ts';
-
-export { COUNT_FORMAT } from './head-count.ts';
 
 /** Counts the people behind one doorway. */
 export class PeopleCounter extends EventEmitter<CounterEvents> implements Counter {
   readonly kind = 'doorway';
   readonly watchers: Sensor[];
+  readonly name: string;
   readonly slug: string;
 
   constructor(
-    readonly name: string,
-    readonly sensors: Record<'outer' | 'inner', Sensor>,
+    { name, outer, inner, sensor, facing }: DoorwayConfig,
+    sensors: readonly Sensor[],
     private readonly store: StateFile<Counts>,
   ) {
     super();
+    this.name = name;
     this.slug = slugOf(name);
-    this.watchers = Object.values(sensors);
-    const doorway = new Doorway();
-    for (const side of ['outer', 'inner'] as const) {
-      sensors[side].on('interrupted', () => doorway.interrupt());
-      sensors[side].on('reading', ({ presence, ms }) => {
-        const direction = doorway.update(side, presence, ms);
+    this.watchers = named(
+      sensors,
+      [outer, inner, sensor].filter((each) => each !== null),
+    );
+    const [one, other] = this.watchers;
+    if (other) one.restarts.pairWith(other.restarts);
+    const door = facing ? new Lintel(facing) : new Doorway();
+    for (const watcher of this.watchers) {
+      const side = outer !== null && sameName(outer, watcher.name) ? 'outer' : 'inner';
+      watcher.on('interrupted', () => door.interrupt());
+      watcher.on('reading', ({ presence, ms }) => {
+        const direction = door instanceof Lintel ? door.update(presence, ms) : door.update(side, presence, ms);
         if (direction) this.pass(direction);
       });
     }

@@ -1,12 +1,9 @@
 import { EventEmitter } from 'node:events';
 import type { RoomConfig } from '../config/schema.ts';
 import type { StateFile } from '../storage/state-file.ts';
-import { sameName, slugOf } from '../text/slug.ts';
-import { parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
+import { slugOf } from '../text/slug.ts';
+import { named, parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
 import type { Sensor } from './sensor.ts';
-
-const named = <T extends { name: string }>(all: readonly T[], names: string[]): T[] =>
-  all.filter((each) => names.some((name) => sameName(name, each.name)));
 
 /** Counts the people in a room, from its doorways and the sensors in it. */
 export class Room extends EventEmitter<CounterEvents> implements Counter {

@@ -51,7 +51,7 @@ export class Gauge {
     if (ms - look.since < LOOK_MS) return;
     this.look = undefined;
     const found = look.found.sort((a, b) => a - b);
-    this.judge(2 * found.length > look.frames ? found[found.length >> 1] : undefined, ms, emptyMm);
+    this.judge(2 * found.length > look.frames ? Math.round(found[found.length >> 1]) : undefined, ms, emptyMm);
   }
 
   /** Believes the last look at once. */

@@ -29,7 +29,7 @@ function discoveryKeys(control: Control, value: string): Entity['extra'] {
   }
 }
 
-function controlsOfSetting({ path, key, field, zone }: Setting, config: SensorConfig): Entity[] {
+function controlsOfSetting({ path, key, field, zone, level }: Setting, config: SensorConfig): Entity[] {
   const entity = (control: Control, id: string, name: string, value: string, extra = {}): Entity => ({
     component: control.kind,
     key: id,
@@ -51,9 +51,10 @@ function controlsOfSetting({ path, key, field, zone }: Setting, config: SensorCo
       }),
     );
   }
+  // A level or a zone that has just left the configuration may still have its entity, which then reads as unknown.
+  if (level) return [entity(format.control, `level_${key}`, label, `value_json.get('level', {}).get('${key}')`)];
   if (zone === undefined) return [entity(format.control, key, label, `value_json.${key}`)];
   const { name } = config.zones[zone];
-  // A zone that has just left the configuration may still have its entity, and then reads as unknown.
   const value = `value_json.zones.get('${slugOf(name)}', {}).get('${key}')`;
   return [entity(format.control, `zone_${slugOf(name)}_${key}`, `${name} ${label}`, value)];
 }

@@ -14,7 +14,7 @@ const correction = (name: string): Entity => ({
   extra: { value_template: '{{ value_json.count }}', ...COUNT_LIMITS, mode: 'box', ...CONFIG },
 });
 
-export const DOORWAY_ENTITIES: Entity[] = [
+const DOORWAY_ENTITIES: Entity[] = [
   count('People'),
   sensor('entered', 'Entered', 'entered', TOTAL),
   sensor('left', 'Left', 'left', TOTAL),

@@ -1,5 +1,5 @@
 import { STEP_NAMES, STEPS } from '../calibration/steps.ts';
-import type { SensorConfig } from '../config/sensor-schema.ts';
+import type { LevelConfig, SensorConfig } from '../config/sensor-schema.ts';
 import { EVENT_TYPES } from '../presence/types.ts';
 import { MAX_OBJECTS, STATUS_CODES } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
@@ -19,9 +19,6 @@ import {
   TOTAL,
   type Entity,
 } from './entity.ts';
-
-export type { Entity };
-export { DOORWAY_ENTITIES } from './counter-entities.ts';
 
 function slotEntities(slot: number): Entity[] {
   const [key, name, topic] = [`object_${slot}`, `Object ${slot}`, `object/${slot}`];
@@ -63,11 +60,24 @@ const SENSOR_ENTITIES: Entity[] = [
   sensor('calibration', 'Last calibration', 'message[:255]', DIAGNOSTIC, 'calibration'),
 ];
 
+function levelEntities({ litres }: LevelConfig): Entity[] {
+  const volume = { ...measured('L'), device_class: 'volume_storage', suggested_display_precision: 0 };
+  return [
+    sensor('level', 'Level', 'get("level_percent")', {
+      ...measured('%'),
+      icon: 'mdi:storage-tank',
+      suggested_display_precision: 0,
+    }),
+    ...(litres === null ? [] : [sensor('volume', 'Volume', 'get("level_litres")', volume)]),
+    ...['empty', 'full'].map((end) => button(`level_is_${end}`, `It is ${end} now`, 'set/level_is', end)),
+  ];
+}
+
 export function sensorEntities(config: SensorConfig): Entity[] {
   const zones = config.zones.map(({ name }) =>
     binary(`zone_${slugOf(name)}_occupancy`, name, `value_json.zones.get(${templateKey(name)})`, {
       device_class: 'occupancy',
     }),
   );
-  return [...SENSOR_ENTITIES, ...zones, ...controlsOf(config)];
+  return [...SENSOR_ENTITIES, ...zones, ...(config.level ? levelEntities(config.level) : []), ...controlsOf(config)];
 }

@@ -13,6 +13,8 @@ const Deadband = { Sigmas: 5, SpeedMmS: 200 } as const;
 const FAINT_SIGMA_MM = 12;
 /** So many changes of count by faint objects go out at once. After that, one must last to go out. */
 const Flicker = { Burst: 4, IntervalMs: 60_000, LastingMs: 5000 } as const;
+/** A faint object that is gone for less than this was never gone. */
+const BLINK_MS = 500;
 
 const isFaint = ({ sigmaMm }: RangedObject): boolean => sigmaMm > FAINT_SIGMA_MM;
 
@@ -76,7 +78,8 @@ export class Pacer {
     const slowed = intervalS > DEFAULT_PACING.intervalS || changeMm > DEFAULT_PACING.changeMm;
     if (countChanged && !slowed) {
       const faint = this.sentValid.some(isFaint) || measurement.objects.some((each) => isValid(each) && isFaint(each));
-      if (!faint || validLastedMs >= Flicker.LastingMs || this.flickers.take()) return true;
+      const blinks = valid < this.sentValid.length && validLastedMs < BLINK_MS && this.sentValid.some(isFaint);
+      if (!faint || validLastedMs >= Flicker.LastingMs || (!blinks && this.flickers.take())) return true;
     }
     const lateMs = ms - sent.ms + this.lateMs - intervalMs;
     if (lateMs < 0) return false;

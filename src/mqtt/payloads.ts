@@ -1,3 +1,4 @@
+import { fullness } from '../daemon/level.ts';
 import type { Reading, Sensor } from '../daemon/sensor.ts';
 import type { PresenceEvent } from '../presence/types.ts';
 import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
@@ -39,6 +40,12 @@ export function objectsJson({ measurement, presence }: Reading, withDoubtful: bo
   return [...valid, ...doubtful];
 }
 
+function levelJson(sensor: Sensor): Json {
+  const [{ level }, share] = [sensor.config, fullness(sensor)];
+  const of = (whole: number): number | null => (share === undefined ? null : round(share * whole, 10));
+  return { ...(level && { level_percent: of(100) }), ...(level?.litres && { level_litres: of(level.litres) }) };
+}
+
 /** With no reading, everything that was measured is null. */
 export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number | undefined): Json {
   const { reading, counters } = sensor;
@@ -51,6 +58,7 @@ export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number |
     presence: presence?.present ?? null,
     presence_distance_mm: rounded(presence?.nearestMm),
     zones: Object.fromEntries(sensor.config.zones.map(({ name }, index) => [name, presence?.zones[index] ?? null])),
+    ...levelJson(sensor),
     learning_background: presence?.learning ?? null,
     timestamp: measured?.timestamp ?? null,
     ambient_mcps: measured?.ambient_mcps ?? null,

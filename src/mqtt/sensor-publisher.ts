@@ -17,7 +17,7 @@ export class SensorPublisher {
   private readonly pacer: Pacer;
   /** What each retained topic holds, so that it is not sent twice. */
   private readonly retained = new Map<string, string>();
-  private published = { polled: false, distanceMode: '' };
+  private published: { polled: boolean; distanceMode: string; surfaceMm: number | undefined } | undefined;
   private rateWindow: { ms: number; frames: number } | undefined;
   private frameRateHz: number | undefined;
 
@@ -91,7 +91,11 @@ export class SensorPublisher {
   private onReading(reading: Reading): void {
     const { sensor, published } = this;
     const firstRate = this.measureRate(reading.ms);
-    const nudged = firstRate || sensor.polled !== published.polled || sensor.distanceMode !== published.distanceMode;
+    const nudged =
+      firstRate ||
+      sensor.polled !== published?.polled ||
+      sensor.distanceMode !== published.distanceMode ||
+      sensor.gauge.surfaceMm !== published.surfaceMm;
     // The first reading of a sensor that is offline goes out with its change of status.
     if (this.pacer.isDue(reading, sensor.config, nudged) && sensor.health.online) this.publishState();
     for (const event of reading.presence.events) {
@@ -114,7 +118,7 @@ export class SensorPublisher {
     const { sensor, pacer } = this;
     const objects = sensor.reading ? objectsJson(sensor.reading, pacer.showsDoubtful) : [];
     pacer.noteSent(sensor.reading);
-    this.published = { polled: sensor.polled, distanceMode: sensor.distanceMode };
+    this.published = { polled: sensor.polled, distanceMode: sensor.distanceMode, surfaceMm: sensor.gauge.surfaceMm };
     const state = stateJson(sensor, objects, this.frameRateHz);
     this.retain('state', JSON.stringify(state));
     SLOTS.forEach((leaf, index) => this.retain(leaf, JSON.stringify(objects[index] ?? EMPTY_SLOT)));

@@ -47,7 +47,7 @@ export async function startPi(broker, bridgeId, wiring) {
     board,
     daemon: undefined,
     start(config) {
-      const file = configFile({ bridge_id: bridgeId, mqtt: { url: broker.url }, ...config }, folder);
+      const file = configFile({ bridge_id: bridgeId, ...config, mqtt: { ...config.mqtt, url: broker.url } }, folder);
       pi.daemon = startProgram(['--config', file], { env: board.env });
     },
   };
@@ -71,6 +71,17 @@ export async function backgroundsLearned(broker, sensors) {
   const { client, sees } = await subscribe(broker.url, { root: 'tof2mqtt' });
   for (const sensor of sensors) await sees(`${sensor}/state`, (state) => state.learning_background === false, 60_000);
   client.end(true);
+}
+
+/** Takes someone from one distance to another, below a tilted sensor. */
+export function walkBelow(board, index, fromMm, toMm) {
+  board.setScene(
+    index,
+    room([
+      [0, fromMm],
+      [2000, toMm],
+    ]),
+  );
 }
 
 /** Takes someone through two beams. Each step waits for the last one to show, so a busy machine only slows it. */

@@ -11,7 +11,6 @@ function recipeOf(section) {
     title: section.slice(0, section.indexOf('\n')),
     config: blocks.find((block) => block.sensors),
     automations: blocks.filter(Array.isArray).flat(),
-    templates: blocks.flatMap((block) => block.template ?? []),
     card: blocks.find((block) => block.type),
     entityIds: [...new Set(texts.join('').match(ENTITY_ID))],
   };
@@ -31,6 +30,5 @@ const lightOf = (id) => ({
 /** The configuration.yaml of someone who follows every recipe, and owns the lights that they name. */
 export const RECIPE_CONFIGURATION = {
   mqtt: { light: RECIPES.flatMap(({ entityIds }) => entityIds.filter((id) => id.startsWith('light.'))).map(lightOf) },
-  template: RECIPES.flatMap(({ templates }) => templates),
   automation: RECIPES.flatMap(({ automations }) => automations),
 };

@@ -1,13 +1,17 @@
 import { expect } from 'chai';
 import { slugOf } from '../../src/text/slug.ts';
 import { configFile, runProgram } from '../support/program.ts';
-import { all, available, backgroundsLearned, near, room, startPi, walkThrough } from './home.ts';
+import { subscribe } from '../support/subscriber.ts';
+import { all, available, backgroundsLearned, near, room, startPi, walkBelow, walkThrough } from './home.ts';
 import { RECIPES } from './recipe-book.ts';
+
+/** A surface behind a strut. */
+const TANK = { objects: [{ mm: 100, fill: 0.02 }, { mm: 450 }] };
 
 export function describeRecipes(home) {
   const boards = {};
   const sensors = RECIPES.flatMap(({ config }, index) =>
-    config.sensors.map(({ name }) => `recipe${index}/${slugOf(name)}`),
+    config.sensors.map(({ name }) => `${config.bridge_id ?? `recipe${index}`}/${slugOf(name)}`),
   );
 
   describe('docs/recipes.md', () => {
@@ -33,6 +37,7 @@ export function describeRecipes(home) {
         const wiring = config.sensors.map(({ xshut_pin, interrupt_pin }) => ({
           xshut: xshut_pin,
           interrupt: interrupt_pin,
+          ...(config.sensors[0].level && { scene: TANK }),
         }));
         const pi = await startPi(home.broker, `recipe${index}`, wiring);
         pi.start(config);
@@ -58,10 +63,11 @@ export function describeRecipes(home) {
       await ha.shows(all(lights, 'off'));
     });
 
-    it('guides a car, and shows the level of a tank', async () => {
+    it('guides a car, and gives a display its distance bare', async () => {
       const { ha } = home;
-      boards['Tank level'].setScene(0, { objects: [{ mm: 450 }] });
+      const client = await subscribe(home.broker.url, { root: 'tof2mqtt/garage-pi/Garage' });
       const colour = () => String(ha.states.get('light.garage').attributes.rgb_color);
+      await ha.shows({ 'number.garage_publish_interval': '0.1', 'number.desk_publish_change': '100' });
       for (const [mm, rgb] of [
         [1300, '0,128,0'],
         [700, '255,165,0'],
@@ -69,8 +75,55 @@ export function describeRecipes(home) {
       ]) {
         boards['Garage parking'].setScene(0, room(mm));
         await ha.until(() => colour() === rgb, colour);
+        await client.sees('value/presence_distance_mm', near(mm, 50));
       }
-      await ha.shows({ 'sensor.tank_level': near(75, 2) });
+      client.client.end(true);
+    });
+
+    it('makes a zone around someone, and removes it', async () => {
+      const { ha } = home;
+      boards['Zones without a tape measure'].setScene(0, room(900));
+      await ha.request('call', 'automation.trigger', { entity_id: 'automation.mark_the_armchair' });
+      await ha.shows({ 'binary_sensor.lounge_armchair': 'on', 'number.lounge_armchair_far_edge': near(1200, 60) });
+      const topic = 'tof2mqtt/lounge-pi/Lounge/set/remove_zone';
+      await ha.request('call', 'mqtt.publish', { topic, payload: 'Armchair' });
+      await ha.shows(all(['binary_sensor.lounge_armchair', 'number.lounge_armchair_far_edge'], undefined));
+    });
+
+    it('counts a door with one sensor', async () => {
+      walkBelow(boards['People counter with one sensor'], 0, 1500, 400);
+      await home.ha.shows({ 'sensor.bathroom_people': '1', 'sensor.bathroom_entered': '1', 'light.bathroom': 'on' });
+    });
+
+    it('follows someone through two rooms, and sees a sitter whom no doorway counted', async () => {
+      const { ha } = home;
+      const board = boards['A room with two doors'];
+      const occupants = (living, study) =>
+        ha.shows({
+          'sensor.living_room_occupants': `${living}`,
+          'sensor.study_occupants': `${study}`,
+          'light.living_room': living > 0 ? 'on' : 'off',
+        });
+      await walkThrough(ha, board, [0, 'hall_side'], [1, 'living_side']);
+      await occupants(1, 0);
+      walkBelow(board, 2, 400, 1500);
+      await occupants(0, 1);
+      board.setScene(3, room(900));
+      await occupants(1, 1);
+      await ha.set('number.living_room_correct_the_occupants', 3);
+      await occupants(3, 1);
+    });
+
+    it('shows the level of a tank, and takes its ends from buttons', async () => {
+      const { ha } = home;
+      await ha.set('number.tank_publish_interval', 1);
+      await ha.shows({ 'sensor.tank_level': near(75, 2), 'sensor.tank_volume': near(375, 10) });
+      await ha.press('button.tank_it_is_full_now');
+      await ha.shows({ 'sensor.tank_level': near(100, 0), 'number.tank_full_at': near(450) });
+      await ha.set('number.tank_full_at', 200);
+      await ha.press('button.tank_it_is_empty_now');
+      await ha.shows({ 'sensor.tank_volume': near(0, 0), 'number.tank_empty_at': near(450) });
+      expect(ha.state('sensor.garage_level')).to.equal(undefined);
     });
   });
 }
