@@ -5,6 +5,8 @@ export const Limits = {
   BodyBytes: 1024,
   CommandBurst: 40,
   CommandsPerSecond: 10,
+  /** After these, one a second. */
+  CaptureBurst: 4,
   /** For a request to arrive whole. */
   RequestMs: 10_000,
   /** For a viewer to take what it was sent. */

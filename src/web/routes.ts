@@ -8,8 +8,10 @@ import { findCommand } from './commands.ts';
 import { Feed } from './feed.ts';
 import { Guard } from './guard.ts';
 import { begin, HttpError, readJson, sendError, sendJson } from './http.ts';
+import type { LastMinute } from './last-minute.ts';
 import { Limits } from './limits.ts';
 import type { Daemon, Handler } from './daemon.ts';
+import { settingViews } from './setting-views.ts';
 import { Snapshots } from './snapshots.ts';
 
 interface Route {
@@ -20,6 +22,10 @@ interface Route {
 }
 
 const READ = ['GET', 'HEAD'];
+
+function spend(ration: Ration, what: string): void {
+  if (!ration.take()) throw new HttpError(429, `too many ${what}`, { 'Retry-After': '1' });
+}
 
 function sendHealth(response: ServerResponse, { bridge, broker }: Daemon, detailed: boolean): void {
   const { alive } = bridge;
@@ -42,13 +48,14 @@ async function sendAsset(response: ServerResponse, file: string): Promise<void> 
   begin(response, 200, type).end(bytes);
 }
 
-/** Answers every request. It rejects only for a bug. */
-export function handlerOf(daemon: Daemon): Handler {
+/** Answers every request. It rejects only for a bug. `minutes` are in the order of the sensors. */
+export function handlerOf(daemon: Daemon, minutes: readonly LastMinute[]): Handler {
   const { bridge, clock } = daemon;
   const guard = new Guard(bridge.config.web, clock);
   const snapshots = new Snapshots(daemon);
   const feed = new Feed(snapshots, clock);
   const commands = new Ration(clock, Limits.CommandBurst, 1000 / Limits.CommandsPerSecond);
+  const captures = new Ration(clock, Limits.CaptureBurst, 1000);
 
   const fixed: Record<string, Route> = {
     '/healthz': {
@@ -61,12 +68,22 @@ export function handlerOf(daemon: Daemon): Handler {
     '/api/events': { methods: ['GET'], access: 'token', answer: (response) => feed.add(response) },
   };
 
+  bridge.sensors.forEach((sensor, index) => {
+    const read = (leaf: string, answer: Route['answer']): void => {
+      fixed[`/api/sensors/${sensor.slug}/${leaf}`] = { methods: READ, access: 'token', answer };
+    };
+    read('settings', (response) => sendJson(response, 200, settingViews(sensor.config)));
+    read('capture', (response) => {
+      spend(captures, 'captures: the limit is one a second');
+      const capture = minutes[index].capture();
+      if (!capture) throw new HttpError(409, 'this sensor has given no frame yet');
+      begin(response, 200, 'application/jsonl').end(capture);
+    });
+  });
+
   async function command(response: ServerResponse, request: IncomingMessage, path: string): Promise<void> {
     const run = findCommand(bridge, path);
-    if (!commands.take()) {
-      const message = `too many commands: the limit is ${Limits.CommandsPerSecond} a second`;
-      throw new HttpError(429, message, { 'Retry-After': '1' });
-    }
+    spend(commands, `commands: the limit is ${Limits.CommandsPerSecond} a second`);
     run(await readJson(request));
     sendJson(response, 200, snapshots.take());
   }

@@ -71,6 +71,22 @@ export interface SensorView {
   health: HealthView;
 }
 
+export interface SettingView {
+  /** As it follows `set/`. */
+  path: string;
+  label: string;
+  doc: string;
+  advanced: boolean;
+  /** The name of the zone that it belongs to. */
+  zone: string | null;
+  /** For a value that is a mapping, that of each of its parts. */
+  control:
+    | { kind: 'number'; min: number; max: number; step: number; unit?: string }
+    | { kind: 'select'; options: readonly string[] }
+    | { kind: 'switch' };
+  value: boolean | number | string | Record<string, number>;
+}
+
 export interface DoorwayView {
   name: string;
   slug: string;

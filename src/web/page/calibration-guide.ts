@@ -37,7 +37,7 @@ export class CalibrationGuide {
     this.select.append(...STEP_NAMES.map((step) => new Option(STEPS[step].label, step)));
     this.select.addEventListener('change', () => this.offerStep());
     this.distance.addEventListener('input', () => this.instruct());
-    find(dialog, '.close').addEventListener('click', () => this.close());
+    find(dialog, '.close').addEventListener('click', () => dialog.close());
     dialog.addEventListener('submit', (event) => {
       event.preventDefault();
       void this.start();
@@ -47,10 +47,6 @@ export class CalibrationGuide {
   open(): void {
     this.offerStep();
     this.dialog.showModal();
-  }
-
-  close(): void {
-    this.dialog.close();
   }
 
   show(sensor: SensorView): void {

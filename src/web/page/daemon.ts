@@ -4,6 +4,8 @@ const TOKEN_KEY = 'tof2mqtt-token';
 const RETRY_MS = 1000;
 /** Snapshots come ten times a second. A Pi that loses power closes no connection, so only silence tells. */
 const SILENCE_MS = 3000;
+/** A capture of the shortest budget has 1.5 MB, and a Pi Zero's Wi-Fi can be slow. */
+const READ_MS = 30_000;
 const NO_ANSWER = 'the daemon does not answer';
 
 export interface Listener {
@@ -14,6 +16,12 @@ export interface Listener {
 
 /** Sends a command, and gives the reason if it was not carried out. */
 export type Send = (path: string, body?: object) => Promise<string | undefined>;
+
+export interface Link {
+  send: Send;
+  /** Gives what `take` makes of the answer, or the reason why there is none. */
+  read<T extends object>(path: string, take: (response: Response) => Promise<T>): Promise<T | string>;
+}
 
 /** A browser may be set to deny storage. The token then lasts as long as the page. */
 function withStorage<T>(use: (storage: Storage) => T): T | undefined {
@@ -27,7 +35,7 @@ function withStorage<T>(use: (storage: Storage) => T): T | undefined {
 const reasonOf = async (response: Response): Promise<string> => ((await response.json()) as { error: string }).error;
 
 /** The page's link to the daemon. It reads events with fetch, since EventSource cannot send a token. */
-export class Daemon {
+export class Daemon implements Link {
   /** Not a cookie, which would go to every other port of the host too. */
   private token = withStorage((storage) => storage.getItem(TOKEN_KEY));
   private stream: AbortController | undefined;
@@ -76,6 +84,18 @@ export class Daemon {
       return NO_ANSWER;
     }
   };
+
+  async read<T extends object>(path: string, take: (response: Response) => Promise<T>): Promise<T | string> {
+    try {
+      const response = await fetch(`api/${path}`, {
+        headers: this.credentials(),
+        signal: AbortSignal.timeout(READ_MS),
+      });
+      return await (response.ok ? take(response) : reasonOf(response));
+    } catch {
+      return NO_ANSWER;
+    }
+  }
 
   /** A header takes bytes, so the token goes as UTF-8, as curl and Prometheus send it. */
   private credentials(): Record<string, string> {

@@ -22,3 +22,10 @@ export function setName(element: HTMLElement, name: string): void {
 }
 
 export const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;
+
+export function download(name: string, content: Blob): void {
+  const href = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  // Safari reads it only once the user has agreed to the download.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

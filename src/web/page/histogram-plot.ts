@@ -1,4 +1,4 @@
-import type { HistogramView, ObjectView, SensorView } from '../views.ts';
+import type { BandView, HistogramView, ObjectView, SensorView } from '../views.ts';
 import { axis, bandsOf, colour, line, Plot, type Pen } from './plot.ts';
 
 /** Fixed and logarithmic: a wall and a hand differ a thousandfold, and a scale that moved would hide what changes. */
@@ -16,6 +16,8 @@ function echoOf(distanceMm: number, { mm }: HistogramView): number | undefined {
 
 /** The histogram on a distance axis, with a flag on each object. */
 export class HistogramPlot extends Plot {
+  private draft: BandView | undefined;
+
   constructor(element: HTMLElement) {
     const paths = uPlot.paths.bars?.({ size: [0.92, Infinity] });
     super(element, 'x', {
@@ -25,7 +27,8 @@ export class HistogramPlot extends Plot {
     });
   }
 
-  show(sensor: SensorView, axisMm: number): void {
+  show(sensor: SensorView, axisMm: number, draft: BandView | undefined): void {
+    this.draft = draft;
     const { mm = [], mcps = [] } = sensor.reading?.histogram ?? {};
     this.draw(sensor, axisMm, () => [mm, mcps.map((rate) => Math.max(rate, LEAST_MCPS))]);
   }
@@ -41,6 +44,7 @@ export class HistogramPlot extends Plot {
 
   protected drawOver(pen: Pen, { reading, background_mm: background }: SensorView): void {
     const { height, x } = pen;
+    if (this.draft) this.drawDraft(pen, this.draft);
     for (const mm of background) line(pen, [x(mm), 0], [x(mm), height], colour('background'), [4, 4]);
     if (!reading) return;
     const rowEnds: number[] = [];
@@ -50,6 +54,15 @@ export class HistogramPlot extends Plot {
       return [{ mm, text: `${mm}`, kind }, ...echo];
     });
     for (const { mm, text, kind } of marks.sort((a, b) => a.mm - b.mm)) this.drawFlag(pen, x(mm), text, kind, rowEnds);
+  }
+
+  private drawDraft(pen: Pen, { min_mm, max_mm }: BandView): void {
+    const { context, height, x } = pen;
+    context.fillStyle = colour('draft-tint');
+    context.fillRect(x(min_mm), 0, x(max_mm) - x(min_mm), height);
+    for (const mm of [min_mm, max_mm]) line(pen, [x(mm), 0], [x(mm), height], colour('accent'));
+    context.fillStyle = colour('text');
+    context.fillText(`${min_mm} to ${max_mm}`, x((min_mm + max_mm) / 2), height / 4);
   }
 
   /** Flags come from left to right, and each takes the highest row in which it has room. */

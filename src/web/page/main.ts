@@ -23,14 +23,11 @@ function showLink(link: HTMLElement, text: string, up: boolean): void {
 /** The daemon may come back with another configuration. */
 function layOut(snapshot: Snapshot): void {
   const names = (items: { name: string }[]): string[] => items.map(({ name }) => name);
-  const wanted = JSON.stringify([
-    snapshot.sensors.map(({ name, zones }) => [name, names(zones)]),
-    names(snapshot.doorways),
-  ]);
+  const wanted = JSON.stringify([names(snapshot.sensors), names(snapshot.doorways)]);
   if (wanted === layout) return;
   layout = wanted;
   for (const card of sensors) card.destroy();
-  sensors = snapshot.sensors.map((sensor) => new SensorCard(sensor, daemon.send));
+  sensors = snapshot.sensors.map((sensor) => new SensorCard(sensor, daemon));
   doorways = snapshot.doorways.map((doorway) => new DoorwayCard(doorway, daemon.send));
   find(main, '.sensors').replaceChildren(...sensors.map(({ root }) => root));
   find(main, '.doorways').replaceChildren(...doorways.map(({ root }) => root));

@@ -93,6 +93,11 @@ export abstract class Plot {
     for (const observer of this.observers) observer.observe(element);
   }
 
+  /** The element that covers just the space between the axes. */
+  get area(): HTMLElement {
+    return this.plot.over;
+  }
+
   destroy(): void {
     for (const observer of this.observers) observer.disconnect();
     this.plot.destroy();

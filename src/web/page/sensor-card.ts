@@ -1,12 +1,13 @@
 import type { SensorView } from '../views.ts';
+import { BandEditor } from './band-editor.ts';
 import { CalibrationGuide } from './calibration-guide.ts';
-import type { Send } from './daemon.ts';
-import { find, fromTemplate, sentence, setName, setText } from './dom.ts';
+import type { Link } from './daemon.ts';
+import { download, find, fromTemplate, sentence, setName, setText } from './dom.ts';
 import { HistogramPlot } from './histogram-plot.ts';
 import { History } from './history.ts';
 import { showHealth, showObjects } from './readouts.ts';
+import { SettingsDialog } from './settings-dialog.ts';
 import { TimelinePlot } from './timeline-plot.ts';
-import { ZoneLane } from './zone-lane.ts';
 
 /** The axis ends past the sensor's reach at the latest, so that a zone "to the end" does not squeeze the rest. */
 const Axis = { LeastMm: 1500, MostMm: 6000, StepMm: 500, MarginMm: 100 } as const;
@@ -26,6 +27,13 @@ function badgeOf({ state, reading }: SensorView): Badge {
   return reading?.presence ? ['Presence', 'presence'] : ['Clear', 'plain'];
 }
 
+async function saveLastMinute(link: Link, slug: string): Promise<string | undefined> {
+  const capture = await link.read('capture', (response) => response.blob());
+  if (typeof capture === 'string') return capture;
+  download(`${slug}-${new Date().toISOString().replace(/[-:]|\.\d+/g, '')}.jsonl`, capture);
+  return undefined;
+}
+
 /** Everything about one sensor. */
 export class SensorCard {
   readonly root = fromTemplate('sensor');
@@ -33,44 +41,43 @@ export class SensorCard {
   private readonly histogram = new HistogramPlot(find(this.root, '.histogram'));
   private readonly timeline = new TimelinePlot(find(this.root, '.timeline'));
   private readonly guide: CalibrationGuide;
-  private readonly lanes: ZoneLane[];
+  private readonly bands: BandEditor;
   private histogramEndMm = 0;
   private axisMm: number = Axis.LeastMm;
 
-  constructor({ name, slug, zones }: SensorView, sendAny: Send) {
+  constructor({ name, slug }: SensorView, daemon: Link) {
     const { root } = this;
-    const send: Send = (path, body) => sendAny(`sensors/${slug}/${path}`, body);
-    const sendAndTell: Send = async (path, body) => {
-      const refusal = await send(path, body);
-      setText(find(root, '.refusal'), refusal ? `Not changed: ${refusal}.` : '');
-      return refusal;
+    const link: Link = {
+      send: (path, body) => daemon.send(`sensors/${slug}/${path}`, body),
+      read: (path, take) => daemon.read(`sensors/${slug}/${path}`, take),
     };
     root.setAttribute('aria-label', name);
     setName(find(root, 'h2'), name);
-    this.guide = new CalibrationGuide(find(root, 'dialog'), name, send);
-    this.lanes = zones.map((zone) => new ZoneLane(zone, sendAndTell));
-    find(root, '.zones').append(...this.lanes.map((lane) => lane.root));
-    setText(
-      find(root, '.hint'),
-      zones.length > 0
-        ? 'Drag an edge, or focus it and use the arrow keys. Changes are stored.'
-        : 'No zones. List some under this sensor in the configuration, then drag their edges here.',
+    this.guide = new CalibrationGuide(find(root, '.calibration'), name, link.send);
+    this.bands = new BandEditor(root, this.histogram.area, link.send, (refusal) =>
+      setText(find(root, '.refusal'), refusal ? sentence(`not changed: ${refusal}`) : ''),
     );
-    find(root, '.relearn').addEventListener('click', () => void sendAndTell('relearn_background'));
+    const settings = new SettingsDialog(find(root, '.settings-dialog'), name, link);
+    const onPress = (button: string, act: () => Promise<string | undefined>): void =>
+      find(root, button).addEventListener('click', () => {
+        void act().then((failure) => setText(find(root, '.failure'), failure ? sentence(failure) : ''));
+      });
+    onPress('.relearn', () => link.send('relearn_background'));
+    onPress('.settings', () => settings.open());
+    onPress('.save', () => saveLastMinute(link, slug));
     find(root, '.calibrate').addEventListener('click', () => this.guide.open());
   }
 
   show(sensor: SensorView, uptimeMs: number): void {
-    const { root, history, lanes } = this;
+    const { root, history, bands } = this;
     history.add(sensor, uptimeMs);
     // An axis that grew under a dragged edge would run away from the pointer.
-    if (!lanes.some((lane) => lane.dragging)) this.fitAxis(sensor);
+    if (!bands.dragging) this.fitAxis(sensor);
     root.dataset.state = sensor.state;
     this.showHeader(badgeOf(sensor), sensor.reading?.presence_distance_mm ?? null);
     setText(find(root, '.fault'), sensor.health.fault ? sentence(sensor.health.fault) : '');
-    lanes.forEach((lane, index) => lane.show(sensor.zones[index], this.axisMm));
-    const edited = { ...sensor, zones: lanes.map((lane) => lane.zone) };
-    this.histogram.show(edited, this.axisMm);
+    const edited = { ...sensor, ...bands.show(sensor, this.axisMm) };
+    this.histogram.show(edited, this.axisMm, bands.draft);
     this.timeline.show(edited, this.axisMm, history.samples);
     showObjects(find(root, '.objects tbody'), sensor);
     showHealth(find(root, '.health'), sensor, history.frameRateHz);
@@ -80,7 +87,7 @@ export class SensorCard {
   /** For when the daemon is lost. */
   showUnknown(): void {
     this.showHeader(['Unknown', 'plain'], null);
-    this.guide.close();
+    for (const dialog of this.root.querySelectorAll('dialog')) dialog.close();
   }
 
   destroy(): void {
@@ -95,9 +102,9 @@ export class SensorCard {
     setText(find(this.root, '.nearest'), nearestMm === null ? '' : `${nearestMm} mm`);
   }
 
-  private fitAxis({ reading, zones, background_mm: background }: SensorView): void {
+  private fitAxis({ reading, zones, ignore, background_mm: background }: SensorView): void {
     this.histogramEndMm = reading?.histogram.mm.at(-1) ?? this.histogramEndMm;
-    const things = [this.history.furthestMm, ...background, ...zones.map(({ max_mm }) => max_mm)];
+    const things = [this.history.furthestMm, ...background, ...[...zones, ...ignore].map(({ max_mm }) => max_mm)];
     const neededMm = Math.max(Axis.LeastMm, this.histogramEndMm, Math.max(...things) + Axis.MarginMm);
     this.axisMm = Math.min(Axis.MostMm, Math.ceil(neededMm / Axis.StepMm) * Axis.StepMm);
   }

@@ -1,11 +1,11 @@
-import type { ZoneView } from '../views.ts';
-import type { Send } from './daemon.ts';
+import type { BandView } from '../views.ts';
+import { isZone, type Band } from './band-commands.ts';
 import { find, fromTemplate, setName, setText } from './dom.ts';
 
 const EDGES = { min_mm: 'near edge', max_mm: 'far edge' } as const;
 type Edge = keyof typeof EDGES;
 
-const STEP_MM = 10;
+export const STEP_MM = 10;
 /** The steps of each key. Shift makes them ten times as large. */
 const KEYS: Record<string, number> = {
   ArrowLeft: -1,
@@ -18,44 +18,61 @@ const KEYS: Record<string, number> = {
 /** A held key sends one command when it rests, and not thirty a second. */
 const KEY_REST_MS = 250;
 
-/** One zone under the histogram, on its axis. Each has a lane of its own, as neighbours often share an edge. */
-export class ZoneLane {
-  readonly root = fromTemplate('zone');
+interface Actions {
+  move(band: Band, edges: Partial<BandView>): Promise<void>;
+  edit(band: Band): void;
+}
+
+function stateOf(band: Band): string {
+  if (!isZone(band)) return '';
+  return band.occupied === null ? 'unknown' : band.occupied ? 'occupied' : 'clear';
+}
+
+/** One band under the histogram, on its axis. Each has a lane of its own, as neighbours often share an edge. */
+export class BandLane {
+  readonly root = fromTemplate('lane');
   dragging = false;
   /** Where the user has put an edge, until the daemon has answered. */
-  private readonly drafts: Partial<Record<Edge, number>> = {};
+  private readonly drafts: Partial<BandView> = {};
   private axisMm = 1;
 
   constructor(
-    private inForce: ZoneView,
-    private readonly send: Send,
+    private inForce: Band,
+    private readonly actions: Actions,
   ) {
-    this.root.setAttribute('aria-label', `Zone ${inForce.name}`);
-    setName(find(this.root, 'strong'), inForce.name);
+    const { root } = this;
+    const name = isZone(inForce) ? inForce.name : 'Ignored';
+    root.setAttribute('aria-label', isZone(inForce) ? `Zone ${name}` : 'Ignored band');
+    root.toggleAttribute('data-ignored', !isZone(inForce));
+    setName(find(root, 'strong'), name);
+    find(root, '.edit').setAttribute('aria-label', `Edit ${name}`);
+    find(root, '.edit').addEventListener('click', () => actions.edit(this.inForce));
     for (const edge of Object.keys(EDGES) as Edge[]) {
-      this.handleOf(edge).setAttribute('aria-label', `${inForce.name}, ${EDGES[edge]}`);
+      this.handleOf(edge).setAttribute('aria-label', `${name}, ${EDGES[edge]}`);
       this.followPointer(edge);
       this.followKeys(edge);
     }
   }
 
-  get zone(): ZoneView {
-    return { ...this.inForce, ...this.drafts };
-  }
-
-  show(inForce = this.inForce, axisMm = this.axisMm): void {
+  /** Gives the band as it is shown. */
+  show(inForce = this.inForce, axisMm = this.axisMm): Band {
     [this.inForce, this.axisMm] = [inForce, axisMm];
-    const { root, zone } = this;
-    root.dataset.occupied = `${zone.occupied}`;
-    setText(find(root, '.range'), `${zone.min_mm} to ${zone.max_mm} mm`);
-    setText(find(root, '.state'), zone.occupied === null ? 'unknown' : zone.occupied ? 'occupied' : 'clear');
+    const { root, band } = this;
+    root.dataset.occupied = `${isZone(band) && band.occupied}`;
+    setText(find(root, '.range'), `${band.min_mm} to ${band.max_mm} mm`);
+    setText(find(root, '.state'), stateOf(band));
     for (const edge of Object.keys(EDGES) as Edge[]) {
       const handle = this.handleOf(edge);
-      root.style.setProperty(`--${edge}`, `${100 * Math.min(1, zone[edge] / axisMm)}%`);
-      handle.setAttribute('aria-valuenow', `${zone[edge]}`);
-      handle.setAttribute('aria-valuemax', `${Math.max(axisMm, zone[edge])}`);
-      handle.setAttribute('aria-valuetext', `${zone[edge]} mm`);
+      root.style.setProperty(`--${edge}`, `${100 * Math.min(1, band[edge] / axisMm)}%`);
+      handle.setAttribute('aria-valuenow', `${band[edge]}`);
+      handle.setAttribute('aria-valuemax', `${Math.max(axisMm, band[edge])}`);
+      handle.setAttribute('aria-valuetext', `${band[edge]} mm`);
     }
+    return band;
+  }
+
+  private get band(): Band {
+    return { ...this.inForce, ...this.drafts };
   }
 
   private handleOf(edge: Edge): HTMLElement {
@@ -72,7 +89,7 @@ export class ZoneLane {
   private async commit(edge: Edge): Promise<void> {
     const value = this.drafts[edge];
     if (value === undefined) return;
-    await this.send(`set/zones/${this.inForce.slug}/${edge}`, { value });
+    await this.actions.move(this.inForce, { [edge]: value });
     if (this.drafts[edge] === value) this.draft(edge, undefined);
   }
 
@@ -85,7 +102,7 @@ export class ZoneLane {
     };
     handle.addEventListener('pointerdown', ({ button, clientX, pointerId }) => {
       if (button !== 0) return;
-      grab = { x: clientX, mm: Math.min(this.zone[edge], this.axisMm) };
+      grab = { x: clientX, mm: Math.min(this.band[edge], this.axisMm) };
       this.dragging = true;
       handle.setPointerCapture(pointerId);
     });
@@ -109,7 +126,7 @@ export class ZoneLane {
     this.handleOf(edge).addEventListener('keydown', (event) => {
       if (!(event.key in KEYS) || event.altKey || event.ctrlKey || event.metaKey) return;
       event.preventDefault();
-      this.draft(edge, this.zone[edge] + KEYS[event.key] * STEP_MM * (event.shiftKey ? 10 : 1));
+      this.draft(edge, this.band[edge] + KEYS[event.key] * STEP_MM * (event.shiftKey ? 10 : 1));
       clearTimeout(timer);
       timer = setTimeout(() => void this.commit(edge), KEY_REST_MS);
     });
