@@ -23,13 +23,13 @@ function calibrate({ calibrator }: Sensor, body: Body): void {
   void calibrator.run(step, statedMm);
 }
 
-export function findCommand({ sensors, doorways }: Bridge, path: string): Command {
-  const [, kind, slug, action] = /^\/api\/(sensors|doorways)\/([^/]+)\/(.+)$/.exec(path) ?? [];
+export function findCommand({ sensors, doorways, rooms }: Bridge, path: string): Command {
+  const [, kind, slug, action] = /^\/api\/(sensors|doorways|rooms)\/([^/]+)\/(.+)$/.exec(path) ?? [];
   const sensor = kind === 'sensors' && sensors.find((each) => each.slug === slug);
-  const doorway = kind === 'doorways' && doorways.find((each) => each.slug === slug);
+  const counter = kind !== 'sensors' && (kind === 'rooms' ? rooms : doorways).find((each) => each.slug === slug);
   if (sensor && action.startsWith('set/')) return ({ value }) => sensor.set(action.slice('set/'.length), value);
   if (sensor && action === 'relearn_background') return () => sensor.detector.relearn();
   if (sensor && action === 'calibrate') return (body) => calibrate(sensor, body);
-  if (doorway && action === 'set/count') return (body) => doorway.correct(read(body, 'value', COUNT_FORMAT));
+  if (counter && action === 'set/count') return (body) => counter.correct(read(body, 'value', COUNT_FORMAT));
   throw new HttpError(404, `there is no command at ${quote(path)}`);
 }

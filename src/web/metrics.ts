@@ -1,5 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { PeopleCounter } from '../daemon/people-counter.ts';
+import type { Room } from '../daemon/room.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { isValid } from '../ranging/types.ts';
 import { VERSION } from '../text/version.ts';
@@ -67,6 +68,8 @@ const DOORWAY: Metric<PeopleCounter>[] = [
   ['tof2mqtt_doorway_left_total', 'People who have left.', ({ counts }) => counts.left],
 ];
 
+const ROOM: Metric<Room>[] = [['tof2mqtt_room_people', 'People in the room.', ({ counts }) => counts.count]];
+
 function record<T>(registry: Registry, metrics: Metric<T>[], subjects: Subject<T>[]): void {
   if (subjects.length === 0) return;
   for (const [name, help, valueOf] of metrics) {
@@ -90,11 +93,13 @@ export function metricsOf(daemon: Daemon): Registry {
     ]),
   );
   const doorways = bridge.doorways.map((doorway): Subject<PeopleCounter> => [doorway, { doorway: doorway.name }]);
+  const rooms = bridge.rooms.map((room): Subject<Room> => [room, { room: room.name }]);
   const registry = new Registry();
   record(registry, INFO, [[daemon, { bridge: bridge.id, version: VERSION }]]);
   record(registry, DAEMON, [[daemon, {}]]);
   record(registry, SENSOR, sensors);
   record(registry, ZONE, zones);
   record(registry, DOORWAY, doorways);
+  record(registry, ROOM, rooms);
   return registry;
 }

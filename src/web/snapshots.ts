@@ -20,10 +20,11 @@ export class Snapshots {
       broker_connected: broker.connected,
       sensors: bridge.sensors.map((sensor) => sensorView(sensor, this.overheard.get(sensor) ?? {})),
       doorways: bridge.doorways.map(({ name, slug, counts }) => ({ name, slug, ...counts })),
+      rooms: bridge.rooms.map(({ name, slug, counts }) => ({ name, slug, count: counts.count })),
     };
   }
 
-  /** Until it is cancelled, also keeps what the sensors only announce. This is all the work that a frame causes. */
+  /** Until it is cancelled, also keeps what the sensors only announce. */
   watch(): Cancel {
     const cancels = this.daemon.bridge.sensors.map((sensor) => this.overhear(sensor));
     return () => {

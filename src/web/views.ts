@@ -87,10 +87,13 @@ export interface SettingView {
   value: boolean | number | string | Record<string, number>;
 }
 
-export interface DoorwayView {
+export interface CountView {
   name: string;
   slug: string;
   count: number;
+}
+
+export interface DoorwayView extends CountView {
   entered: number;
   left: number;
 }
@@ -103,4 +106,5 @@ export interface Snapshot {
   broker_connected: boolean;
   sensors: SensorView[];
   doorways: DoorwayView[];
+  rooms: CountView[];
 }

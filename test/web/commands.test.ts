@@ -96,4 +96,16 @@ describe('commands over HTTP', () => {
     expect(json.doorways).to.deep.equal([{ name: 'Küche', slug: 'kuche', count: 3, entered: 0, left: 0 }]);
     expect((await post('doorways/kuche/set/count', { value: -1 })).json.error).to.include('value must be');
   });
+
+  it("corrects a room's count, which is a metric too", async () => {
+    const config = {
+      doorways: [{ name: 'door', outer: 'a', inner: 'b' }],
+      rooms: [{ name: 'Küche', inside_of: ['door'] }],
+    };
+    const { post, ask } = await startSite({ wiring: wiringOf(2), config });
+    const { json } = await post('rooms/kuche/set/count', { value: 2 });
+    expect(json.rooms).to.deep.equal([{ name: 'Küche', slug: 'kuche', count: 2 }]);
+    expect((await ask('/metrics')).body).to.include('tof2mqtt_room_people{room="Küche"} 2');
+    expect((await post('doorways/kuche/set/count', { value: 2 })).status).to.equal(404);
+  });
 });

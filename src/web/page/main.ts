@@ -1,7 +1,7 @@
 import type { Snapshot } from '../views.ts';
+import { CountCard } from './count-card.ts';
 import { Daemon } from './daemon.ts';
 import { find, sentence, setText } from './dom.ts';
-import { DoorwayCard } from './doorway-card.ts';
 import { SensorCard } from './sensor-card.ts';
 
 const main = find(document, 'main');
@@ -13,7 +13,7 @@ const daemon = new Daemon({ onSnapshot, onLost, onLocked });
 
 let layout: string | undefined;
 let sensors: SensorCard[] = [];
-let doorways: DoorwayCard[] = [];
+let counts: CountCard[] = [];
 
 function showLink(link: HTMLElement, text: string, up: boolean): void {
   setText(link, text);
@@ -23,14 +23,17 @@ function showLink(link: HTMLElement, text: string, up: boolean): void {
 /** The daemon may come back with another configuration. */
 function layOut(snapshot: Snapshot): void {
   const names = (items: { name: string }[]): string[] => items.map(({ name }) => name);
-  const wanted = JSON.stringify([names(snapshot.sensors), names(snapshot.doorways)]);
+  const wanted = JSON.stringify([snapshot.sensors, snapshot.doorways, snapshot.rooms].map(names));
   if (wanted === layout) return;
   layout = wanted;
   for (const card of sensors) card.destroy();
   sensors = snapshot.sensors.map((sensor) => new SensorCard(sensor, daemon));
-  doorways = snapshot.doorways.map((doorway) => new DoorwayCard(doorway, daemon.send));
+  counts = [
+    ...snapshot.doorways.map((doorway) => new CountCard('doorway', doorway, daemon.send)),
+    ...snapshot.rooms.map((room) => new CountCard('room', room, daemon.send)),
+  ];
   find(main, '.sensors').replaceChildren(...sensors.map(({ root }) => root));
-  find(main, '.doorways').replaceChildren(...doorways.map(({ root }) => root));
+  find(main, '.counts').replaceChildren(...counts.map(({ root }) => root));
 }
 
 function onSnapshot(snapshot: Snapshot): void {
@@ -43,7 +46,7 @@ function onSnapshot(snapshot: Snapshot): void {
   showLink(brokerLink, snapshot.broker_connected ? 'Broker' : 'No broker', snapshot.broker_connected);
   layOut(snapshot);
   sensors.forEach((card, index) => card.show(snapshot.sensors[index], snapshot.uptime_ms));
-  doorways.forEach((card, index) => card.show(snapshot.doorways[index]));
+  [...snapshot.doorways, ...snapshot.rooms].forEach((view, index) => counts[index].show(view));
 }
 
 function freeze(state: string, notice: string): void {
