@@ -119,8 +119,8 @@ describe('the live view in Chromium', () => {
 
   it('shows names as text', async () => {
     expect(await page.locator('.sensor > header h2').allInnerTexts()).to.deep.equal(['hall', MARKUP]);
-    expect(await page.locator('.zone strong').allInnerTexts()).to.deep.equal(['door', MARKUP]);
-    expect(await page.locator('.doorway .name').innerText()).to.equal(MARKUP);
+    expect(await page.locator('.lane strong').allInnerTexts()).to.deep.equal(['door', MARKUP]);
+    expect(await page.locator('.count-card .name').innerText()).to.equal(MARKUP);
     expect(await page.locator('main img').count()).to.equal(0);
   });
 
@@ -133,10 +133,10 @@ describe('the live view in Chromium', () => {
 
     board.setScene(0, { objects: [{ mm: 750, reflectance: 0.3, fill: 0.4 }, WALL] });
     await shows(hall.locator('header'), /7[45]\d mm\s+Presence/);
-    await shows(hall.locator('.zone'), /occupied/);
+    await shows(hall.locator('.lane'), /occupied/);
     await until(async () => (await shareOf(histogram, 'foreground')) > 0);
     board.setScene(0, { objects: [WALL] });
-    await shows(hall.locator('.zone'), /clear/);
+    await shows(hall.locator('.lane'), /clear/);
     expect(await shareOf(timeline, 'foreground')).to.be.above(0);
   });
 
@@ -149,7 +149,7 @@ describe('the live view in Chromium', () => {
     await page.mouse.move(x + (300 / Number(await edge.getAttribute('aria-valuemax'))) * width, y + 40, { steps: 3 });
     await page.mouse.up();
     await doorSettings(({ max_mm }) => max_mm === 1500);
-    await shows(hall.locator('.zone'), /300 to 1500 mm/);
+    await shows(hall.locator('.lane'), /300 to 1500 mm/);
   });
 
   it('moves an edge by keyboard', async () => {
@@ -166,7 +166,7 @@ describe('the live view in Chromium', () => {
     await page.mouse.move(x + 300, y);
     await page.mouse.up();
     await shows(hall.locator('.refusal'), /Not changed: .*must be above min_mm/);
-    await shows(hall.locator('.zone'), /410 to 1500 mm/);
+    await shows(hall.locator('.lane'), /410 to 1500 mm/);
   });
 
   it('fits a phone, in the dark, where an edge moves by touch', async () => {
@@ -179,7 +179,7 @@ describe('the live view in Chromium', () => {
     for (const step of [20, 40]) await touch('touchMove', { x: x - step, y });
     await touch('touchEnd');
     const { zones } = await doorSettings(({ max_mm }) => max_mm < 1200);
-    await shows(hall.locator('.zone'), new RegExp(`410 to ${zones.door.max_mm} mm`));
+    await shows(hall.locator('.lane'), new RegExp(`410 to ${zones.door.max_mm} mm`));
 
     expect(await phone.evaluate(() => document.documentElement.scrollWidth)).to.equal(PHONE.viewport.width);
     const red = (on) => on.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)));
@@ -211,7 +211,7 @@ describe('the live view in Chromium', () => {
     await hall.getByRole('button', { name: 'Relearn background' }).click();
     await shows(hall.locator('.badge'), /Learning background/);
     await page.getByRole('button', { name: 'One person more' }).click();
-    await shows(page.locator('.doorway'), /0 entered, 0 left[^]*1 inside/);
+    await shows(page.locator('.count-card'), /0 entered, 0 left[^]*1 inside/);
   });
 
   it('says that a sensor is offline, and why', async () => {

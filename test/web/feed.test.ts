@@ -46,14 +46,14 @@ describe('the feed of snapshots', () => {
     expect(new Set(bins)).to.deep.equal(new Set([16]));
   });
 
-  it('listens to the sensors only while someone watches', async () => {
+  it('listens to the readings only while someone watches', async () => {
     const { watch, ask, sensors, clock } = await startSite();
     const listeners = () =>
       [sensors[0], sensors[0].calibrator].flatMap((each) => each.eventNames().flatMap((name) => each.listeners(name)));
     const idle = listeners();
     for (const path of ['/', '/metrics', '/healthz', '/api/state']) await ask(path);
     expect(listeners()).to.deep.equal(idle);
-    expect(sensors[0].listenerCount('reading') + sensors[0].listenerCount('frame')).to.equal(0);
+    expect(sensors[0].listenerCount('reading')).to.equal(0);
 
     const [first, second] = [await watch(), await watch()];
     expect(sensors[0].listenerCount('reading')).to.equal(1);
