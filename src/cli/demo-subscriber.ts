@@ -26,7 +26,11 @@ export function showReadings({ mqtt, bridge_id: id }: Config): void {
   const topics = new Topics(mqtt.base_topic, id ?? '');
   const client = connect({ ...connectOptions(mqtt).options, reconnectOnConnackError: true });
   client.on('error', () => undefined);
-  client.subscribe([topics.sensor('+', 'state'), topics.sensor('+', 'event'), topics.doorway('+', 'state')]);
+  client.subscribe([
+    topics.sensor('+', 'state'),
+    topics.sensor('+', 'event'),
+    topics.counter({ kind: 'doorway', slug: '+' }, 'state'),
+  ]);
   client.on('message', (topic, payload) => {
     const summary = payload.length > 0 && summarise(payload.toString());
     if (summary) console.log(`${topic.padEnd(38)}${summary}`);
