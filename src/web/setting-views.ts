@@ -10,7 +10,7 @@ export function settingViews(config: SensorConfig): SettingView[] {
     return {
       path,
       label: field.label ?? key,
-      doc: field.doc.replaceAll('`', ''),
+      doc: field.doc.replace(/`([^`]*)`/g, '“$1”'),
       advanced: field.advanced ?? false,
       zone: zone === undefined ? null : config.zones[zone].name,
       // Only the region has no control of its own.

@@ -1,8 +1,6 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { expect } from 'chai';
-import { chromium } from 'playwright-core';
-import { cleanUp, defer } from '../support/cleanup.ts';
+import { centreOf, openPage, PHONE, shareOf, shows, startChromium, swipe } from '../support/browser.ts';
+import { cleanUp } from '../support/cleanup.ts';
 import { configFile, startProgram } from '../support/program.ts';
 import { sensorConfig, startRig } from '../support/rig.ts';
 import { startAedes, subscribe } from '../support/subscriber.ts';
@@ -15,41 +13,6 @@ const WIRING = [
   { xshut: 17, interrupt: 27, scene: { objects: [WALL] } },
   { xshut: 22, interrupt: 23, scene: { objects: [{ mm: 500 }] }, part: { uid: '00000000000000b2', offsetErrorMm: 30 } },
 ];
-const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: 'dark' };
-
-async function startChromium() {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-  const executablePath = process.env.CHROMIUM ?? onPath.find((file) => existsSync(file));
-  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to a browser of its family.');
-  const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-  defer(() => browser.close());
-  return browser;
-}
-
-const shows = (locator, pattern) => {
-  let text;
-  return until(
-    async () => pattern.test((text = await locator.innerText())),
-    () => `${pattern} in "${text}"`,
-  );
-};
-
-async function centreOf(locator) {
-  await locator.scrollIntoViewIfNeeded();
-  const { x, y, width, height } = await locator.boundingBox();
-  return { x: x + width / 2, y: y + height / 2 };
-}
-
-/** The share of a plot's pixels that have one of the style sheet's colours. */
-const shareOf = (plot, colour) =>
-  plot.locator('canvas').evaluate((canvas, colour) => {
-    const hex = getComputedStyle(canvas).getPropertyValue(`--${colour}`);
-    const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-    let count = 0;
-    for (let at = 0; at < data.length; at += 4) count += wanted.every((value, index) => data[at + index] === value);
-    return count / (data.length / 4);
-  }, colour);
 
 describe('the live view in Chromium', () => {
   let browser, board, client, daemon, file, url, page, hall;
@@ -60,19 +23,7 @@ describe('the live view in Chromium', () => {
     [, url] = await daemon.printed(/live view at (http:\S+\/)/);
   }
 
-  async function open(address, options) {
-    const opened = await browser.newPage(options);
-    opened.on('pageerror', (error) => troubles.push(error.message));
-    opened.on('dialog', () => troubles.push('a name ran as a script'));
-    // The tests cause refusals and outages, which the browser reports too.
-    opened.on('console', (message) => {
-      if (message.type() === 'error' && !/status of 4(01|22)|net::ERR_/.test(message.text()))
-        troubles.push(message.text());
-    });
-    opened.on('request', (request) => request.url().startsWith(address) || troubles.push(request.url()));
-    await opened.goto(address);
-    return opened;
-  }
+  const open = (address, options) => openPage(browser, address, troubles, options);
 
   async function signIn(on, token) {
     await on.getByLabel('Token').fill(token);
@@ -173,11 +124,7 @@ describe('the live view in Chromium', () => {
     const phone = await open(url, PHONE);
     await signIn(phone, TOKEN);
     const { x, y } = await centreOf(edgeOf(phone, 'far'));
-    const screen = await phone.context().newCDPSession(phone);
-    const touch = (type, ...touchPoints) => screen.send('Input.dispatchTouchEvent', { type, touchPoints });
-    await touch('touchStart', { x, y });
-    for (const step of [20, 40]) await touch('touchMove', { x: x - step, y });
-    await touch('touchEnd');
+    await swipe(phone, { x, y }, { x: x - 40, y });
     const { zones } = await doorSettings(({ max_mm }) => max_mm < 1200);
     await shows(hall.locator('.lane'), new RegExp(`410 to ${zones.door.max_mm} mm`));
 

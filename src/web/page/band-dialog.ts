@@ -42,7 +42,7 @@ export class BandDialog {
     this.edited = isNew ? undefined : band;
     find<HTMLFormElement>(root, 'form').reset();
     if (!isNew && !isZone(band)) this.ignored.checked = true;
-    setText(find(root, 'h2'), isNew ? 'New band' : isZone(band) ? `Zone ${band.name}` : 'Ignored band');
+    setText(find(root, 'h2'), isNew ? 'New zone or ignored band' : isZone(band) ? `Zone ${band.name}` : 'Ignored band');
     setText(find(root, '.primary'), isNew ? 'Add' : 'Save');
     setText(find(root, '.notice'), '');
     find(root, '.kinds').hidden = !isNew;

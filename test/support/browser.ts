@@ -1,0 +1,66 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { defer } from './cleanup.ts';
+import { until } from './wait.ts';
+
+export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: 'dark' };
+
+export async function startChromium() {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const executablePath = process.env.CHROMIUM ?? onPath.find((file) => existsSync(file));
+  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to a browser of its family.');
+  const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  defer(() => browser.close());
+  return browser;
+}
+
+export const shows = (locator, pattern) => {
+  let text;
+  return until(
+    async () => pattern.test((text = await locator.innerText())),
+    () => `${pattern} in "${text}"`,
+  );
+};
+
+export async function centreOf(locator) {
+  await locator.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await locator.boundingBox();
+  return { x: x + width / 2, y: y + height / 2 };
+}
+
+/** The share of a plot's pixels that have one of the style sheet's colours. */
+export const shareOf = (plot, colour) =>
+  plot.locator('canvas').evaluate((canvas, colour) => {
+    const hex = getComputedStyle(canvas).getPropertyValue(`--${colour}`);
+    const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    let count = 0;
+    for (let at = 0; at < data.length; at += 4) count += wanted.every((value, index) => data[at + index] === value);
+    return count / (data.length / 4);
+  }, colour);
+
+/** Adds to `troubles` each error of the page, and each request that leaves its address. */
+export async function openPage(browser, address, troubles, options) {
+  const opened = await browser.newPage(options);
+  opened.on('pageerror', (error) => troubles.push(error.message));
+  opened.on('dialog', () => troubles.push('a name ran as a script'));
+  // The tests cause refusals and outages, which the browser reports too.
+  opened.on('console', (message) => {
+    if (message.type() === 'error' && !/status of 4(01|22)|net::ERR_/.test(message.text()))
+      troubles.push(message.text());
+  });
+  opened.on('request', (request) => request.url().startsWith(address) || troubles.push(request.url()));
+  await opened.goto(address);
+  return opened;
+}
+
+export async function swipe(page, from, to) {
+  const screen = await page.context().newCDPSession(page);
+  const touch = (type, ...touchPoints) => screen.send('Input.dispatchTouchEvent', { type, touchPoints });
+  await touch('touchStart', from);
+  for (const share of [0.5, 1]) {
+    await touch('touchMove', { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) });
+  }
+  await touch('touchEnd');
+}
