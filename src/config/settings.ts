@@ -55,7 +55,7 @@ export function withValue(config: SensorConfig, setting: Setting, value: unknown
   return changed;
 }
 
-export function findSetting(config: SensorConfig, path: string): Setting {
+function findSetting(config: SensorConfig, path: string): Setting {
   const settings = settingsOf(config);
   const found = settings.find((setting) => setting.path === path);
   if (found) return found;
@@ -64,7 +64,7 @@ export function findSetting(config: SensorConfig, path: string): Setting {
 }
 
 /** A copy with one setting changed, or a Refusal. A mapping, such as `{"left": 4}`, changes only the keys it has. */
-export function changeSetting(config: SensorConfig, setting: Setting, value: unknown): SensorConfig {
+function changeSetting(config: SensorConfig, setting: Setting, value: unknown): SensorConfig {
   const current = valueOf(config, setting);
   const merged = isMapping(current) && isMapping(value) ? { ...current, ...value } : value;
   const changed = withValue(config, setting, parseNamed(setting.path, setting.field, merged));

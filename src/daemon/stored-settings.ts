@@ -3,7 +3,7 @@ import { readBands, type Bands } from '../config/bands.ts';
 import { bandFaults, levelFaults } from '../config/conflicts.ts';
 import { Refusal } from '../config/formats.ts';
 import { MAX_ZONES, type SensorConfig, type ZoneConfig } from '../config/sensor-schema.ts';
-import { settingsOf, valueOf, withValue, type Setting } from '../config/settings.ts';
+import { settingsOf, valueOf, withValue } from '../config/settings.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 import type { StoredSetting } from './state.ts';
@@ -17,11 +17,6 @@ const keyOf = ({ name }: SensorConfig, path: string): string => `${slugOf(name)}
 
 const notIn = (others: readonly ZoneConfig[], zones: readonly ZoneConfig[]): ZoneConfig[] =>
   zones.filter((zone) => !others.some(({ name }) => name === zone.name));
-
-export function storeSetting(store: Store, configured: SensorConfig, setting: Setting, value: unknown): void {
-  const stored = { value, configured: valueOf(configured, setting) };
-  store.set(keyOf(configured, setting.path), isDeepStrictEqual(value, stored.configured) ? undefined : stored);
-}
 
 /** Stores all in which the configuration in force differs from the file's. */
 export function storeChanges(store: Store, configured: SensorConfig, config: SensorConfig): void {

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { expect } from 'chai';
-import { openPage, PHONE, shows, startChromium, swipe } from '../support/browser.ts';
+import { openPage, PHONE, shows, swipe } from '../support/browser.ts';
+import { startChromium } from '../support/chromium.ts';
 import { cleanUp, defer } from '../support/cleanup.ts';
 import { configFile, runProgram, startProgram } from '../support/program.ts';
 import { sensorConfig, startRig } from '../support/rig.ts';

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { centreOf, openPage, PHONE, shareOf, shows, startChromium, swipe } from '../support/browser.ts';
+import { centreOf, openPage, PHONE, shareOf, shows, swipe } from '../support/browser.ts';
+import { startChromium } from '../support/chromium.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { configFile, startProgram } from '../support/program.ts';
 import { sensorConfig, startRig } from '../support/rig.ts';
