@@ -5,18 +5,20 @@ import { STEP_NAMES, type Step } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
 import { OPTIONS, type Config } from '../config/schema.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
+import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { sameName } from '../text/slug.ts';
 import { VERSION } from '../text/version.ts';
+import type { AppOptions } from './app.ts';
 import type { CalibrateOptions } from './calibrate.ts';
 import { describeCopy } from './copy.ts';
 import { stopSignal, UsageError } from './exit.ts';
 import type { RecordOptions } from './record.ts';
+import type { SetupOptions } from './setup.ts';
 
 // Each command's code is loaded when it runs, so that the daemon starts without the others'.
 
-const SYSTEM_CONFIG_FILE = '/etc/tof2mqtt/config.yaml';
 const DATA_STEPS = ['show', 'export', 'import', 'reset'];
 
 const parsed =
@@ -37,12 +39,13 @@ function flagsOf(command: Command): Record<string, string> {
   >;
 }
 
+const namedFileOf = (command: Command): string | undefined =>
+  command.optsWithGlobals<{ config?: string }>().config ?? (process.env.TOF2MQTT_CONFIG || undefined);
+
 async function configOf(command: Command): Promise<Config> {
   const { loadConfig } = await import('../config/load.ts');
-  const { env } = process;
-  const { config = env.TOF2MQTT_CONFIG || undefined } = command.optsWithGlobals<{ config?: string }>();
-  const file = config ?? (existsSync(SYSTEM_CONFIG_FILE) ? SYSTEM_CONFIG_FILE : undefined);
-  return loadConfig({ file, env, flags: flagsOf(command) });
+  const file = namedFileOf(command) ?? (existsSync(SYSTEM_CONFIG_FILE) ? SYSTEM_CONFIG_FILE : undefined);
+  return loadConfig({ file, env: process.env, flags: flagsOf(command) });
 }
 
 function requireSensor({ sensors }: Config, name: string): void {
@@ -99,6 +102,14 @@ export async function runProgram(argv: string[]): Promise<number> {
     return run(config, stop);
   }).allowExcessArguments();
 
+  command('setup', 'find the sensors, try the broker, write the configuration and start the service', async (self) => {
+    const [stop, options] = [stopSignal(), { ...self.opts<SetupOptions>(), config: namedFileOf(self) }];
+    return (await import('./setup.ts')).setup(options, flagsOf(self), stop);
+  })
+    .option('-y, --yes', 'ask nothing. Name the broker with --mqtt URL')
+    .option('--xshut <pins>', 'the BCM numbers of the pins that have an XSHUT wire, such as 17,22')
+    .option('--no-service', 'leave systemd alone');
+
   command('demo', 'run the daemon on two simulated sensors, with an embedded broker', async (self) => {
     const stop = stopSignal();
     return (await import('./demo.ts')).demo(flagsOf(self), stop);
@@ -119,6 +130,13 @@ export async function runProgram(argv: string[]): Promise<number> {
   command('install-service', 'install the systemd service, or bring it up to date', async (self) =>
     (await import('./install-service.ts')).installService(self.optsWithGlobals()),
   ).option('--root <folder>', 'install into a system that is mounted there, and start nothing');
+
+  command('app', "run the daemon as a Home Assistant app, on the Supervisor's options and broker", async (self) => {
+    const [stop, options] = [stopSignal(), { ...self.opts<AppOptions>(), config: namedFileOf(self) }];
+    return (await import('./app.ts')).app(options, flagsOf(self), stop);
+  })
+    .option('--data <folder>', 'where options.json and the state are', '/data')
+    .option('--supervisor <url>', "the Supervisor's API", 'http://supervisor');
 
   command('calibrate <sensor>', 'calibrate a sensor, or manage its calibration', (self) =>
     calibrateCommand(self, stopSignal()),

@@ -1,0 +1,125 @@
+import { accessSync, constants, existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { isatty } from 'node:tty';
+import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
+import type { Config } from '../config/schema.ts';
+import { linuxBoard } from '../hardware/linux-board.ts';
+import { converse } from '../setup/conversation.ts';
+import { Cancelled, readAnswer, UNATTENDED, type Dialogue } from '../setup/dialogue.ts';
+import { Draft } from '../setup/draft.ts';
+import { enterGivenKeys } from '../setup/given-keys.ts';
+import { controlService, lastingFaults, serviceIsActive } from '../setup/service.ts';
+import { xshutPins } from '../setup/xshut-pins.ts';
+import { messageOf } from '../text/quote.ts';
+import { systemClock as clock } from '../time/clock.ts';
+import { Exit, UsageError } from './exit.ts';
+import { installUnit, protectConfig } from './install-service.ts';
+
+export interface SetupOptions {
+  config?: string;
+  yes?: boolean;
+  service: boolean;
+  xshut?: string;
+}
+
+/** So that nobody answers every question in vain. */
+function requireRights(file: string): void {
+  if (file === SYSTEM_CONFIG_FILE && process.getuid?.() !== 0) throw new Error('It needs root: sudo tof2mqtt setup');
+  let folder = dirname(file);
+  while (!existsSync(folder)) folder = dirname(folder);
+  try {
+    accessSync(folder, constants.W_OK);
+  } catch (cause) {
+    throw new Error(`${folder} cannot be written. Use sudo, or name another file with --config`, { cause });
+  }
+}
+
+function checkXshutFlag(text: string, { sensors }: Config): void {
+  try {
+    readAnswer(xshutPins(sensors.map(({ bus }) => bus)), text);
+  } catch (cause) {
+    throw new UsageError(`--xshut: ${messageOf(cause)}.`, { cause });
+  }
+}
+
+function whereToLook({ homeassistant, mqtt, sensors }: Config): string {
+  if (!homeassistant.discovery) return `The readings go to the topics under ${mqtt.base_topic}/.`;
+  const names = sensors.map(({ name }) => name).join(', ');
+  return `In Home Assistant, open Settings > Devices & services > MQTT, and look for ${names}.`;
+}
+
+async function startService(dialogue: Dialogue, draft: Draft): Promise<boolean> {
+  installUnit();
+  protectConfig(draft.file);
+  controlService('restart');
+  const faults = await lastingFaults(draft.config().state_dir, clock);
+  for (const { subject, text } of faults) dialogue.warn(`${subject}: ${text}.`);
+  if (faults.length === 0) dialogue.say('The service runs, and starts at boot.');
+  return faults.every(({ subject }) => subject !== 'daemon');
+}
+
+/** A service that is installed already must be able to read its file at the next boot. */
+function openToService(file: string): void {
+  try {
+    protectConfig(file);
+  } catch {
+    // There is no service, so the file stays root's alone.
+  }
+}
+
+/** Asks what it cannot find out, writes the configuration and starts the service. */
+export async function setup(
+  options: SetupOptions,
+  flags: Record<string, string>,
+  signal: AbortSignal,
+): Promise<number> {
+  if (!options.yes && !(isatty(0) && isatty(1))) {
+    throw new UsageError(
+      'setup asks questions, and there is no terminal here. Run it in one, or add --yes --mqtt URL.',
+    );
+  }
+  const file = resolve(options.config ?? SYSTEM_CONFIG_FILE);
+  const withService = options.service && file === SYSTEM_CONFIG_FILE;
+  requireRights(file);
+  const draft = new Draft(file);
+  enterGivenKeys(draft, flags, process.env);
+  checkXshutFlag(options.xshut ?? '', draft.config());
+
+  // A dropped SSH connection must not leave the service paused.
+  const hangUp = new AbortController();
+  process.on('SIGHUP', () => hangUp.abort());
+  for (const stream of [process.stdin, process.stdout]) stream.on('error', () => hangUp.abort());
+  const stop = AbortSignal.any([signal, hangUp.signal]);
+  const dialogue = options.yes ? UNATTENDED : (await import('../setup/terminal.ts')).terminalDialogue(stop);
+  const resume = (): void => controlService('start');
+  const pause = (): void => {
+    process.once('exit', resume);
+    controlService('stop');
+  };
+
+  try {
+    const session = { dialogue, board: linuxBoard(draft.config().gpio.driver), clock, stop };
+    const pauseService = withService && serviceIsActive() ? pause : undefined;
+    const boot = await converse(session, { draft, xshut: options.xshut, pauseService });
+    if (boot) dialogue.say(boot.carryOut());
+    if (boot?.enablesI2c) {
+      dialogue.end('A reboot is needed. Run "sudo reboot", and then "sudo tof2mqtt setup" again.');
+      return Exit.Failure;
+    }
+    dialogue.say((await draft.save()) ? `Wrote ${file}.` : `${file} needs no change.`);
+    process.off('exit', resume);
+    if (withService && !(await startService(dialogue, draft))) return Exit.Failure;
+    if (!withService && file === SYSTEM_CONFIG_FILE) openToService(file);
+    const next = [
+      !withService && `No service was started. Run it with: tof2mqtt --config ${JSON.stringify(file)}`,
+      boot && 'The faster bus needs a reboot: sudo reboot',
+      whereToLook(draft.config()),
+    ];
+    dialogue.end(next.filter(Boolean).join('\n'));
+    return Exit.Ok;
+  } catch (error) {
+    if (!(error instanceof Cancelled)) throw error;
+    dialogue.end('Nothing was changed.');
+    return Exit.Failure;
+  }
+}

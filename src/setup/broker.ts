@@ -1,0 +1,74 @@
+import { existsSync } from 'node:fs';
+import { unescape } from 'node:querystring';
+import { brokerUrl, scalar, text } from '../config/formats.ts';
+import { checkBroker } from '../doctor/broker.ts';
+import type { Finding } from '../doctor/finding.ts';
+import { connectOptions } from '../mqtt/connect-options.ts';
+import type { Clock } from '../time/clock.ts';
+import type { Dialogue } from './dialogue.ts';
+import type { Draft } from './draft.ts';
+
+const USUAL_BROKER = 'homeassistant.local';
+/** What the unit gives the service as its password, when the file has none. */
+const CREDENTIAL = '/etc/credstore/tof2mqtt.mqtt_password';
+
+const textOrNone = scalar(text.allowed, (typed) => (typed.trim() === '' ? null : text.parse(typed.trim())));
+
+export function setPassword(draft: Draft, password: string | null): void {
+  draft.set(['mqtt', 'password_file'], null);
+  draft.set(['mqtt', 'password'], password);
+}
+
+/** A login in the URL goes to the keys of its own, which would otherwise win over it. */
+export function setUrl(draft: Draft, href: string): void {
+  const url = new URL(href);
+  const { username, password } = url;
+  url.username = url.password = '';
+  draft.set(['mqtt', 'url'], url.href);
+  if (username) draft.set(['mqtt', 'username'], unescape(username));
+  if (password) setPassword(draft, unescape(password));
+}
+
+async function askBroker(dialogue: Dialogue, draft: Draft): Promise<void> {
+  const usual = draft.has(['mqtt', 'url']) ? connectOptions(draft.config().mqtt).shownUrl : USUAL_BROKER;
+  const url = await dialogue.ask('Where is the MQTT broker? A host name, an address or a URL.', brokerUrl, usual);
+  if (url !== usual) setUrl(draft, url);
+  if (new URL(url).password) return;
+
+  const { options } = connectOptions(draft.config().mqtt);
+  const question = "Its user name, if it needs one. Home Assistant's Mosquitto takes any Home Assistant user.";
+  const username = await dialogue.edit(question, textOrNone, options.username ?? '');
+  draft.set(['mqtt', 'username'], username);
+  if (username === null) return setPassword(draft, null);
+  const password = await dialogue.askSecret(`Its password.${options.password ? ' Enter keeps the last one.' : ''}`);
+  if (password) setPassword(draft, password);
+}
+
+async function tryBroker(dialogue: Dialogue, draft: Draft, clock: Clock): Promise<Finding> {
+  const config = draft.config();
+  if (connectOptions(config.mqtt).options.password === undefined && existsSync(CREDENTIAL)) {
+    config.mqtt.password_file = CREDENTIAL;
+  }
+  dialogue.flash('Trying the broker…');
+  return checkBroker(config.mqtt, clock).finally(() => dialogue.flash(''));
+}
+
+/** Ends with a broker in the draft that works, or that the user wants all the same. */
+export async function settleBroker(dialogue: Dialogue, draft: Draft, clock: Clock): Promise<void> {
+  let asking = dialogue.attended && !draft.has(['mqtt', 'url']);
+  for (; ; asking = true) {
+    if (asking) await askBroker(dialogue, draft);
+    const { verdict, text } = await tryBroker(dialogue, draft, clock);
+    if (verdict !== 'fault') {
+      dialogue.say(`The broker ${text}.`);
+      if (asking || (await dialogue.confirm('Keep this broker?'))) return;
+    } else if (dialogue.attended) {
+      dialogue.warn(`The broker ${text}.`);
+      if (!(await dialogue.confirm('Try again? With No, these settings are kept as they are.'))) return;
+    } else {
+      throw new Error(
+        `The broker ${text}.\n--mqtt URL, --mqtt-username and --mqtt-password name the broker and login.`,
+      );
+    }
+  }
+}
