@@ -9,9 +9,11 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Chip } from '../../src/simulator/chip.ts';
+import { serveBuses } from './buses.js';
 import { gpiochipFile } from './cdev.js';
-import { Bus, i2cFile } from './i2c.js';
+import { CoreClock, readConfig, serveDeviceTree } from './firmware.js';
 import { serveSocket, Tree } from './server.js';
+import { Stranger } from './strangers.js';
 import { serveSysfs } from './sysfs.js';
 import { Line, Sensor } from './wires.js';
 import { ERRNO, now } from './protocol.js';
@@ -49,7 +51,20 @@ async function buildShim() {
 }
 
 /** Starts a board; docs/development.md describes the options and what is returned. */
-export async function startBoard({ model = 'pi4', gpio = 'both', i2cHz = 400000, sensors: wiring = [] } = {}) {
+export async function startBoard({
+  model = 'pi4',
+  gpio = 'both',
+  i2cHz = 400000,
+  sensors: wiring = [],
+  strangers = [],
+  kernelOwned = [],
+  multiplexer,
+  name,
+  routes = {},
+  coreClock = {},
+  configTxt = [],
+  udevMs = 0,
+} = {}) {
   if (!Object.hasOwn(MODELS, model)) throw new Error(`model must be one of ${Object.keys(MODELS).join(', ')}`);
   if (!['both', 'sysfs', 'cdev'].includes(gpio)) throw new Error('gpio must be one of both, sysfs, cdev');
   if (!(i2cHz >= 0)) throw new Error('i2cHz must be 0 or more');
@@ -75,20 +90,25 @@ export async function startBoard({ model = 'pi4', gpio = 'both', i2cHz = 400000,
     failure.count--;
     return failure.code;
   }
-  const busNumbers = [1, ...wiring.map(({ bus = 1 }) => bus)];
-  const buses = new Map(busNumbers.map((number) => [number, new Bus(number, i2cHz, transfers, injectedError)]));
-  const sensors = wiring.map(({ bus = 1, xshut, interrupt, part, scene, seed }, i) => {
-    const sensor = new Sensor(new Chip({ part, scene, seed: seed ?? i + 1 }), lineOf(xshut), lineOf(interrupt));
-    buses.get(bus).sensors.push(sensor);
-    return sensor;
-  });
+  const sensors = wiring.map(
+    ({ xshut, interrupt, part, scene, seed }, i) =>
+      new Sensor(new Chip({ part, scene, seed: seed ?? i + 1 }), lineOf(xshut), lineOf(interrupt)),
+  );
 
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'tof-rig-'));
   const removeFolder = () => fs.rmSync(folder, { recursive: true, force: true });
   process.on('exit', removeFolder);
   const tree = new Tree(folder);
-  for (const [number, bus] of buses) tree.add(`/dev/i2c-${number}`, () => i2cFile(bus));
-  if (gpio !== 'cdev') serveSysfs(tree, gpiochips);
+  const config = readConfig(configTxt);
+  const core = new CoreClock(tree, coreClock, config.steady);
+  const speed = () => (config.hz ?? i2cHz) * core.share;
+  const devices = [
+    ...sensors.map((sensor, i) => [sensor, wiring[i]]),
+    ...strangers.map((each) => [new Stranger(each.address, each.bytes), each]),
+  ];
+  const buses = serveBuses(tree, devices, { multiplexer, kernelOwned, config, speed, transfers, injectedError });
+  serveDeviceTree(tree, model, name, routes);
+  if (gpio !== 'cdev') serveSysfs(tree, gpiochips, udevMs);
   for (const gpiochip of gpio === 'sysfs' ? [] : gpiochips) {
     tree.add(`/dev/${gpiochip.name}`, () => gpiochipFile(gpiochip));
     tree.addDevice(`/sys/bus/gpio/devices/${gpiochip.name}`);
@@ -107,6 +127,7 @@ export async function startBoard({ model = 'pi4', gpio = 'both', i2cHz = 400000,
     interrupts: sensors.map(({ interrupts }) => interrupts),
     transfers,
     now,
+    touchedPins: () => header.filter(({ holder, wasHeld }) => holder || wasHeld).map(({ offset }) => offset),
     setScene(i, scene) {
       Object.assign(sensors[i].chip, { scene, sceneStart: now() });
     },
@@ -135,7 +156,7 @@ export async function startBoard({ model = 'pi4', gpio = 'both', i2cHz = 400000,
     },
     async close() {
       for (const socket of sockets) socket.destroy();
-      for (const { timer } of sensors) clearTimeout(timer);
+      for (const { timer } of [...sensors, core]) clearTimeout(timer);
       await new Promise((resolve) => server.close(resolve));
       process.off('exit', removeFolder);
       removeFolder();

@@ -23,6 +23,12 @@ export class Tree {
     this.openers.set(name, opener);
   }
 
+  /** Replaced in one step, as it may be read at any moment. */
+  addFile(name, content) {
+    fs.writeFileSync(`${this.folder}/draft`, content);
+    fs.renameSync(`${this.folder}/draft`, this.#place(name));
+  }
+
   /** A sysfs device: a link to a folder, as on a Pi. */
   addDevice(name, fixed = {}) {
     const target = `${this.folder}/devices${name}`;

@@ -144,8 +144,11 @@ static struct file file_of(int fd) {
 // Paths
 
 static int is_ours(const char *path) {
-  static const char *prefixes[] = { "/dev/i2c-", "/dev/gpiochip", "/sys/class/gpio", "/sys/bus/gpio" };
-  for (int i = 0; folder && path && i < 4; i++)
+  static const char *prefixes[] = {
+    "/dev/i2c-", "/dev/gpiochip", "/sys/class/gpio", "/sys/bus/gpio", "/sys/bus/i2c", "/sys/bus/platform", "/sys/bus/amba",
+    "/proc/device-tree", "/sys/devices/system/cpu/cpufreq", NULL
+  };
+  for (int i = 0; folder && path && prefixes[i]; i++)
     if (!strncmp(path, prefixes[i], strlen(prefixes[i]))) return 1;
   return 0;
 }

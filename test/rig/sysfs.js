@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { READ, WRITE, SEEK, ACTIVE_LOW, INPUT, OUTPUT, EDGES, refuse } from './protocol.js';
+import { READ, WRITE, SEEK, ACTIVE_LOW, INPUT, OUTPUT, EDGES, now, refuse } from './protocol.js';
 
 /** A sysfs attribute. As in the kernel, it is signalled from its opening, or an edge, until the next read. */
 function attributeFile({ show, store, watchers, exists = () => true }, socket) {
@@ -30,13 +30,15 @@ function attributeFile({ show, store, watchers, exists = () => true }, socket) {
   };
 }
 
-export function serveSysfs(tree, gpiochips) {
+export function serveSysfs(tree, gpiochips, udevMs) {
   const root = '/sys/class/gpio';
   const integer = (text) => (/^-?\d+$/.test(text) ? Number(text) : refuse('EINVAL'));
   const lineAt = (number) => gpiochips.map(({ base, lines }) => lines[number - base]).find(Boolean) ?? refuse('EINVAL');
-  const serve = (name, attribute) =>
+  const serve = (name, attribute, openFrom = 0) =>
     tree.add(`${root}/${name}`, (socket, flags) =>
-      attribute.show || flags & fs.constants.O_WRONLY ? attributeFile(attribute, socket) : refuse('EACCES'),
+      now() >= openFrom && (attribute.show || flags & fs.constants.O_WRONLY)
+        ? attributeFile(attribute, socket)
+        : refuse('EACCES'),
     );
 
   function exportLine(number) {
@@ -79,7 +81,7 @@ export function serveSysfs(tree, gpiochips) {
     };
     tree.addDevice(`${root}/gpio${number}`);
     for (const [name, attribute] of Object.entries(attributes)) {
-      serve(`gpio${number}/${name}`, { ...attribute, exists: () => line.holder === holder });
+      serve(`gpio${number}/${name}`, { ...attribute, exists: () => line.holder === holder }, now() + udevMs);
     }
   }
 

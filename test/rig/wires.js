@@ -45,6 +45,7 @@ export class Line {
   /** Direction, level and pull stay as they are. */
   release() {
     this.holder = undefined;
+    this.wasHeld = true;
     this.flags &= INPUT | OUTPUT;
   }
 
@@ -73,6 +74,10 @@ export class Sensor {
     chip.sceneStart = now();
     for (const line of [xshut, interrupt]) line?.sensors.push(this);
     this.plug(true);
+  }
+
+  answers(address, ms) {
+    return this.chip.answers(address, ms);
   }
 
   plug(plugged) {
