@@ -1,4 +1,5 @@
 import { closeSync, existsSync, openSync, statSync, writeFileSync } from 'node:fs';
+import { ConfigError } from '../config/config-error.ts';
 import type { Config } from '../config/schema.ts';
 import { messageOf } from '../text/quote.ts';
 import { Exit } from './exit.ts';
@@ -46,6 +47,7 @@ export async function record(
     if (frames >= mostFrames || performance.now() - startedAt >= seconds * 1000) enough.abort();
   };
   await withOwner(config, (owner) => owner('record', { sensor }, { onUpdate, signal })).catch((error) => {
+    if (error instanceof ConfigError) throw error;
     if (!signal.aborted) failure = error;
   });
 

@@ -98,6 +98,16 @@ describe('address sequencing', () => {
     });
   }
 
+  it('finds a sensor whose xshut_pin was taken out of the configuration', async () => {
+    const wiring = wiringOf(3);
+    const first = simulate({ wiring });
+    await first.allOnline();
+    await first.stop();
+    const second = simulate({ clock: first.clock, board: first.board, config: configOf(withoutXshut(wiring, 2)) });
+    await second.allOnline();
+    expectWalls(second);
+  });
+
   it('says where to look for a missing sensor, once, while the others run', async () => {
     const run = simulate({ wiring: wiringOf(3) });
     run.board.sensors[1].plug(false);
@@ -151,6 +161,13 @@ describe('address sequencing', () => {
     run.sensors[0].set('distance_mode', 'long');
     await run.clock.run(5000);
     expect(run.log.lines.filter((line) => !line.startsWith('info'))).to.be.empty;
+  });
+
+  it('leaves a sensor powered that it held in reset', async () => {
+    const { sensors, clock, stop, board } = simulate({ wiring: [{ xshut: 4, part: { moduleType: 0xcc } }] });
+    await clock.until(() => sensors[0].health.fault && !board.sensors[0].chip.powered);
+    await stop();
+    expect(board.sensors[0].chip.powered).to.equal(true);
   });
 
   it('stops the chips and frees the pins', async () => {

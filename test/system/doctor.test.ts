@@ -2,46 +2,15 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { cleanUp, defer, scratchFolder } from '../support/cleanup.ts';
+import { bench, DESK, HALL, SHELF } from '../support/doctor.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
-import { configFile, runProgram, startProcess, startProgram } from '../support/program.ts';
-import { sensorConfig, startRig } from '../support/rig.ts';
+import { runProgram, startProcess } from '../support/program.ts';
+import { startOwnRig } from '../support/rig.ts';
 import { freePort } from '../support/wait.ts';
-
-const NAMES = ['hall', 'desk', 'shelf', 'porch'];
-const [HALL, DESK, SHELF] = [{ xshut: 17, interrupt: 27 }, { xshut: 22, interrupt: 23 }, { interrupt: 24 }];
-const THREE = [HALL, DESK, SHELF];
-
-/** A board that is wired as `wired`, and a configuration that believes `told`. */
-async function bench({ told = THREE, wired = told, settings = {}, config = {}, rig = {} } = {}) {
-  const board = await startRig({ sensors: wired, ...rig });
-  const mqtt = config.mqtt ?? { url: (await startMosquitto()).url };
-  const sensors = told.map((wiring, index) => sensorConfig(NAMES[index], wiring, { ...settings, ...wiring.keys }));
-  const file = configFile({ mqtt, sensors, ...config });
-  const doctor = async (env = {}) => {
-    const { code, stdout, stderr } = await runProgram(['doctor', '--config', file], { env: { ...board.env, ...env } });
-    const faults = stdout.split('\n').filter((line) => line.startsWith('FAULT'));
-    expect(stderr).to.equal('');
-    expect(code, stdout).to.equal(faults.length > 0 ? 1 : 0);
-    return { stdout, faults };
-  };
-  /** Doctor finds these faults, and no others. */
-  const finds = async (patterns, env = {}) => {
-    const { stdout, faults } = await doctor(env);
-    expect(faults, stdout).to.have.length(patterns.length);
-    patterns.forEach((pattern, index) => expect(faults[index]).to.match(pattern));
-    return stdout;
-  };
-  const startDaemon = async (names = NAMES.slice(0, told.length)) => {
-    const daemon = startProgram(['--config', file], { env: board.env });
-    for (const name of names) await daemon.printed(new RegExp(`${name}: online`));
-    return daemon;
-  };
-  return { board, file, stateDir: join(dirname(file), 'state'), finds, startDaemon };
-}
 
 function refusing(board, env) {
   const library = join(scratchFolder(), 'refuse.so');
@@ -103,7 +72,7 @@ describe('tof2mqtt doctor on a modelled Pi', () => {
     it('finds a pin in use', async () => {
       const { board, finds } = await bench();
       const module = new URL('../../dist/hardware/gpio-cdev.js', import.meta.url);
-      const script = `(await import('${module}')).openCdevGpio().output(22); console.log('held'); setInterval(() => {}, 1e6)`;
+      const script = `await (await import('${module}')).openCdevGpio().output(22); console.log('held'); setInterval(() => {}, 1e6)`;
       await startProcess(process.execPath, ['--input-type=module', '-e', script], { env: board.env }).printed(/held/);
       expect(await finds([/GPIO22 is in use.*gpioinfo/])).to.match(/unchecked desk/);
     });
@@ -143,6 +112,10 @@ describe('tof2mqtt doctor on a modelled Pi', () => {
       'no sensor': [{ told: [], wired: [] }, /sensor: no sensor answers on \/dev\/i2c-1. Check its power/],
       'one sensor missing': [{ wired: [HALL, SHELF] }, /desk: no sensor answers .* after raising GPIO22/],
       'a stranger at 0x29': [{ told: [], wired: [{ part: { modelId: 0xee } }] }, /device at 0x29.* is no VL53L3CX/],
+      'a VL53L1X where it is': [
+        { told: [], wired: [{ part: { moduleType: 0xcc } }], start: startOwnRig },
+        /at 0x29 is a VL53L1X/,
+      ],
       'a mode that the part lacks': [
         { told: [{ part: { modelId: 0xeb } }], settings: { distance_mode: 'short' } },
         /hall: a VL53L4CX has no short distance mode/,
