@@ -1,7 +1,7 @@
 import { messageOf } from '../text/quote.ts';
-import type { Clock } from '../time/clock.ts';
+import type { Cancel, Clock } from '../time/clock.ts';
 import { Ration } from '../time/ration.ts';
-import { WakingTime } from '../time/waking.ts';
+import { afterWaking, LOOK_MS } from '../time/waking.ts';
 import type { Log } from './log.ts';
 
 const GRACE_MS = 1000;
@@ -18,22 +18,24 @@ export class Health {
   /** Why it is offline. */
   fault: string | undefined;
   private lastFailure: string | undefined;
-  private readonly time: WakingTime;
-  private goodAt = 0;
+  private goodAt: number;
+  /** For how long a reading has been overdue while this process ran. */
+  private overdueMs = 0;
+  private cancelCount: Cancel | undefined;
   private announced = false;
   private readonly warnings: Ration;
 
   constructor(
-    clock: Clock,
+    private readonly clock: Clock,
     private readonly log: Log,
     private readonly onChange: () => void,
   ) {
-    this.time = new WakingTime(clock);
+    this.goodAt = clock.now();
     this.warnings = new Ration(clock, Warnings.Burst, Warnings.IntervalMs);
   }
 
   good(describe: () => string): void {
-    this.goodAt = this.time.now();
+    this.reset();
     if (this.online && this.lastFailure) this.report('warn', `recovered from: ${this.lastFailure}`);
     this.lastFailure = undefined;
     if (this.online) return;
@@ -46,7 +48,7 @@ export class Health {
 
   /** A frame that gives no reading yet. It shows that a restart is getting on, unless a failure caused that. */
   progressed(): void {
-    if (this.online && !this.lastFailure) this.goodAt = this.time.now();
+    if (this.online && !this.lastFailure) this.reset();
   }
 
   failed(error: unknown): void {
@@ -57,12 +59,26 @@ export class Health {
   /** To be called every `LOOK_MS`. `expectedMs` is the longest that a healthy sensor can take over a reading. */
   check(expectedMs: number): void {
     const starting = !this.online && !this.fault && !this.lastFailure;
-    if (this.time.look() - this.goodAt <= (starting ? STARTING_MS : GRACE_MS) + expectedMs) return;
+    if (this.clock.now() - this.goodAt <= expectedMs) return;
+    if (this.overdueMs < (starting ? STARTING_MS : GRACE_MS)) return this.countOverdue();
     const fault = this.lastFailure ?? 'no frames come. The I2C bus may be stuck';
     if (fault === this.fault) return;
     [this.online, this.fault] = [false, fault];
     this.announced = this.report('error', `offline: ${fault}`) || this.announced;
     this.onChange();
+  }
+
+  /** The time until the next look counts once the process has run for most of it. */
+  private countOverdue(): void {
+    this.cancelCount ??= afterWaking(this.clock, 0.8 * LOOK_MS, () => {
+      this.overdueMs += LOOK_MS;
+      this.cancelCount = undefined;
+    });
+  }
+
+  private reset(): void {
+    this.cancelCount?.();
+    [this.goodAt, this.overdueMs, this.cancelCount] = [this.clock.now(), 0, undefined];
   }
 
   /** A fault that keeps coming back is logged in full only so often, to spare the SD card. */

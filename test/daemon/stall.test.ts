@@ -30,6 +30,7 @@ describe('a stall of our own process', () => {
     ['a pause of 3 s', 3000, 1],
     ['a pause of an hour', 3_600_000, 1],
     ['a minute of starving', 600, 100],
+    ['starving in step with the health check', 255, 100],
   ]) {
     it(`takes no sensor offline, and ends no recording: ${what}`, async () => {
       const run = started();
@@ -59,7 +60,7 @@ describe('a stall of our own process', () => {
     const run = started();
     await run.allOnline();
     run.board.beforeTransfer = () => new Promise(() => {});
-    await starve(run.clock, 600, 60);
+    await starve(run.clock, 600, 120);
     expect(run.sensors[0].health.fault).to.contain('may be stuck');
   });
 
