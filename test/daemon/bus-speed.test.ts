@@ -12,7 +12,7 @@ function onBus(wiring, bus, settings = {}) {
   const i2c = board.openBus(1);
   let freeAt = 0;
   const carry = (bytes) => {
-    freeAt = Math.max(freeAt, clock.now()) + ((bytes + 1) * 9000) / bus.hz;
+    freeAt = Math.max(freeAt, clock.now()) + ((bytes + 1 + (bus.switchingBytes ?? 0)) * 9000) / bus.hz;
     return sleep(clock, freeAt - clock.now() + (bus.delayMs?.() ?? 0));
   };
   board.openBus = () => ({
@@ -51,6 +51,17 @@ describe("the daemon's watch on the bus speed", () => {
       expect(cured.warnings()).to.be.empty;
     });
   }
+
+  it("leaves eight polled sensors every frame at the manual's budget for a multiplexer", async () => {
+    const wiring = wiringOf(8).map((each) => ({ ...each, interrupt: undefined }));
+    const bus = { hz: 400_000, switchingBytes: 2, delayMs: () => 0.2 };
+    const { clock, sensors, allOnline, warnings } = onBus(wiring, bus, { timing_budget_ms: 50 });
+    await allOnline();
+    const before = sensors.map(({ counters }) => counters.frames);
+    await clock.run(2000);
+    sensors.forEach(({ counters }, index) => expect(counters.frames - before[index]).to.be.closeTo(40, 1));
+    expect(warnings()).to.be.empty;
+  });
 
   it('takes a slow and uneven machine for no slow bus', async () => {
     let transfers = 0;
