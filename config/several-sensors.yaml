@@ -1,5 +1,5 @@
 # Three sensors on one bus, two of them at a doorway.
-# More than two need a fast bus: dtparam=i2c_arm_baudrate=400000 in /boot/firmware/config.txt
+# They need a fast, steady bus: dtparam=i2c_arm_baudrate=400000 and core_freq_fixed=1 in /boot/firmware/config.txt
 
 # Tells this Pi apart from others on the broker. By default it is the host name at the first start.
 bridge_id: hall-pi

@@ -8,7 +8,7 @@ import { converse } from '../setup/conversation.ts';
 import { Cancelled, readAnswer, UNATTENDED, type Dialogue } from '../setup/dialogue.ts';
 import { Draft } from '../setup/draft.ts';
 import { enterGivenKeys } from '../setup/given-keys.ts';
-import { controlService, lastingFaults, serviceIsActive } from '../setup/service.ts';
+import { controlService, lastingFaults, pauseUntilExit, serviceIsActive } from '../setup/service.ts';
 import { xshutPins } from '../setup/xshut-pins.ts';
 import { messageOf } from '../text/quote.ts';
 import { systemClock as clock } from '../time/clock.ts';
@@ -91,15 +91,10 @@ export async function setup(
   for (const stream of [process.stdin, process.stdout]) stream.on('error', () => hangUp.abort());
   const stop = AbortSignal.any([signal, hangUp.signal]);
   const dialogue = options.yes ? UNATTENDED : (await import('../setup/terminal.ts')).terminalDialogue(stop);
-  const resume = (): void => controlService('start');
-  const pause = (): void => {
-    process.once('exit', resume);
-    controlService('stop');
-  };
 
   try {
     const session = { dialogue, board: linuxBoard(draft.config().gpio.driver), clock, stop };
-    const pauseService = withService && serviceIsActive() ? pause : undefined;
+    const pauseService = withService && serviceIsActive() ? pauseUntilExit : undefined;
     const boot = await converse(session, { draft, xshut: options.xshut, pauseService });
     if (boot) dialogue.say(boot.carryOut());
     if (boot?.enablesI2c) {
@@ -107,7 +102,6 @@ export async function setup(
       return Exit.Failure;
     }
     dialogue.say((await draft.save()) ? `Wrote ${file}.` : `${file} needs no change.`);
-    process.off('exit', resume);
     if (withService && !(await startService(dialogue, draft))) return Exit.Failure;
     if (!withService && file === SYSTEM_CONFIG_FILE) openToService(file);
     const next = [

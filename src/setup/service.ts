@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { findDaemon } from '../control/socket.ts';
 import { fault, type Finding } from '../doctor/finding.ts';
 import { checkDaemon } from '../doctor/running-daemon.ts';
+import { messageOf } from '../text/quote.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 
 const START_LIMIT_MS = 15_000;
@@ -16,6 +17,18 @@ export function serviceIsActive(): boolean {
 export function controlService(verb: 'start' | 'stop' | 'restart'): void {
   if (spawnSync('systemctl', [verb, 'tof2mqtt.service'], { stdio: 'ignore' }).status === 0) return;
   throw new Error(`"systemctl ${verb} tof2mqtt" failed. "journalctl -u tof2mqtt" may say why`);
+}
+
+/** Stops the service, and sees to it that it runs again however this process ends. */
+export function pauseUntilExit(): void {
+  process.once('exit', () => {
+    try {
+      controlService('start');
+    } catch (error) {
+      console.error(messageOf(error));
+    }
+  });
+  controlService('stop');
 }
 
 /** The faults that a daemon which has just been started still has after a while. */

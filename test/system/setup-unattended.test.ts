@@ -2,9 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../src/config/load.ts';
-import { cleanUp, scratchFolder } from '../support/cleanup.ts';
+import { OUTPUT, PULL_UP } from '../rig/protocol.js';
+import { Line } from '../rig/wires.js';
+import { cleanUp, defer, scratchFolder } from '../support/cleanup.ts';
 import { runProgram } from '../support/program.ts';
-import { startRig } from '../support/rig.ts';
+import { startOwnRig } from '../support/rig.ts';
 import { wall } from '../support/simulation.ts';
 import { startAedes } from '../support/subscriber.ts';
 import { freePort } from '../support/wait.ts';
@@ -12,7 +14,7 @@ import { freePort } from '../support/wait.ts';
 const sensor = (uid, wires) => ({ part: { uid: `00000000000000a${uid}` }, scene: wall(600), ...wires });
 
 async function bench(sensors, options = {}) {
-  const [board, { url }, folder] = [await startRig({ sensors, ...options }), await startAedes(), scratchFolder()];
+  const [board, { url }, folder] = [await startOwnRig({ sensors, ...options }), await startAedes(), scratchFolder()];
   const file = join(folder, 'config.yaml');
   const flags = ['--no-service', '--config', file, '--state-dir', join(folder, 'state'), '--mqtt', url];
   return {
@@ -24,7 +26,19 @@ async function bench(sensors, options = {}) {
   };
 }
 
-describe('setup --yes on the modelled board', () => {
+/** Gives the pins that have been requested with a flag since this call. */
+function spyOnPins() {
+  const [requests, { configure }] = [[], Line.prototype];
+  Line.prototype.configure = function (flags, value) {
+    requests.push({ pin: this.offset, flags });
+    configure.call(this, flags, value);
+  };
+  defer(() => (Line.prototype.configure = configure));
+  return (flag) => [...new Set(requests.filter(({ flags }) => flags & flag).map(({ pin }) => pin))];
+}
+
+describe('setup --yes on the modelled board', function () {
+  this.timeout(120_000);
   afterEach(cleanUp);
 
   it('finds sensors and their wires on every bus, and changes nothing the second time', async () => {
@@ -44,6 +58,39 @@ describe('setup --yes on the modelled board', () => {
     const written = readFileSync(file, 'utf8');
     expect((await setup('--yes')).stdout).to.include('needs no change');
     expect(readFileSync(file, 'utf8')).to.equal(written);
+  });
+
+  it('drives only the named pin, pulls up only the wire that it found, and writes to no stranger', async () => {
+    const options = { routes: { serial: [14, 15] }, strangers: [{ address: 0x20 }, { address: 0x30 }] };
+    const { setup, board } = await bench([sensor(1, { xshut: 17, interrupt: 27 })], options);
+    const pinsWith = spyOnPins();
+    expect((await setup('--yes', '--xshut', 'GPIO17')).code).to.equal(0);
+    expect([pinsWith(OUTPUT), pinsWith(PULL_UP)]).to.deep.equal([[17], [27]]);
+    expect(board.touchedPins().filter((pin) => [0, 1, 2, 3, 14, 15].includes(pin) || pin > 27)).to.deep.equal([]);
+    const written = board.transfers.filter((transfer) => 'write' in transfer).map(({ address }) => address);
+    expect(written).to.include(0x29).and.not.include(0x20).and.not.include(0x30);
+  });
+
+  it('brings home a sensor that another program left elsewhere, but takes no two without XSHUT', async () => {
+    const { setup, board } = await bench([sensor(1), sensor(2)]);
+    board.chips[0].registers[1] = 0x2b;
+    expect((await setup('--yes')).stderr).to.include('Several sensors stay on');
+    board.unplug(1);
+    const { stdout, stderr } = await setup('--yes');
+    expect(stdout, stderr).to.match(/sensor: \d+ mm/);
+  });
+
+  it("gives a multiplexer's overlay line, and with that finds each sensor once", async () => {
+    const sensors = [sensor(1, { channel: 0, interrupt: 27 }), sensor(2, { channel: 7 })];
+    const { stderr } = await (await bench(sensors, { multiplexer: 0x70 })).setup('--yes');
+    const configTxt = stderr.match(/dtoverlay=[^"]+/);
+    const { setup, wiring } = await bench(sensors, { multiplexer: 0x70, configTxt });
+    expect((await setup('--yes')).code).to.equal(0);
+    const [[first]] = wiring();
+    expect(wiring()).to.deep.equal([
+      [first, null, 27],
+      [first + 7, null, null],
+    ]);
   });
 
   it('says what is wrong, and writes nothing', async () => {
