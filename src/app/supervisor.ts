@@ -9,8 +9,6 @@ import { messageOf } from '../text/quote.ts';
 
 const ANSWER_LIMIT_MS = 10_000;
 const MAX_ANSWER_BYTES = 65_536;
-/** A new installation of Mosquitto has a new password, so the question is asked again even with a broker. */
-const AskEveryMs = { Waiting: 3000, Served: 60_000 } as const;
 
 const NO_BROKER =
   'Home Assistant has no MQTT broker yet. Install and start the Mosquitto broker app, or set this app\'s "mqtt_url"';
@@ -51,6 +49,7 @@ export class Supervisor {
     private readonly url: string,
     private readonly token: string,
     private readonly log: Log,
+    private readonly askEveryMs = { waiting: 3000, served: 60_000 },
   ) {}
 
   /** Undefined if it has none or cannot be asked, which is logged once. */
@@ -70,9 +69,9 @@ export class Supervisor {
     return undefined;
   }
 
-  /** Waits for a broker other than this one. Undefined at a stop. */
+  /** Waits for another broker or login: Mosquitto has a new password when it is installed anew. Undefined at a stop. */
   async nextBroker(current: Broker | undefined, stop: AbortSignal): Promise<Broker | undefined> {
-    const pauseMs = current ? AskEveryMs.Served : AskEveryMs.Waiting;
+    const pauseMs = this.askEveryMs[current ? 'served' : 'waiting'];
     while (await delay(pauseMs, true, { signal: stop }).catch(() => false)) {
       const broker = await this.broker(stop);
       if (broker && !isDeepStrictEqual(broker, current)) return broker;
