@@ -39,6 +39,7 @@ function cureOf(wire: number, hz: number, sensors: readonly SensorConfig[]): str
 /** How a bus bears the sensors on its wires, with the cure if it does not. */
 export function describeLoad(wire: number, hz: number, sensors: readonly SensorConfig[]): string {
   const whose = sensors.some(({ bus }) => bus !== wire) ? 'the sensors on all its channels' : 'the sensors';
-  const facts = `about ${Math.round(hz / 1000)} kHz, and ${whose} need ${Math.round(loadOf(sensors, hz) * 100)} % of its time`;
+  const percent = Math.round(loadOf(sensors, hz) * 100);
+  const facts = `about ${Math.round(hz / 1000)} kHz, and ${whose} need ${percent} % of its time`;
   return suffices(hz, sensors) ? `it runs at ${facts}` : `it is too slow: ${facts}. ${cureOf(wire, hz, sensors)}`;
 }

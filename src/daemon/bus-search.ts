@@ -42,7 +42,7 @@ export async function findRangers(
   return { rangers, strangers };
 }
 
-/** A multiplexer has one register, which it repeats. That tells it from the barometers that share two of its addresses. */
+/** A multiplexer has one register, which it repeats. That tells it from a barometer at 0x76 or 0x77. */
 async function findMultiplexer(i2c: I2cBus): Promise<number | undefined> {
   for (let address: number = Multiplexer.First; address <= Multiplexer.Last; address++) {
     if ((await probe(i2c, address)) !== 'device') continue;
@@ -55,13 +55,15 @@ async function findMultiplexer(i2c: I2cBus): Promise<number | undefined> {
 export async function multiplexerAdvice(i2c: I2cBus, bus: number): Promise<string | undefined> {
   const channels = channelsOf(bus);
   if (channels.length > 0) {
-    return `The channels of a multiplexer on it are buses ${channels.join(', ')}. Set bus to that of the sensor's channel`;
+    const buses = channels.join(', ');
+    return `The channels of a multiplexer on it are buses ${buses}. Set bus to that of the sensor's channel`;
   }
   const address = await findMultiplexer(i2c);
   if (address === undefined) return undefined;
   const line = `dtoverlay=i2c-mux,pca9548,addr=${hexAddress(address)}${bus === 1 ? '' : `,i2c${bus}`}`;
   return (
-    `The device at ${hexAddress(address)} looks like a multiplexer (TCA9548A). If the sensor is behind it, put "${line}" in ` +
-    '/boot/firmware/config.txt, reboot, and set bus to that of the sensor\'s channel, which "i2cdetect -l" lists'
+    `The device at ${hexAddress(address)} looks like a multiplexer (TCA9548A). If the sensor is behind it, put ` +
+    `"${line}" in /boot/firmware/config.txt, reboot, and set bus to that of the sensor's channel, which ` +
+    '"i2cdetect -l" lists'
   );
 }

@@ -1,7 +1,7 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import type { Board } from '../hardware/board.ts';
 
-/** A line for each configured pin that this board forbids. With one such mistake, no other pin's number can be trusted. */
+/** A line for each configured pin that this board forbids. After one, no other pin's number can be trusted. */
 export function refusedPins(sensors: readonly SensorConfig[], board: Board): string[] {
   const buses = sensors.map(({ bus }) => bus);
   return sensors.flatMap((sensor) =>
@@ -19,6 +19,7 @@ export function sensorsInTheWay(sensors: readonly SensorConfig[], board: Board):
     .filter(({ bus }) => sensors.some((other) => other.bus !== bus && board.wireOf(other.bus) === bus))
     .map(
       ({ name, bus }) =>
-        `${name} is on bus ${bus} itself, where it clashes at 0x29 with the sensors behind that bus's multiplexer. Move it to a channel of its own`,
+        `${name} is on bus ${bus} itself, where it clashes at 0x29 with the sensors behind that bus's multiplexer. ` +
+        'Move it to a channel of its own',
     );
 }

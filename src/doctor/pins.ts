@@ -25,7 +25,7 @@ export class Pins {
     this.inputs.set(pin, await this.board.openGpio().input(pin, () => undefined));
   }
 
-  /** For a pin that may be a stranger's: it is left alone if it is in use, and gets no pull-up, which would outlast us. */
+  /** For a pin that may be a stranger's: it is left alone if in use, and gets no pull-up, which would outlast us. */
   async watch(pin: number): Promise<void> {
     const gpio = this.board.openGpio();
     if (await gpio.isIdle(pin)) this.inputs.set(pin, await gpio.input(pin));

@@ -110,10 +110,8 @@ class Surveyor {
     const { pins, onSound, clock } = this.parts;
     const { address } = registers;
     const trial = await tryChip(registers, pins, clock);
-    const astray = ![BOOT_ADDRESS, ...this.knownAddresses(bus), ...likelyAssigned(bus.sensors.length)].includes(
-      address,
-    );
-    this.found.sightings.push({ ...trial, bus: bus.number, wokenBy, address, astray });
+    const sought = [BOOT_ADDRESS, ...this.knownAddresses(bus), ...likelyAssigned(bus.sensors.length)];
+    this.found.sightings.push({ ...trial, bus: bus.number, wokenBy, address, astray: !sought.includes(address) });
     if (!trial.defect) await onSound?.(bus, address);
   }
 
@@ -133,8 +131,8 @@ class Surveyor {
     if (!isMissing()) return;
     const { rangers, strangers } = await findRangers(bus, [...known, parkedAt]);
     for (const address of rangers) if (isMissing()) await this.tryStray(bus, address);
-    if (isMissing())
-      this.found.clues.set(bus.number, { strangers, multiplexer: await multiplexerAdvice(bus, bus.number) });
+    if (!isMissing()) return;
+    this.found.clues.set(bus.number, { strangers, multiplexer: await multiplexerAdvice(bus, bus.number) });
   }
 
   private async tryStray(bus: ProbedBus, address: number): Promise<void> {

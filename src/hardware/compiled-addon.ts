@@ -8,7 +8,7 @@ const BINARIES = { 'i2c-bus': 'i2c-bus/build/Release/i2c.node', onoff: 'epoll/bu
 
 type Name = keyof typeof BINARIES;
 
-/** An addon that was built for apt's Node needs that Node's library, and brings it into any other Node that loads it. */
+/** An addon built for apt's Node needs that Node's library, and brings it into any other Node that loads it. */
 function foreignAbi(name: Name): string | undefined {
   try {
     const binary = createRequire(createRequire(import.meta.url).resolve(name)).resolve(BINARIES[name]);

@@ -8,7 +8,7 @@ export const NAMES = ['hall', 'desk', 'shelf', 'porch', 'attic', 'cellar', 'gara
 export const [HALL, DESK, SHELF] = [{ xshut: 17, interrupt: 27 }, { xshut: 22, interrupt: 23 }, { interrupt: 24 }];
 const THREE = [HALL, DESK, SHELF];
 
-/** A board that is wired as `wired`, and a configuration that believes `told`. Pass an earlier bench's `board` to keep it. */
+/** A board that is wired as `wired`, and a configuration that believes `told`. Pass a `board` to keep it. */
 export async function bench({
   start = startRig,
   board = undefined,
