@@ -12,6 +12,8 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const PYTHON = resolve(process.env.TOF2MQTT_TEST_CACHE || here('../../.cache'), 'home-assistant/venv/bin/python');
 /** Home Assistant alone takes 10 s to try a lost broker again. */
 const LIMIT_MS = 60_000;
+/** The recipes' automations are loaded before their bridges run. recipes.ts checks that the entities come. */
+const EARLY_AUTOMATION = /Error initializing '.*' trigger: In 'numeric_state' condition: unknown entity/;
 
 /** A real Home Assistant, run by host.py. It keeps its folder, and `warnings` and `changes`, across restarts. */
 export class HomeAssistant {
@@ -51,7 +53,7 @@ export class HomeAssistant {
 
   #receive({ id, entity_id, state, warning, version, ...answer }) {
     if (id !== undefined) this.#answers[id](answer);
-    else if (warning) this.warnings.push(warning);
+    else if (warning) this.warnings.push(...(EARLY_AUTOMATION.test(warning) ? [] : [warning]));
     else if (version) this.version = version;
     else if (!state) this.states.delete(entity_id);
     else this.changes.push(this.states.set(entity_id, state).get(entity_id));

@@ -73,15 +73,12 @@ export async function backgroundsLearned(broker, sensors) {
   client.end(true);
 }
 
-/** Takes someone from one distance to another, below a tilted sensor. */
-export function walkBelow(board, index, fromMm, toMm) {
-  board.setScene(
-    index,
-    room([
-      [0, fromMm],
-      [2000, toMm],
-    ]),
-  );
+/** Takes someone through these distances below a tilted sensor, each step waiting for the last one to show. */
+export async function walkBelow(ha, board, [index, name], distances) {
+  for (const mm of [...distances, undefined]) {
+    board.setScene(index, mm ? room(mm) : room());
+    await ha.shows({ [`sensor.${name}_presence_distance`]: mm ? near(mm, 100) : 'unknown' });
+  }
 }
 
 /** Takes someone through two beams. Each step waits for the last one to show, so a busy machine only slows it. */

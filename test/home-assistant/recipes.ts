@@ -91,7 +91,7 @@ export function describeRecipes(home) {
     });
 
     it('counts a door with one sensor', async () => {
-      walkBelow(boards['People counter with one sensor'], 0, 1500, 400);
+      await walkBelow(home.ha, boards['People counter with one sensor'], [0, 'bathroom_lintel'], [1100, 800, 500]);
       await home.ha.shows({ 'sensor.bathroom_people': '1', 'sensor.bathroom_entered': '1', 'light.bathroom': 'on' });
     });
 
@@ -106,7 +106,7 @@ export function describeRecipes(home) {
         });
       await walkThrough(ha, board, [0, 'hall_side'], [1, 'living_side']);
       await occupants(1, 0);
-      walkBelow(board, 2, 400, 1500);
+      await walkBelow(ha, board, [2, 'study_lintel'], [500, 800, 1100]);
       await occupants(0, 1);
       board.setScene(3, room(900));
       await occupants(1, 1);
