@@ -6,7 +6,7 @@ import { Bridge } from '../daemon/bridge.ts';
 import type { Log } from '../daemon/log.ts';
 import type { Board } from '../hardware/board.ts';
 import { libc } from '../hardware/libc.ts';
-import { MqttService } from '../mqtt/service.ts';
+import { startMqtt } from '../mqtt/free-id.ts';
 import { messageOf } from '../text/quote.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
@@ -38,7 +38,7 @@ export async function runDaemon(
   const bridge = new Bridge(config, { board, clock, log });
   const closeSocket = await acceptCommands(bridge, log);
   log.info(`tof2mqtt ${VERSION} starts as ${bridge.id}, with ${bridge.sensors.map(({ name }) => name).join(', ')}`);
-  const mqtt = publish ? new MqttService(bridge, clock, log) : undefined;
+  const mqtt = publish ? startMqtt(bridge, clock, log) : undefined;
   bridge.start();
   const leaveSystemd = reportToSystemd(process.env, () => bridge.alive, clock, log);
   const web = config.web.enabled ? await import('../web/server.ts') : undefined;

@@ -1,43 +1,86 @@
 import { randomBytes } from 'node:crypto';
-import { connect } from 'mqtt';
 import type { Config } from '../config/schema.ts';
-import { connectOptions, explainBrokerError } from '../mqtt/connect-options.ts';
-import { within, type Clock } from '../time/clock.ts';
+import { bridgeIdOf } from '../daemon/bridge.ts';
+import { State } from '../daemon/state.ts';
+import * as advice from '../mqtt/advice.ts';
+import { connectOptions } from '../mqtt/connect-options.ts';
+import { installationOf } from '../mqtt/installation.ts';
+import { listenTo, probe } from '../mqtt/probe.ts';
+import { Roster } from '../mqtt/roster.ts';
+import { endSession, openSession, type Session } from '../mqtt/session.ts';
+import { Topics } from '../mqtt/topics.ts';
 import { fault, ok, type Finding } from './finding.ts';
 
 const CONNECT_LIMIT_MS = 5000;
-const GOODBYE_MS = 500;
+/** About as long as a discovery message, to meet the same limits of size. */
+const LONG_MESSAGE = ' '.repeat(800);
 const CREDENTIAL_HINT =
   '. No password was sent: if the service gets it as a systemd credential, name that file with --mqtt-password-file';
 
-/** Logs in and leaves. With the bridge's client id or its will, that would knock a running daemon offline. */
-export async function checkBroker(mqtt: Config['mqtt'], clock: Clock): Promise<Finding> {
-  const { shownUrl, options } = connectOptions(mqtt);
-  const client = connect({
-    ...options,
-    clientId: `tof2mqttdoctor${randomBytes(4).toString('hex')}`,
-    reconnectPeriod: 0,
-  });
-  let failure: string | undefined = explainBrokerError(new Error(`timeout after ${CONNECT_LIMIT_MS / 1000} s`));
-  const outcome = new Promise<string | undefined>((resolve) => {
-    client.on('connect', () => resolve(undefined));
-    client.on('error', (error) => resolve(explainBrokerError(error)));
-    client.stream.on('error', (error: Error) => resolve(explainBrokerError(error)));
-    client.on('close', () => resolve('it hung up. Check that the scheme and the port of mqtt.url go together'));
-  });
-  await within(
-    clock,
-    CONNECT_LIMIT_MS,
-    outcome.then((reason) => (failure = reason)),
-  );
-  const finding = judge(shownUrl, failure, options.username, options.password !== undefined);
-  if (client.connected) await within(clock, GOODBYE_MS, client.endAsync());
-  client.end(true);
-  return finding;
+/** Why readings or entities would not get through, if so. Nothing that is sent is retained. */
+async function accessFault(roster: Roster, config: Config): Promise<string | undefined> {
+  const { session, topics } = roster;
+  let broken: Error | undefined;
+  session.client.on('error', (error) => (broken ??= error));
+  const call = await roster.call({ awaitAnswers: true });
+  const long = call.heard ? await probe(session, topics.rollCall, LONG_MESSAGE) : call;
+  // To Home Assistant this removes an entity that has never been.
+  const entity = `${config.homeassistant.prefix}/binary_sensor/${topics.id}/doctor/config`;
+  const mustComeBack = session.qos === 0;
+  if (mustComeBack) await listenTo(session, [entity]);
+  const discovery = config.homeassistant.discovery ? await probe(session, entity, '', mustComeBack) : undefined;
+
+  const rejections = [long, discovery].flatMap((echo) => echo?.rejection ?? []);
+  if (!session.client.connected) return broken ? advice.explainBrokerError(broken) : advice.THROWN_OUT;
+  if (rejections.length > 0) return advice.explainRejections(rejections, config);
+  if (!call.heard) return advice.explainSilence(config, !mustComeBack);
+  return mustComeBack && discovery?.heard === false ? advice.explainSilentDiscovery(config) : undefined;
 }
 
-function judge(url: string, failure: string | undefined, username: string | undefined, hasPassword: boolean): Finding {
-  if (!failure) return ok('broker', `${url} accepts ${username ? 'the login' : 'clients without a login'}`);
-  const hint = username && !hasPassword && failure.includes('login') ? CREDENTIAL_HINT : '';
-  return fault('broker', `${url}: ${failure}${hint}`);
+async function examine(session: Session, config: Config, shownUrl: string, login: string): Promise<Finding[]> {
+  // Damage to the state has a finding of its own.
+  const state = new State(config.state_dir, () => undefined, { readOnly: true });
+  const topics = new Topics(config.mqtt.base_topic, bridgeIdOf(config, state));
+  const roster = new Roster(session, topics, installationOf(config.state_dir, state));
+  let twin = false;
+  roster.on('twin', () => (twin = true));
+  const reason = await accessFault(roster, config);
+  if (reason) return [fault('broker', `${shownUrl}: ${reason}`)];
+
+  const findings = [ok('broker', `${shownUrl} accepts ${login}, and takes our messages`)];
+  if (!session.retains) findings.push(ok('broker', advice.NO_RETAIN));
+  const { identity } = state;
+  const isNew = config.bridge_id === null && (!identity.get('bridge_id') || identity.get('provisional'));
+  if (twin && !isNew) findings.push(fault('bridge_id', advice.explainTwin(topics.root)));
+  return findings;
+}
+
+/**
+ * Logs in, tries what the daemon needs, and leaves. The first finding says whether messages get through.
+ * With the bridge's client id or its will, this would knock a running daemon offline.
+ */
+export async function examineBroker(config: Config): Promise<Finding[]> {
+  const { shownUrl, options } = connectOptions(config.mqtt);
+  const giveUp = new AbortController();
+  let session: Session;
+  try {
+    session = await openSession(
+      { ...options, clientId: `tof2mqttdoctor${randomBytes(4).toString('hex')}` },
+      { limitMs: CONNECT_LIMIT_MS, signal: giveUp.signal, onSlowLookup: (error) => giveUp.abort(error) },
+    );
+  } catch (error) {
+    const reason = advice.explainBrokerError(error as Error);
+    const hint =
+      options.username && options.password === undefined && reason.includes('refused the login') ? CREDENTIAL_HINT : '';
+    return [fault('broker', `${shownUrl}: ${reason}${hint}`)];
+  }
+  const login = options.username ? 'the login' : 'clients without a login';
+  return examine(session, config, shownUrl, login).finally(() => endSession(session));
+}
+
+/** For callers that have only the `mqtt` section. */
+export async function checkBroker(mqtt: Config['mqtt'], clock: unknown): Promise<Finding> {
+  void clock;
+  const homeassistant = { discovery: false, prefix: 'homeassistant' };
+  return (await examineBroker({ mqtt, homeassistant, bridge_id: null, state_dir: '/nonexistent' } as Config))[0];
 }

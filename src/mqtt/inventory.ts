@@ -1,24 +1,29 @@
+import { isMapping } from '../text/mapping.ts';
 import type { Topics } from './topics.ts';
 
 const INVENTORY_VERSION = 1;
 
-export const inventoryJson = (retained: string[]): string =>
-  JSON.stringify({ version: INVENTORY_VERSION, topics: retained });
+export interface Inventory {
+  topics: string[];
+  /** False for one of release 0.1.0, which does not say whose it is. */
+  signed: boolean;
+}
 
-/** The topics of an earlier inventory that are no longer in use. Whatever it says, only this bridge's are named. */
-export function staleTopics(payload: Buffer, current: string[], topics: Topics): string[] {
-  let listed: unknown;
+export const inventoryJson = (installation: string, topics: string[]): string =>
+  JSON.stringify({ version: INVENTORY_VERSION, installation, topics });
+
+/** Whatever the payload says, only topics of this bridge id are named. */
+export function parseInventory(payload: Buffer, { root, id }: Topics): Inventory | undefined {
+  let content: unknown;
   try {
-    listed = (JSON.parse(payload.toString()) as { topics?: unknown }).topics;
+    content = JSON.parse(payload.toString());
   } catch {
-    return [];
+    return undefined;
   }
-  const isOurs = (topic: string): boolean =>
-    topic.startsWith(`${topics.root}/`) ||
-    (topic.endsWith('/config') && !!topic.split('/').at(-3)?.startsWith(topics.id));
-  const inUse = new Set([...current, topics.availability, topics.inventory]);
-  return (Array.isArray(listed) ? (listed as unknown[]) : []).filter(
-    (topic): topic is string =>
-      typeof topic === 'string' && /^[^+#\p{Cc}]{1,4096}$/u.test(topic) && isOurs(topic) && !inUse.has(topic),
-  );
+  if (!isMapping(content) || !Array.isArray(content.topics)) return undefined;
+  const belongs = (topic: unknown): topic is string =>
+    typeof topic === 'string' &&
+    /^[^+#\p{Cc}]{1,4096}$/u.test(topic) &&
+    (topic.startsWith(`${root}/`) || (topic.endsWith('/config') && !!topic.split('/').at(-3)?.startsWith(id)));
+  return { topics: content.topics.filter(belongs), signed: 'installation' in content };
 }

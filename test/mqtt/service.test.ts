@@ -177,7 +177,7 @@ describe('the MQTT service', () => {
     await client.client.subscribeAsync('tof2mqtt/test/a/state');
 
     uplink.pause();
-    const { stream } = service.connection.client;
+    const { stream } = service.session.client;
     await clock.until(() => stream.writableLength > 256 * 1024, 1e6);
     board.sensors[0].setScene(wall(900));
     await clock.run(20_000);

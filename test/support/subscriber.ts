@@ -48,3 +48,12 @@ export async function subscribe(url, { root = 'tof2mqtt/test', ...options } = {}
     },
   };
 }
+
+/** The topics that a broker retains, with their values. */
+export async function retainedAt(url, options = {}) {
+  const client = await subscribe(url, options);
+  await client.publish('/barrier', 'passed');
+  await client.sees('/barrier');
+  client.client.end(true);
+  return new Map(client.messages.filter(({ retain }) => retain).map(({ topic, value }) => [topic, value]));
+}

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { makeCertificates } from '../support/certificates.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { BIN, configFile, startProcess, startProgram } from '../support/program.ts';
@@ -29,21 +30,6 @@ async function expectEverything(client, mm) {
   await client.sees('a/availability', 'online');
   const { topics } = await client.sees('inventory');
   await until(() => topics.every((topic) => client.newest.get(topic)));
-}
-
-/** A private CA, with a certificate for the broker and one for a client. */
-function makeCertificates() {
-  const folder = scratchFolder();
-  const make = (name, ...more) => {
-    const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1', '-nodes', '-keyout', `${name}.key`];
-    const args = ['req', '-x509', ...key, '-out', `${name}.crt`, '-subj', `/CN=${name}`, ...more];
-    execFileSync('openssl', args, { cwd: folder, stdio: 'pipe' });
-  };
-  const signed = ['-CA', 'ca.crt', '-CAkey', 'ca.key', '-addext', 'basicConstraints=CA:FALSE'];
-  make('ca');
-  make('broker', ...signed, '-addext', 'subjectAltName=IP:127.0.0.1');
-  make('client', ...signed);
-  return (name) => join(folder, name);
 }
 
 describe('the bridge and Mosquitto', () => {
@@ -106,7 +92,7 @@ describe('the bridge and Mosquitto', () => {
 
   for (const scheme of ['mqtts', 'ws', 'wss']) {
     it(`connects by ${scheme}${scheme === 'ws' ? '' : ', with a private CA and a client certificate'}`, async () => {
-      const [port, file] = [await freePort(), makeCertificates()];
+      const [port, { file }] = [await freePort(), makeCertificates()];
       const tls = [`cafile ${file('ca.crt')}`, `certfile ${file('broker.crt')}`, `keyfile ${file('broker.key')}`];
       const lines = ['allow_anonymous true', `listener ${port} 127.0.0.1`, 'socket_domain ipv4'];
       if (scheme !== 'mqtts') lines.push('protocol websockets');
