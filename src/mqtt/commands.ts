@@ -1,6 +1,7 @@
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { choice, Refusal } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
+import { markLevel } from '../daemon/level.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 
@@ -32,6 +33,7 @@ function withZoneAsSpelt({ config }: Sensor, path: string): string {
 /** Carries out what follows `<sensor>/set/`, or throws a Refusal. */
 export function runSensorCommand(sensor: Sensor, path: string, value: unknown): void {
   if (path === 'relearn_background') return sensor.detector.relearn();
+  if (path === 'level_is') return markLevel(sensor, value);
   if (path !== 'calibrate') return sensor.set(withZoneAsSpelt(sensor, path), value);
   const step = parseField({ format: choice([...STEP_NAMES, 'reset']) }, value);
   if (sensor.calibrator.running) throw new Refusal('a calibration of this sensor is running');
