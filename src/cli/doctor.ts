@@ -2,7 +2,7 @@ import type { Config } from '../config/schema.ts';
 import { findDaemon } from '../control/socket.ts';
 import { State } from '../daemon/state.ts';
 import { withStoredSettings } from '../daemon/stored-settings.ts';
-import { checkBroker } from '../doctor/broker.ts';
+import { examineBroker } from '../doctor/broker.ts';
 import { fault, lineOf, unchecked, type Finding } from '../doctor/finding.ts';
 import { checkHardware } from '../doctor/hardware.ts';
 import { checkDaemon } from '../doctor/running-daemon.ts';
@@ -58,7 +58,7 @@ export async function doctor(config: Config): Promise<number> {
     report(...hardware.findings);
     hung = hardware.hung;
   }
-  report(await checkBroker(config.mqtt, clock));
+  report(...(await examineBroker(config)));
 
   console.log(faults === 0 ? 'No faults found.' : `${faults} ${faults === 1 ? 'fault' : 'faults'} found.`);
   if (hung) libc().exitNow(Exit.Failure);

@@ -4,6 +4,7 @@ import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { STEP_NAMES, type Step } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
 import { OPTIONS, type Config } from '../config/schema.ts';
+import type { SensorConfig } from '../config/sensor-schema.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
 import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
 import { suggest } from '../text/nearest.ts';
@@ -48,10 +49,26 @@ async function configOf(command: Command): Promise<Config> {
   return loadConfig({ file, env: process.env, flags: flagsOf(command) });
 }
 
-function requireSensor({ sensors }: Config, name: string): void {
+function requireSensor({ sensors }: Config, name: string): SensorConfig {
+  const found = sensors.find((sensor) => sameName(sensor.name, name));
+  if (found) return found;
   const names = sensors.map((sensor) => sensor.name);
-  if (names.some((known) => sameName(known, name))) return;
   throw new UsageError(`No sensor is called ${quote(name)}. ${suggest(name, names)}`);
+}
+
+/** Only a file that is named counts, so that a capture gives the same lines on any machine. */
+async function replayedSensorOf(command: Command): Promise<SensorConfig | undefined> {
+  const {
+    presence,
+    sensor,
+    config: file,
+  } = command.optsWithGlobals<{ presence?: boolean; sensor?: string; config?: string }>();
+  if (sensor !== undefined && !(presence && file)) throw new UsageError('--sensor needs --presence and --config.');
+  if (!presence) return undefined;
+  const config = (await import('../config/load.ts')).loadConfig({ file });
+  if (sensor === undefined && config.sensors.length > 1)
+    throw new UsageError(`${file} has several sensors. Name one with --sensor.`);
+  return requireSensor(config, sensor ?? config.sensors[0].name);
 }
 
 async function calibrateCommand(command: Command, stop: AbortSignal): Promise<number> {
@@ -161,8 +178,10 @@ export async function runProgram(argv: string[]): Promise<number> {
     .option('--force', 'overwrite the file');
 
   command('replay <files...>', 'print a measurement for each frame of some captures', async (self) =>
-    (await import('./replay.ts')).replay(self.args),
-  );
+    (await import('./replay.ts')).replay(self.args, process, await replayedSensorOf(self)),
+  )
+    .option('--presence', 'add presence, as the daemon would find it with default settings or those of --config')
+    .option('--sensor <name>', 'the sensor of --config whose settings to use');
 
   await program.parseAsync(argv);
   return exitCode;

@@ -122,6 +122,11 @@ export function loadConfig({ file, text, preset, env = {}, flags = {} }: ConfigS
 
   const faults: Fault[] = [];
   const config = readSection(SCHEMA, values, [], faults) as Config;
+  config.sensors.forEach((sensor, index) => {
+    // The default time counts as chosen too, which only the file itself can tell.
+    const given = (values.sensors as (Record<string, unknown> | null)[])[index]?.background_after_s ?? '';
+    if (given !== '') sensor.still_objects ??= 'hold';
+  });
   const { mqtt } = config;
   if (mqtt.password && mqtt.password_file) {
     const [password, passwordFile] = [overriddenBy('mqtt.password'), overriddenBy('mqtt.password_file')];

@@ -1,5 +1,6 @@
 import { SMUDGE_MODES } from '../calibration/smudge.ts';
 import { CROSSTALK_TARGET_MM } from '../calibration/steps.ts';
+import { STILL_OBJECTS, type PresenceOptions } from '../presence/types.ts';
 import { DEFAULT_TUNING, HISTORY_FRAMES } from '../ranging/types.ts';
 import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, FULL_ROI, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
 import { address, boolean, choice, name, number, pin, zeroOrNumber } from './formats.ts';
@@ -114,10 +115,16 @@ export const SENSOR = {
   ),
   on_delay_s: field(delay, 0, 'How long someone must be there to turn presence on.', { label: 'On delay' }),
   off_delay_s: field(delay, 2, 'How long nobody must be there to turn presence off.', { label: 'Off delay' }),
+  still_objects: optional(
+    choice(STILL_OBJECTS),
+    '`forget` drops moved furniture within a minute, and `hold` keeps it for `background_after_s`. ' +
+      'The default is `forget`, or `hold` where that time is set.',
+    { label: 'Still objects' },
+  ),
   background_after_s: field(
     number(0, 604800, 's', 0.1),
     14400,
-    'A new object that stays perfectly still this long becomes background. 0 is never.',
+    'Whatever shows no sign of life for this long becomes background. 0 is never.',
     { label: 'Background after' },
   ),
   publish_frames: field(boolean, false, 'Whether every measurement is published on the `frame` topic.', {
@@ -141,3 +148,7 @@ export const SENSOR = {
 export type SensorConfig = Values<typeof SENSOR>;
 export type LevelConfig = Values<typeof LEVEL>;
 export type ZoneConfig = Values<typeof ZONE>;
+
+/** Whoever has chosen a time for still objects wants them held for it. */
+export const stillObjectsOf = (config: SensorConfig): PresenceOptions['stillObjects'] =>
+  config.still_objects ?? (config.background_after_s === SENSOR.background_after_s.default ? 'forget' : 'hold');

@@ -6,7 +6,7 @@ import { addZone, addZoneAround, changeZone, removeZone, replaceIgnored } from '
 import { bandFaults, levelFaults } from './conflicts.ts';
 import { Refusal } from './formats.ts';
 import { parseNamed, type Field, type Section } from './section.ts';
-import { LEVEL, SENSOR, ZONE, type SensorConfig } from './sensor-schema.ts';
+import { LEVEL, SENSOR, stillObjectsOf, ZONE, type SensorConfig } from './sensor-schema.ts';
 
 /** A key of one sensor that can be changed while running. */
 export interface Setting {
@@ -86,5 +86,5 @@ export function settingsJson(config: SensorConfig): Record<string, unknown> {
     Object.fromEntries(settable(section).map(([key]) => [key, values[key]]));
   const zones = Object.fromEntries(config.zones.map((zone) => [slugOf(zone.name), pick(ZONE, zone)]));
   const level = config.level && { level: pick(LEVEL, config.level) };
-  return { ...pick(SENSOR, config), ...level, zones, ignore: config.ignore };
+  return { ...pick(SENSOR, config), still_objects: stillObjectsOf(config), ...level, zones, ignore: config.ignore };
 }

@@ -8,7 +8,6 @@ const LULL_MS = 2500;
 const PATIENCE_MS = 60_000;
 /** Longer than the slowest restart at a doorway's budgets, so that its two beams are never blind together. */
 const TURN_MS = 700;
-const MOVING_MM_PER_S = 150;
 
 /** When to stop and start ranging, which undoes the drift of the offset with warmth. */
 export class RestartSchedule {
@@ -38,9 +37,8 @@ export class RestartSchedule {
   }
 
   /** Must see every reading. `everyS` of 0 is never. */
-  isDue({ sighted, tracks, learning }: Presence, ms: number, everyS: number): boolean {
-    const moving = tracks.some(({ background, speedMmS }) => !background && Math.abs(speedMmS) > MOVING_MM_PER_S);
-    if (moving || learning || sighted !== this.sighted) this.stirredAt = ms;
+  isDue({ sighted, motion, learning }: Presence, ms: number, everyS: number): boolean {
+    if (motion || learning || sighted !== this.sighted) this.stirredAt = ms;
     this.sighted = sighted;
     if (everyS === 0 || this.holds > 0) return false;
 

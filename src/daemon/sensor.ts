@@ -14,6 +14,7 @@ import { isFrameFault, type Measurement } from '../ranging/types.ts';
 import { coveredText, WindowWatch } from '../ranging/window.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
+import { Ration } from '../time/ration.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
@@ -35,6 +36,8 @@ import { storeChanges, withStoredSettings } from './stored-settings.ts';
 
 /** The first frame after a start is meaningless, and the second has no wrap check. */
 const UNSETTLED_FRAMES = 2;
+/** To spare the SD card, a few changes are stored at once, and a room that keeps changing once in an interval. */
+const BackgroundWrites = { Burst: 4, IntervalMs: 30 * 60_000 } as const;
 
 export interface Reading extends RawFrame {
   ms: number;
@@ -88,6 +91,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private readonly line: InterruptLine;
   private readonly loop: RangingLoop;
   private readonly auto = new AutoMode();
+  private readonly writes: Ration;
   private storedRevision: number;
   /** The measurer that the next run goes on with, while a restart against warmth is under way. */
   private resuming: Measurer | undefined;
@@ -104,6 +108,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.config = withStoredSettings(state.settings, configured);
     this.detector = new PresenceDetector(presenceOptionsOf(this.config), state.backgrounds.get(this.slug));
     this.storedRevision = this.detector.backgroundRevision;
+    this.writes = new Ration(clock, BackgroundWrites.Burst, BackgroundWrites.IntervalMs);
     this.health = new Health(clock, this.log, () => {
       if (!this.health.online) {
         this.reading = undefined;
@@ -146,8 +151,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   stop(): Promise<void> {
-    // While running, small changes wait, to spare the SD card.
-    if (this.reading?.presence.learning === false) this.storeBackground();
+    this.storeBackground();
     return this.loop.stop();
   }
 
@@ -223,11 +227,10 @@ export class Sensor extends EventEmitter<SensorEvents> {
         smudgeCorrection: config.smudge_correction,
       }));
     this.restarts.started(this.parts.clock.now());
-    if (resuming) {
-      measurer.resume();
-      this.detector.interrupt();
-    } else {
-      this.interrupt();
+    this.detector.start(measurer.recipe, measurer.corrections);
+    if (resuming) measurer.resume();
+    else {
+      this.emit('interrupted');
       this.emit('started', measurer);
     }
     // Objects that are known need no wrap check, so a resumed run skips only the meaningless frame.
@@ -247,13 +250,13 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private interpret({ bytes, frame }: RawFrame, measurement: Measurement): void {
     const { detector } = this;
     const ms = this.parts.clock.now();
-    const presence = detector.update(measurement, ms);
+    const presence = detector.update(frame, measurement.objects, ms);
     this.reading = { bytes, frame, ms, measurement, presence };
     if (this.config.level) this.gauge.update(measurement.objects, ms, this.config.level.empty_mm);
     this.emit('reading', this.reading);
     this.health.good(this.describe);
     if (this.window.update(measurement, ms)) this.reportWindow();
-    if (detector.backgroundRevision !== this.storedRevision) this.storeBackground();
+    if (detector.backgroundRevision !== this.storedRevision && this.writes.take()) this.storeBackground();
     if (this.restarts.isDue(presence, ms, this.config.recalibrate_every_s)) this.restartAgainstWarmth();
     const mode = measurement.recommendedDistanceMode;
     if (this.config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;
@@ -283,15 +286,10 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.restarts.rested();
     if (this.reading) {
       this.reading = undefined;
-      this.interrupt();
+      this.emit('interrupted');
       this.emit('status');
     }
     this.health.good(this.describe);
-  }
-
-  private interrupt(): void {
-    this.detector.interrupt();
-    this.emit('interrupted');
   }
 
   private readonly describe = (): string => {

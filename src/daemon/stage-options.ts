@@ -1,4 +1,4 @@
-import type { SensorConfig } from '../config/sensor-schema.ts';
+import { stillObjectsOf, type SensorConfig } from '../config/sensor-schema.ts';
 import type { Band, Delays, PresenceOptions } from '../presence/types.ts';
 import type { Tuning } from '../ranging/types.ts';
 import type { ChipSettings, DistanceMode } from '../vl53l3cx/settings.ts';
@@ -33,6 +33,7 @@ export function presenceOptionsOf(config: SensorConfig): PresenceOptions {
   return {
     ...delaysOf(config),
     backgroundAfterMs: config.background_after_s * 1000,
+    stillObjects: stillObjectsOf(config),
     ignore: config.ignore.map(bandOf),
     zones: config.zones.map((zone) => ({
       name: zone.name,

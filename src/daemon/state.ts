@@ -1,5 +1,5 @@
 import { CALIBRATION_VERSION, isCalibration, type Calibration } from '../calibration/calibration.ts';
-import { isBackgroundList, type BackgroundObject } from '../presence/background.ts';
+import { isStoredBackground, type StoredBackground } from '../presence/stored.ts';
 import { StateFile, type StateFormat } from '../storage/state-file.ts';
 import { isMapping } from '../text/mapping.ts';
 
@@ -24,7 +24,7 @@ export class State {
   readonly announced: StateFile<string[]>;
   readonly addresses: StateFile<number>;
   readonly settings: StateFile<StoredSetting>;
-  readonly backgrounds: StateFile<readonly BackgroundObject[]>;
+  readonly backgrounds: StateFile<StoredBackground>;
   readonly counts: StateFile<Counts>;
   readonly rooms: StateFile<number>;
   readonly calibrations: StateFile<Calibration>;
@@ -53,7 +53,7 @@ export class State {
       version: 1,
       isEntry: (value): value is StoredSetting => isMapping(value) && 'value' in value && 'configured' in value,
     });
-    this.backgrounds = open({ file: 'backgrounds.json', version: 1, isEntry: isBackgroundList });
+    this.backgrounds = open({ file: 'backgrounds.json', version: 2, since: 1, isEntry: isStoredBackground });
     this.counts = open({
       file: 'counts.json',
       version: 1,

@@ -33,6 +33,8 @@ function slotEntities(slot: number): Entity[] {
 
 const SENSOR_ENTITIES: Entity[] = [
   binary('presence', 'Presence', 'value_json.presence', { device_class: 'occupancy' }),
+  binary('motion', 'Motion', 'value_json.motion', { device_class: 'motion' }),
+  sensor('breathing_rate', 'Breathing rate', 'breaths_per_min', { ...measured('breaths/min'), icon: 'mdi:lungs' }),
   sensor('distance', 'Distance', 'distance_mm', DISTANCE),
   sensor('presence_distance', 'Presence distance', 'presence_distance_mm', DISTANCE),
   sensor('object_count', 'Object count', 'object_count', { ...measured(), icon: 'mdi:counter' }),

@@ -8,7 +8,7 @@ type Pacing = Pick<SensorConfig, 'publish_interval_s' | 'publish_change_mm'>;
 
 const HEARTBEAT_MS = 60_000;
 /** At the default change. Two readings of a still object differ by five sigmas about once in 2,500. */
-const Deadband = { Sigmas: 5, SpeedMmS: 200 } as const;
+const Deadband = { Sigmas: 5, SpeedMmS: 200, BreathsPerMin: 1 } as const;
 /** An object with a greater sigma is at the edge of reach, and may come and go while nothing happens. */
 const FAINT_SIGMA_MM = 12;
 /** So many changes of count by faint objects go out at once. After that, one must last to go out. */
@@ -102,7 +102,9 @@ export class Pacer {
   /** Whether a firm object, or any object while none comes or goes, is no longer where or what it was. */
   private hasMoved({ measurement, presence }: Reading, sent: Reading, changeMm: number): boolean {
     if ((presence.nearestMm === undefined) !== (sent.presence.nearestMm === undefined)) return true;
-    if (presence.learning !== sent.presence.learning) return true;
+    if (presence.learning !== sent.presence.learning || presence.motion !== sent.presence.motion) return true;
+    const [rate = Infinity, sentRate = Infinity] = [presence.breathsPerMin, sent.presence.breathsPerMin];
+    if (Math.abs(rate - sentRate) >= Deadband.BreathsPerMin) return true;
     const scale = changeMm / DEFAULT_PACING.changeMm;
     const sameCount = this.valid.value === this.sentValid.length;
     const shifted = measurement.objects.some((object) => {

@@ -1,5 +1,6 @@
 import { fullness } from '../daemon/level.ts';
 import type { Reading, Sensor } from '../daemon/sensor.ts';
+import { presenceJson } from '../presence/presence-json.ts';
 import type { PresenceEvent } from '../presence/types.ts';
 import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
 import { round } from '../ranging/numbers.ts';
@@ -55,11 +56,8 @@ export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number |
     distance_mm: objects[0]?.distance_mm ?? null,
     object_count: reading?.measurement.objects.filter(isValid).length ?? null,
     objects,
-    presence: presence?.present ?? null,
-    presence_distance_mm: rounded(presence?.nearestMm),
-    zones: Object.fromEntries(sensor.config.zones.map(({ name }, index) => [name, presence?.zones[index] ?? null])),
+    ...presenceJson(presence, sensor.config.zones),
     ...levelJson(sensor),
-    learning_background: presence?.learning ?? null,
     timestamp: measured?.timestamp ?? null,
     ambient_mcps: measured?.ambient_mcps ?? null,
     effective_spads: measured?.effective_spads ?? null,

@@ -1,135 +1,117 @@
-import { isValid, type Measurement } from '../ranging/types.ts';
-import { Background, type BackgroundObject } from './background.ts';
-import { Heading } from './heading.ts';
-import { Light } from './light.ts';
-import { Revisions } from './revisions.ts';
-import { Tracker, type Trail } from './tracker.ts';
-import type { Band, Presence, PresenceEvent, PresenceOptions, Track } from './types.ts';
-import { isWithin, latestWithin, Occupancy, Zones } from './zones.ts';
+import { histogramsOf, RANGE_GAIN, type Histogram } from '../ranging/histogram.ts';
+import type { Corrections, RangedObject, RangingSetup } from '../ranging/types.ts';
+import type { Frame } from '../vl53l3cx/frame.ts';
+import { Axis } from './axis.ts';
+import { bodiesOf, sizeOf } from './echoes.ts';
+import { backgroundProfile, type BackgroundProfile } from './profile.ts';
+import { Reporter } from './report.ts';
+import { Room } from './room.ts';
+import type { StoredBackground } from './stored.ts';
+import type { Presence, PresenceOptions } from './types.ts';
+import { View } from './view.ts';
+import { Watch } from './watch.ts';
 
-const USUAL_FRAME_MS = 33;
 /** Twice the longest timing budget. A longer wait is a gap, in which nothing is known. */
 const MAX_FRAME_MS = 1000;
-/** After a start, ranging needs a few frames before it calls anything valid. */
-const WARM_UP_FRAMES = 4;
-const EVERYWHERE: Band = { minMm: -Infinity, maxMm: Infinity };
+/** Echoes within a bin of each other are shown as one surface, if it is large enough to be more than the window's glare. */
+const Surface = { GapMm: 200, LeastSize: 0.02 } as const;
 
-/** Turns one sensor's measurements into presence, zones, tracks and events. */
+/** Turns one sensor's histograms into presence, zones, tracks and events. */
 export class PresenceDetector {
-  private readonly light = new Light();
-  private readonly tracker = new Tracker();
-  private readonly fixed: Background;
-  private readonly revisions: Revisions;
-  private readonly occupancy = new Occupancy();
-  private readonly zones = new Zones();
-  private readonly headings = new WeakMap<Trail, Heading>();
-  /** Runs only while the sensor ranges. */
+  private readonly room: Room;
+  private readonly reporter: Reporter;
+  private histograms: Histogram[] = [];
+  private watch: Watch | undefined;
+  /** The newest frame. Undefined until this run has had one of each timing. */
+  private frame: View | undefined;
+  private setup: RangingSetup | undefined;
+  /** What calibration adds to the distances of the axis. */
+  private offsetMm = 0;
+  /** Runs only while the sensor ranges, so that a gap counts neither as stillness nor as absence. */
   private now = 0;
-  private lastMs: number | undefined;
-  private frameMs = USUAL_FRAME_MS;
-  private warmUp = WARM_UP_FRAMES;
+  private lastMs = -Infinity;
+  private frameMs = 0;
 
-  /** With nothing stored, the background is learned first. An empty list is an empty room. */
+  /** With nothing stored, the background is learned first. */
   constructor(
     private options: PresenceOptions,
-    stored?: readonly BackgroundObject[],
+    stored?: StoredBackground,
   ) {
-    this.fixed = new Background(this.light, stored);
-    this.revisions = new Revisions(this.fixed.spots);
-    this.zones.configure(options.zones);
+    this.room = new Room(stored);
+    this.reporter = new Reporter(options);
   }
 
-  /** Nearest first. While it is being learned again, this is still the old one. */
-  get background(): readonly BackgroundObject[] {
-    return this.fixed.spots.map((spot) => spot.toObject()).sort((a, b) => a.distanceMm - b.distanceMm);
+  /** Undefined until the first one has been learned. */
+  get background(): StoredBackground | undefined {
+    return this.room.stored;
   }
 
-  /** Goes up when learning ends, and when the background has changed enough to be stored again. */
+  /** Goes up whenever the background is worth storing again. */
   get backgroundRevision(): number {
-    return this.revisions.count;
+    return this.room.revision;
+  }
+
+  /** Where the background's surfaces are, nearest first. */
+  get fixedMm(): number[] {
+    const surfaces = bodiesOf(this.room.background?.echoes ?? [], Surface.GapMm);
+    return surfaces.filter((surface) => sizeOf(surface) > Surface.LeastSize).map(({ mm }) => mm + this.offsetMm);
+  }
+
+  /** For timing A or B. Undefined while there is no background. */
+  profile(parity: number): BackgroundProfile | undefined {
+    const [room, seen] = [
+      this.room.background?.view,
+      this.watch?.recent.whole ? this.watch.recent : this.watch?.latest,
+    ];
+    return room && seen?.axis === room.axis && seen.whole
+      ? backgroundProfile(room, seen, parity, this.offsetMm)
+      : undefined;
   }
 
   configure(options: PresenceOptions): void {
     this.options = options;
-    this.zones.configure(options.zones);
+    this.reporter.configure(options);
   }
 
   relearn(): void {
-    this.fixed.relearn();
+    this.room.relearn();
   }
 
-  /** Ranging has stopped for a while. The gap counts neither as stillness nor as absence. */
-  interrupt(): void {
-    this.lastMs = undefined;
-    this.warmUp = WARM_UP_FRAMES;
-    this.fixed.interrupt(this.tracker.trails, this.now);
-    for (const trail of this.tracker.trails) trail.speedMmS = 0;
+  /** Must be called at each start of ranging. */
+  start(setup: RangingSetup, { offsetMm = [setup.offsetMm, setup.offsetMm] }: Corrections = {}): void {
+    if (setup.distanceMode !== this.setup?.distanceMode) this.watch = undefined;
+    this.setup = setup;
+    this.histograms = histogramsOf({ ...setup, offsetMm: 0 }, {});
+    this.offsetMm = ((offsetMm[0] + offsetMm[1]) / 2) * RANGE_GAIN;
+    this.frameMs = setup.timingBudgetMs;
+    this.frame = undefined;
+    this.lastMs = -Infinity;
   }
 
-  update(measurement: Measurement, ms: number): Presence {
-    const elapsedMs = ms - (this.lastMs ?? -Infinity);
-    if (elapsedMs <= MAX_FRAME_MS) this.frameMs = Math.max(elapsedMs, 1);
+  /** Takes a frame that ranging has accepted. Its objects only lend their places to the tracks. */
+  update(frame: Frame, objects: readonly RangedObject[], ms: number): Presence {
+    if (ms - this.lastMs <= MAX_FRAME_MS) this.frameMs = Math.max(ms - this.lastMs, 1);
     this.lastMs = ms;
-    if (this.warmUp > 0 && !measurement.objects.some(isValid)) {
-      this.warmUp--;
-      for (const trail of this.tracker.trails) trail.objectIndex = undefined;
-    } else {
-      this.warmUp = 0;
-      this.advance(measurement);
+    const { room, frameMs } = this;
+    const now = (this.now += frameMs);
+    const histogram = this.histograms[frame.streamCount & 1];
+    histogram.load(frame);
+    const watch = this.aligned();
+    if (watch && this.frame) {
+      const moment = watch.update(this.frame.load(histogram, frame.effectiveSpads), frameMs, now, !room.sight.someone);
+      room.update(watch, moment, this.options, now);
     }
-    return this.report();
+    return this.reporter.update(room, objects, this.offsetMm, this.watch?.movedAt ?? -Infinity, now);
   }
 
-  private advance(measurement: Measurement): void {
-    const { fixed, light, tracker, frameMs } = this;
-    const { learning } = fixed;
-    this.now += frameMs;
-    light.update(measurement, frameMs);
-    tracker.update(measurement.objects, light.gain, this.now);
-    for (const { status, distanceMm, sigmaMm } of measurement.objects) {
-      if (status === 'signal_fail' || status === 'sigma_fail') fixed.glimpse(distanceMm, sigmaMm, this.now);
-    }
-    fixed.update(tracker.trails, this.options.backgroundAfterMs, frameMs, this.now);
-    if (!learning) this.revisions.update(fixed.spots, frameMs);
-    else if (!fixed.learning) this.revisions.record(fixed.spots);
-  }
-
-  private report(): Presence {
-    const { now } = this;
-    const tracks: Track[] = [];
-    const people: Trail[] = [];
-    const events: PresenceEvent[] = [];
-    let nearestMm: number | undefined;
-    let sighted = false;
-    for (const trail of this.tracker.trails) {
-      if (!trail.isLive(now)) continue;
-      const { id, distanceMm, speedMmS, objectIndex, foreground } = trail;
-      if (trail.confirmed) tracks.push({ id, distanceMm, speedMmS, background: !trail.strange, objectIndex });
-      if (!trail.strange || this.options.ignore.some((band) => isWithin(distanceMm, band))) continue;
-      sighted ||= trail.seen && !trail.faded;
-      if (!foreground) continue;
-      people.push(trail);
-      nearestMm = Math.min(nearestMm ?? Infinity, distanceMm);
-      const type = trail.seen ? this.headingOf(trail).update(trail) : undefined;
-      if (type) events.push({ type, ...trail.describe() });
-    }
-    this.occupancy.update(latestWithin(people, EVERYWHERE), this.options, now);
-    this.zones.update(people, now, events);
-    const { learning } = this.fixed;
-    return {
-      present: this.occupancy.occupied,
-      nearestMm,
-      sighted,
-      zones: this.zones.occupied,
-      tracks,
-      events,
-      learning,
-    };
-  }
-
-  private headingOf(trail: Trail): Heading {
-    let heading = this.headings.get(trail);
-    if (!heading) this.headings.set(trail, (heading = new Heading(trail)));
-    return heading;
+  private aligned(): Watch | undefined {
+    if (this.frame) return this.watch;
+    const zeroBins = this.histograms.map((histogram) => histogram.phaseOf(0));
+    if (zeroBins.some(Number.isNaN)) return undefined;
+    const watch = (this.watch ??= new Watch(new Axis(this.histograms), this.now));
+    watch.axis.align(zeroBins);
+    this.frame = new View(watch.axis);
+    this.room.begin(watch, this.offsetMm, this.now);
+    return watch;
   }
 }

@@ -1,4 +1,4 @@
-import type { Trail } from './tracker.ts';
+import type { Trail } from './tracks.ts';
 
 /** More than someone leans in a chair. */
 const STRIDE_MM = 300;
@@ -20,7 +20,7 @@ export class Heading {
     this.movedAt = seenAt;
   }
 
-  update({ distanceMm, speedMmS, seenAt, object }: Trail): Direction | undefined {
+  update({ distanceMm, speedMmS, seenAt }: Trail): Direction | undefined {
     const moving = Math.abs(speedMmS) > MOVING_MM_S;
     if (moving) this.movedAt = seenAt;
     if (seenAt - this.movedAt > REST_MS) this.restart(undefined, distanceMm);
@@ -29,7 +29,7 @@ export class Heading {
 
     const direction = speedMmS < 0 ? 'approaching' : 'moving_away';
     const coveredMm = speedMmS < 0 ? this.farthestMm - distanceMm : distanceMm - this.nearestMm;
-    if (!moving || coveredMm < STRIDE_MM + 3 * object.sigmaMm) return undefined;
+    if (!moving || coveredMm < STRIDE_MM) return undefined;
     const news = direction !== this.direction;
     this.restart(direction, distanceMm);
     return news ? direction : undefined;

@@ -14,6 +14,8 @@ export interface ZoneOptions extends Band, Delays {
   hysteresisMm: number;
 }
 
+export const STILL_OBJECTS = ['forget', 'hold'] as const;
+
 /** The delays are those of the sensor as a whole. */
 export interface PresenceOptions extends Delays {
   zones: readonly ZoneOptions[];
@@ -21,6 +23,8 @@ export interface PresenceOptions extends Delays {
   ignore: readonly Band[];
   /** A new object that stays perfectly still this long becomes background. 0 is never. */
   backgroundAfterMs: number;
+  /** Whether a thing that is known to be no person becomes background at once, or waits for that time too. */
+  stillObjects: (typeof STILL_OBJECTS)[number];
 }
 
 export interface Track {
@@ -44,9 +48,21 @@ export interface PresenceEvent {
   speedMmS?: number;
 }
 
+/**
+ * What is in view is `moving` or `breathing`; or it came and `stayed`; or it is `held`, though whoever moved it was seen
+ * to leave; or nothing is in view and the off delay runs, which is `leaving`.
+ */
+export type Reason = 'moving' | 'breathing' | 'stayed' | 'held' | 'leaving';
+
 export interface Presence {
   /** With the delays applied. */
   present: boolean;
+  /** Why it is on. */
+  reason: Reason | undefined;
+  /** Someone or something has moved by more than a breath in the last few seconds. */
+  motion: boolean;
+  /** Undefined unless it is sure. */
+  breathsPerMin: number | undefined;
   /** The nearest object that is neither background nor ignored, with no delay. */
   nearestMm: number | undefined;
   /** This very frame holds such an object. Sooner than `nearestMm`, and not proof against ghosts. */

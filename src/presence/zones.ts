@@ -1,4 +1,4 @@
-import type { Trail } from './tracker.ts';
+import type { Trail } from './tracks.ts';
 import type { Band, Delays, PresenceEvent, ZoneOptions } from './types.ts';
 
 export const isWithin = (distanceMm: number, { minMm, maxMm }: Band, marginMm = 0): boolean =>
@@ -9,6 +9,7 @@ export class Occupancy {
   occupied = false;
   private since: number | undefined;
   private seenAt = 0;
+  private occupiedAt = 0;
 
   /** Something is there, whatever the delays make of it. */
   get active(): boolean {
@@ -16,15 +17,21 @@ export class Occupancy {
   }
 
   /** A trail that is briefly unseen holds the state, but both delays run on its sightings. */
-  update(trail: Trail | undefined, { onDelayMs, offDelayMs }: Delays, now: number): void {
+  update(trail: Pick<Trail, 'seenAt'> | undefined, { onDelayMs, offDelayMs }: Delays, now: number): void {
     if (trail) {
       this.since ??= now;
       this.seenAt = trail.seenAt;
+      if (!this.occupied) this.occupiedAt = now;
       this.occupied ||= onDelayMs === 0 || this.seenAt - this.since >= onDelayMs;
     } else {
       this.since = undefined;
       this.occupied &&= now - this.seenAt < offDelayMs;
     }
+  }
+
+  /** Takes back what began after a time, with no off delay. */
+  revoke(after: number): void {
+    if (this.occupiedAt >= after) this.seenAt = -Infinity;
   }
 }
 
@@ -61,6 +68,10 @@ export class Zones {
       events.push(trail ? { type: 'zone_entered', zone, ...trail.describe() } : { type: 'zone_left', zone });
       this.publish();
     }
+  }
+
+  revoke(after: number): void {
+    for (const { occupancy } of this.zones) occupancy.revoke(after);
   }
 
   private publish(): void {

@@ -9,7 +9,7 @@ const MM_PER_NS = 299.704 / 2;
 export const RANGE_GAIN = 1987 / 2048;
 const PHASE_STEPS = 2048;
 /** The chip's signal rates are counts over this many times the exposure: the width set for the VCSEL, in bins. */
-const VCSEL_WIDTH = 2.5;
+export const VCSEL_WIDTH = 2.5;
 /** Timing B's period is this much longer than timing A's in every mode. */
 export const PERIOD_DIFFERENCE_BINS = 4;
 /** The longest period, and a cell for ambient light. */

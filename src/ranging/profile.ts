@@ -3,7 +3,7 @@ import { histogramsOf } from './histogram.ts';
 import type { Corrections, RangingSetup } from './types.ts';
 
 /** The axis starts this far before zero, so that a pulse at zero is drawn whole. */
-const LEAD_MM = 300;
+export const LEAD_MM = 300;
 
 export interface Profile {
   /** The middle of each bin, ascending. A return from beyond the last one wraps around to the start. */

@@ -6,6 +6,8 @@ import { writeAtomically } from './atomic-write.ts';
 export interface StateFormat<T> {
   file: string;
   version: number;
+  /** The oldest version whose entries are entries of this one too. */
+  since?: number;
   isEntry(value: unknown): value is T;
   /** A damaged file stays in place and blocks writes, since its content is hard to get again. Others are set aside. */
   precious?: boolean;
@@ -24,7 +26,8 @@ function parse<T>(text: string, format: StateFormat<T>): Map<string, T> {
   if (typeof version === 'number' && version > format.version) {
     throw new Error(`has version ${version}, from a newer tof2mqtt than this one, which reads ${format.version}`);
   }
-  if (version !== format.version || typeof entries !== 'object' || entries === null) {
+  const known = Number.isInteger(version) && (version as number) >= (format.since ?? format.version);
+  if (!known || typeof entries !== 'object' || entries === null) {
     throw new Damage('is damaged: it lacks its version or its entries');
   }
   if (!Object.values(entries).every((entry) => format.isEntry(entry)))

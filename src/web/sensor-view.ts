@@ -64,7 +64,7 @@ export function sensorView(sensor: Sensor, { timingB, progress }: Overheard): Se
     distance_mode: sensor.distanceMode,
     timing_budget_ms: config.timing_budget_ms,
     reading,
-    background_mm: sensor.detector.background.map(({ distanceMm }) => Math.round(distanceMm)),
+    background_mm: sensor.detector.fixedMm.map(Math.round),
     zones: config.zones.map(({ name, min_mm, max_mm }, index) => {
       const occupied = (reading && sensor.reading?.presence.zones[index]) ?? null;
       return { name, slug: slugOf(name), min_mm, max_mm, occupied };

@@ -195,6 +195,6 @@ describe('calibration', () => {
     board.sensors[0].setScene(wall(1500));
     await clock.run(15_000);
     expect(sensor.reading.presence.present).to.equal(false);
-    expect(mean(sensor.detector.background.map(({ distanceMm }) => distanceMm))).to.be.closeTo(1500, 30);
+    expect(mean(sensor.detector.fixedMm)).to.be.closeTo(1500, 30);
   });
 });

@@ -183,7 +183,7 @@ describe('what a bridge remembers', () => {
       3,
       9,
     ]);
-    expect(sensors[0].detector.background[0].distanceMm).to.be.closeTo(600, 10);
+    expect(sensors[0].detector.fixedMm[0]).to.be.closeTo(600, 10);
     expect(sensors[0].measurer.recipe.calibration).to.have.keys('ref_spads', 'crosstalk', 'offset_mm');
   });
 });

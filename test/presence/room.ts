@@ -4,7 +4,14 @@ import { Ranger } from '../../src/ranging/ranger.ts';
 import { random } from '../../src/simulator/random.ts';
 import { frameSource } from '../support/frame-source.ts';
 
-export const OPTIONS = { onDelayMs: 0, offDelayMs: 2000, zones: [], ignore: [], backgroundAfterMs: 14_400_000 };
+export const OPTIONS = {
+  onDelayMs: 0,
+  offDelayMs: 2000,
+  zones: [],
+  ignore: [],
+  backgroundAfterMs: 14_400_000,
+  stillObjects: 'forget',
+};
 
 export const person = (mm) => ({ mm, reflectance: 0.3, fill: 1 / 3 });
 export const wall = (mm, fill = 1) => ({ mm, reflectance: 0.5, fill });
@@ -26,6 +33,9 @@ export class Room {
   start(settings = {}, part = {}) {
     this.source = frameSource({ seed: this.seed++, settings, part });
     this.ranger = new Ranger(this.source.setup);
+    this.detector.start(this.source.setup);
+    this.source.next();
+    this.ranger.measure(this.source.next().frame);
     this.startMs = this.ms;
   }
 
@@ -35,7 +45,7 @@ export class Room {
     const { frame, ms } = this.source.next();
     this.measurement = this.ranger.measure(frame);
     this.ms = this.startMs + this.source.chip.dueAt;
-    return this.detector.update(this.measurement, this.startMs + ms);
+    return this.detector.update(frame, this.measurement.objects, this.startMs + ms);
   }
 
   run(seconds, scene) {

@@ -1,0 +1,163 @@
+import { square } from '../ranging/numbers.ts';
+import { impliedReflectance } from '../ranging/pulse.ts';
+import { Places, type Echo } from './axis.ts';
+import { dot, EXACT, subtract, type Contrast, type Tolerance } from './contrast.ts';
+import { View } from './view.ts';
+
+const MOST_ECHOES = 12;
+const MOST_ROUNDS = 20;
+/** An echo is tried if it would take this much from the chi-square, and kept if, beside the others, it takes this much. */
+const ChiSquare = { ToTry: 1, ToKeep: 10 } as const;
+/** The reflectance, times the share of the view, that one echo usually stays under. It makes far aliases unlikely. */
+const USUAL_SIZE = 0.4;
+/** From knees to back. Echoes that follow each other within this are one body. */
+const BODY_GAP_MM = 450;
+
+/** A view, and the echoes in it. */
+export interface Scene {
+  view: View;
+  echoes: readonly Echo[];
+}
+
+/** Echoes that belong together, at their light's mean distance. */
+export interface Body extends Echo {
+  echoes: Echo[];
+}
+
+/** An echo in the fit. */
+interface Member {
+  /** Twice its place, and one more if it is a loss. */
+  candidate: number;
+  effect: Float64Array;
+  /** Its effect times the difference. */
+  along: number;
+  rate: number;
+  chiSquare: number;
+}
+
+// Fits run one at a time and in every frame of a motion, so they share their memory.
+const CANDIDATES = 2 * Places.Count;
+/** One over the variance of each candidate's rate before the data are seen, and infinite if it cannot be. */
+const firmness = new Float64Array(CANDIDATES);
+const norms = new Float64Array(Places.Count);
+const WIDTH = MOST_ECHOES + 1;
+const table = new Float64Array(WIDTH * WIDTH);
+
+const signOf = (candidate: number): number => (candidate & 1 ? -1 : 1);
+
+/** Least squares by Gauss-Jordan elimination, whose inverse also tells what each member is worth. */
+function solve(members: Member[]): void {
+  const count = members.length;
+  for (let row = 0; row < count; row++) {
+    for (let at = 0; at <= row; at++) {
+      table[row * WIDTH + at] = table[at * WIDTH + row] = dot(members[row].effect, members[at].effect);
+    }
+    table[row * WIDTH + row] += firmness[members[row].candidate];
+    table[row * WIDTH + count] = members[row].along;
+  }
+  for (let pivot = 0; pivot < count; pivot++) {
+    const scale = 1 / table[pivot * WIDTH + pivot];
+    table[pivot * WIDTH + pivot] = 1;
+    for (let at = 0; at <= count; at++) table[pivot * WIDTH + at] *= scale;
+    for (let row = 0; row < count; row++) {
+      if (row === pivot) continue;
+      const factor = table[row * WIDTH + pivot];
+      table[row * WIDTH + pivot] = 0;
+      for (let at = 0; at <= count; at++) table[row * WIDTH + at] -= factor * table[pivot * WIDTH + at];
+    }
+  }
+  members.forEach((member, row) => {
+    member.rate = table[row * WIDTH + count];
+    member.chiSquare = (member.rate * Math.abs(member.rate)) / table[row * WIDTH + row];
+  });
+}
+
+/** Solves, and drops the weakest member until all are worth this much. A negative one is worth less than 0. */
+function prune(members: Member[], leastChiSquare: number): void {
+  while (members.length > 0) {
+    solve(members);
+    const weakest = members.reduce((one, other) => (other.chiSquare < one.chiSquare ? other : one));
+    if (weakest.chiSquare > leastChiSquare) return;
+    members.splice(members.indexOf(weakest), 1);
+  }
+}
+
+function expect({ axis, weights }: Contrast, losable: readonly Echo[]): void {
+  axis.places.forEach(({ mm, cells, shares }, place) => {
+    let light = 0;
+    for (const echo of losable) if (Math.abs(echo.mm - mm) < 1.5 * Places.StepMm) light += echo.rate;
+    firmness[2 * place] = square(impliedReflectance(1, Math.max(mm, Places.StepMm / 2)) / USUAL_SIZE);
+    firmness[2 * place + 1] = 1 / square(light / 2);
+    norms[place] = 0;
+    for (let at = 0; at < cells.length; at++) norms[place] += square(shares[at] * weights[cells[at]]);
+  });
+}
+
+/** The candidate that explains most of what is left, or -1. */
+function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Member[]): number {
+  let best = -1;
+  let most: number = ChiSquare.ToTry;
+  for (let cell = 0; cell < weights.length; cell++) left[cell] *= weights[cell];
+  for (let place = 0; place < Places.Count; place++) {
+    const { cells, shares } = axis.places[place];
+    let along = 0;
+    for (let at = 0; at < cells.length; at++) along += shares[at] * left[cells[at]];
+    const candidate = 2 * place + (along < 0 ? 1 : 0);
+    const chiSquare = square(along) / (norms[place] + firmness[candidate]);
+    if (chiSquare <= most || members.some((member) => member.candidate >> 1 === place)) continue;
+    best = candidate;
+    most = chiSquare;
+  }
+  return best;
+}
+
+/**
+ * The few echoes that tell a view from a reference, nearest first, by non-negative least squares. Light can come from
+ * anywhere, but be lost only where the reference had some.
+ */
+export function echoesOf(contrast: Contrast, view: View, reference: Scene, tolerance: Tolerance): Echo[] {
+  contrast.prepare(view, reference.view, tolerance, true);
+  expect(contrast, reference.echoes);
+  const { residual, axis } = contrast;
+  const members: Member[] = [];
+  const [left, rates] = [contrast.spare(0), contrast.spare(1)];
+  for (let round = 0; round < MOST_ROUNDS && members.length < MOST_ECHOES; round++) {
+    left.set(residual);
+    for (const { effect, rate } of members) subtract(left, rate, effect);
+    const candidate = bestFor(left, contrast, members);
+    if (candidate < 0) break;
+    const { cells, shares } = axis.places[candidate >> 1];
+    rates.fill(0);
+    for (let at = 0; at < cells.length; at++) rates[cells[at]] = signOf(candidate) * shares[at];
+    const effect = contrast.effectOf(rates, 2 + round);
+    members.push({ candidate, effect, along: dot(effect, residual), rate: 0, chiSquare: 0 });
+    prune(members, 0);
+  }
+  prune(members, ChiSquare.ToKeep);
+  return members
+    .map(({ candidate, rate }) => ({ mm: axis.places[candidate >> 1].mm, rate: signOf(candidate) * rate }))
+    .sort((a, b) => a.mm - b.mm);
+}
+
+/** All the echoes in a view. */
+export const sceneOf = (contrast: Contrast, view: View): Echo[] =>
+  echoesOf(contrast, view, { view: View.of(view.axis, []), echoes: [] }, EXACT);
+
+/** Joins the light that has come into bodies, nearest first. */
+export function bodiesOf(echoes: readonly Echo[], gapMm = BODY_GAP_MM): Body[] {
+  const bodies: Body[] = [];
+  let lastMm = -Infinity;
+  for (const echo of echoes) {
+    if (echo.rate <= 0) continue;
+    if (echo.mm - lastMm > gapMm) bodies.push({ mm: echo.mm, rate: 0, echoes: [] });
+    const body = bodies[bodies.length - 1];
+    body.echoes.push(echo);
+    body.rate += echo.rate;
+    body.mm += ((echo.mm - body.mm) * echo.rate) / body.rate;
+    lastMm = echo.mm;
+  }
+  return bodies;
+}
+
+/** Reflectance times the share of the view. It stays much the same as a body comes nearer, which its light does not. */
+export const sizeOf = ({ mm, rate }: Echo): number => impliedReflectance(rate, mm);

@@ -1,0 +1,17 @@
+import { round } from '../ranging/numbers.ts';
+import type { Presence } from './types.ts';
+
+const rounded = (value: number | undefined): number | null => (value === undefined ? null : round(value));
+
+/** As `state` and `replay --presence` give it. With no reading, everything is null. */
+export const presenceJson = (
+  presence: Presence | undefined,
+  zones: readonly { name: string }[],
+): Record<string, unknown> => ({
+  presence: presence?.present ?? null,
+  presence_distance_mm: rounded(presence?.nearestMm),
+  motion: presence?.motion ?? null,
+  breaths_per_min: rounded(presence?.breathsPerMin),
+  zones: Object.fromEntries(zones.map(({ name }, index) => [name, presence?.zones[index] ?? null])),
+  learning_background: presence?.learning ?? null,
+});

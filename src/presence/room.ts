@@ -1,0 +1,158 @@
+import type { Echo } from './axis.ts';
+import { Background, Doubt, toleranceAt } from './background.ts';
+import { CERTAIN, subtract } from './contrast.ts';
+import { sceneOf } from './echoes.ts';
+import { Learning } from './learning.ts';
+import { Life } from './life.ts';
+import { look, NOBODY, type Sight } from './sight.ts';
+import { compact, echoesOfObjects, isObjectList, type StoredBackground } from './stored.ts';
+import type { PresenceOptions } from './types.ts';
+import { View } from './view.ts';
+import type { Watch } from './watch.ts';
+import { isWithin } from './zones.ts';
+
+/** The background follows the room once nobody has been in view for this long. */
+const QUIET_MS = 1000;
+/** Nobody who is awake sits still for longer. */
+const TRIAL_MS = 300_000;
+/** Dust and the seasons change a background too slowly to notice, so it is stored this often whatever happens. */
+const DRIFT_MS = 24 * 3_600_000;
+/** How long a new run looks before it trusts that the scene is the one that the last run saw. */
+const CARRY_MS = 600;
+/** Someone is looked for in every frame for this long after they move, and then only this often. */
+const AGILE_MS = 400;
+const RESTING_LOOK_MS = 250;
+
+/** The background through its life: it is learned, follows drift, takes in what was left, and outlives each run. */
+export class Room {
+  readonly life = new Life();
+  background: Background | undefined;
+  sight: Sight = NOBODY;
+  /** Goes up whenever the background is worth storing again. */
+  revision = 0;
+  private learning: Learning | undefined;
+  /** The occupied scene that the last run saw, until this one has seen it too. */
+  private expected: { view: View; until: number } | undefined;
+  private watch: Watch | undefined;
+  private offsetMm = 0;
+  private revisedAt = 0;
+  private seenAt = 0;
+  private lookedAt = 0;
+  private momentAt = 0;
+
+  constructor(private kept: StoredBackground | undefined) {}
+
+  get isLearning(): boolean {
+    return this.watch ? !this.background : !this.kept;
+  }
+
+  /** While it is being learned again, this is still the old one. */
+  get stored(): StoredBackground | undefined {
+    const { background, watch, sight } = this;
+    if (!background || !watch || this.expected || background.doubt > Doubt.Rough) return this.kept;
+    const room = compact(background.echoes);
+    return sight.someone && watch.steady.whole
+      ? { room, occupied: compact(sceneOf(watch.contrast, watch.steady)) }
+      : { room };
+  }
+
+  relearn(): void {
+    this.kept = this.stored;
+    this.background = this.learning = this.expected = undefined;
+    this.sight = NOBODY;
+    this.life.reset(true);
+    if (!this.watch) this.kept = undefined;
+  }
+
+  /** A run begins. It has a watch of its own if its mode is new, and then the background is drawn from its echoes. */
+  begin(watch: Watch, offsetMm: number, now: number): void {
+    const [{ background, isLearning }, { contrast, axis }] = [this, watch];
+    this.offsetMm = offsetMm;
+    this.momentAt = now;
+    if (watch === this.watch) {
+      watch.restart();
+      if (background) background.doubt = Math.max(background.doubt, this.sight.someone ? Doubt.Hidden : Doubt.Rough);
+      return;
+    }
+    const stored = (this.kept = this.stored);
+    this.watch = watch;
+    this.learning = this.expected = undefined;
+    this.life.reset();
+    if (!stored || isLearning) return;
+    if (isObjectList(stored)) {
+      this.background = Background.drawn(contrast, echoesOfObjects(stored, offsetMm), Doubt.Sketchy);
+      return;
+    }
+    this.background = Background.drawn(contrast, stored.room, Doubt.Rough);
+    if (stored.occupied) this.expected = { view: View.of(axis, stored.occupied), until: now + CARRY_MS };
+  }
+
+  update(watch: Watch, moment: View | undefined, options: PresenceOptions, now: number): void {
+    const { background, life } = this;
+    const ms = now - this.momentAt;
+    if (moment) this.momentAt = now;
+    if (!background) {
+      const room = moment && (this.learning ??= new Learning(watch, now - ms)).update(now);
+      if (room) this.adopt(Background.seen(watch.contrast, room, Doubt.Hidden), now).trialMs = TRIAL_MS;
+      return;
+    }
+    if (watch.movedAt === now) life.reset();
+    if (this.expected && this.isCarrying(watch, background, this.expected, now)) return;
+    if (!watch.latest.whole) return;
+    if (!this.sight.someone || now - watch.since < AGILE_MS || now - this.lookedAt >= RESTING_LOOK_MS) {
+      this.lookedAt = now;
+      const ignored = (mm: number): boolean => options.ignore.some((band) => isWithin(mm + this.offsetMm, band));
+      this.sight = look(watch, background, this.sight, ignored);
+    }
+    if (this.sight.someone) this.seenAt = now;
+    if (!moment) return;
+
+    if (now - this.revisedAt > DRIFT_MS) this.revise(now);
+    if (now - this.seenAt > QUIET_MS) background.follow(moment, ms);
+    else background.age(ms);
+    life.update(watch, background, this.sight, moment, ms, now);
+    if (life.sleeper) this.release(background, life.sleeper, now);
+    else if (life.isOver(options)) this.adopt(Background.seen(watch.contrast, watch.steady), now);
+  }
+
+  /**
+   * A drawn background is too rough to show someone who sinks into a sofa. But if the scene is still the one that was
+   * expected, then the error of its drawing is known, and is the background's too.
+   */
+  private isCarrying(
+    { contrast, steady }: Watch,
+    background: Background,
+    { view, until }: { view: View; until: number },
+    now: number,
+  ): boolean {
+    const misfit = contrast.compare(steady, view, toleranceAt(Doubt.Rough));
+    if (misfit < CERTAIN && (now < until || !steady.whole)) return true;
+    this.expected = undefined;
+    if (misfit >= CERTAIN || misfit > background.contrastOf(steady) + 1) return false;
+    const room = steady.clone();
+    subtract(room.rates, 1, view.rates);
+    subtract(room.rates, -1, background.view.rates);
+    this.background = new Background(contrast, room, background.echoes, Doubt.Hidden);
+    return true;
+  }
+
+  private release(background: Background, sleeper: readonly Echo[], now: number): void {
+    background.remove(sleeper);
+    this.life.reset();
+    this.revise(now);
+  }
+
+  private adopt(background: Background, now: number): Background {
+    this.background = background;
+    this.learning = undefined;
+    this.sight = NOBODY;
+    this.life.reset(true);
+    this.revise(now);
+    return background;
+  }
+
+  private revise(now: number): void {
+    this.revision++;
+    this.revisedAt = now;
+  }
+}

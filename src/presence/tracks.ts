@@ -1,0 +1,133 @@
+import { isValid, type RangedObject } from '../ranging/types.ts';
+import type { PresenceEvent } from './types.ts';
+
+/** How far from its predicted place something may turn up, and how much further for each ms unseen. */
+const Gate = { Mm: 250, MmPerMs: 2, MostMm: 900 } as const;
+/** A body and a ranged object this close are the same thing. */
+const SAME_MM = 250;
+/** How quickly a trail's place and speed follow: slow enough to hide noise, and fast enough for a turn. */
+const Smoothing = { PlaceMs: 60, SpeedMs: 250 } as const;
+/** A damaged frame shows for two. */
+const CONFIRM_FRAMES = 3;
+/** A gap this short, or of this few frames, is no gap. */
+const Coast = { Ms: 250, Frames: 3 } as const;
+/** How long an id waits for its object, which a passer-by may hide. */
+const KEEP_MS = 3000;
+
+/** Something that shows in some frames and not in others. */
+export class Sightings {
+  seenAt = -Infinity;
+  /** When the present run of sightings began. */
+  since = 0;
+  private count = 0;
+  private misses = Infinity;
+
+  get seen(): boolean {
+    return this.misses === 0;
+  }
+
+  /** It has been seen in a few frames in a row, and not long ago. */
+  get confirmed(): boolean {
+    return this.count >= CONFIRM_FRAMES;
+  }
+
+  note(seen: boolean, now: number): void {
+    if (seen) {
+      if (this.count++ === 0) this.since = now;
+      [this.seenAt, this.misses] = [now, 0];
+    } else if ((++this.misses > Coast.Frames && now - this.seenAt > Coast.Ms) || !this.confirmed) this.end();
+  }
+
+  end(): void {
+    this.count = 0;
+  }
+}
+
+interface Target {
+  mm: number;
+  background: boolean;
+  objectIndex: number | undefined;
+}
+
+/** One body or fixed object, followed from frame to frame. */
+export class Trail extends Sightings {
+  /** Given once it is confirmed. */
+  id = 0;
+  speedMmS = 0;
+  background = true;
+  objectIndex: number | undefined;
+
+  constructor(public distanceMm: number) {
+    super();
+  }
+
+  /** How far off the prediction a target is, as a share of what it may be. */
+  strain({ mm, background }: Target, now: number): number {
+    const gateMm = Gate.Mm + (this.background ? 0 : Gate.MmPerMs * (now - this.seenAt));
+    const share = Math.abs(mm - this.predictedMm(now)) / Math.min(gateMm, Gate.MostMm);
+    return background === this.background ? share : 0.5 + 2 * share;
+  }
+
+  follow({ mm, background, objectIndex }: Target, now: number): void {
+    const [ms, predictedMm] = [now - this.seenAt, this.predictedMm(now)];
+    const share = this.confirmed ? ms / (ms + Smoothing.PlaceMs) : 1;
+    this.distanceMm = Math.max(predictedMm + share * (mm - predictedMm), 0);
+    const pull = (1000 * share * (mm - predictedMm)) / (ms + Smoothing.SpeedMs);
+    this.speedMmS = background || !this.confirmed ? 0 : this.speedMmS + pull;
+    [this.background, this.objectIndex] = [background, objectIndex];
+  }
+
+  describe(): Omit<PresenceEvent, 'type'> {
+    return { trackId: this.id, distanceMm: this.distanceMm, speedMmS: this.speedMmS };
+  }
+
+  private predictedMm(now: number): number {
+    return this.distanceMm + (this.speedMmS * Math.min(now - this.seenAt, Coast.Ms)) / 1000;
+  }
+}
+
+/** The bodies, each with the ranged object that it is, and then the other objects, which are background. */
+function targetsOf(bodiesMm: readonly number[], objects: readonly RangedObject[]): Target[] {
+  const targets: Target[] = bodiesMm.map((mm) => ({ mm, background: false, objectIndex: undefined }));
+  objects.forEach((object, objectIndex) => {
+    if (!isValid(object)) return;
+    const mm = object.distanceMm;
+    const body = targets.find((target) => target.objectIndex === undefined && Math.abs(target.mm - mm) < SAME_MM);
+    if (body) body.objectIndex = objectIndex;
+    else targets.push({ mm, background: true, objectIndex });
+  });
+  return targets;
+}
+
+/** Gives each target to the trail that predicts it best. */
+export class Tracks {
+  trails: Trail[] = [];
+  private lastId = 0;
+
+  update(bodiesMm: readonly number[], objects: readonly RangedObject[], now: number): void {
+    const waiting = new Set(this.trails);
+    const targets = new Set(targetsOf(bodiesMm, objects));
+    const pairs = this.trails.flatMap((trail) =>
+      [...targets].map((target) => ({ trail, target, strain: trail.strain(target, now) })),
+    );
+    for (const { trail, target, strain } of pairs.sort((a, b) => a.strain - b.strain)) {
+      if (strain <= 1 && targets.has(target) && waiting.delete(trail)) this.give(trail, target, targets, now);
+    }
+    for (const target of targets)
+      this.give(this.trails[this.trails.push(new Trail(target.mm)) - 1], target, targets, now);
+    for (const trail of waiting) {
+      trail.note(false, now);
+      trail.objectIndex = undefined;
+    }
+    this.trails = this.trails.filter(({ id, seenAt, seen }) => seen || (id > 0 && now - seenAt < KEEP_MS));
+  }
+
+  private give(trail: Trail, target: Target, targets: Set<Target>, now: number): void {
+    targets.delete(target);
+    // What was background has to prove itself a body, as anything new does.
+    if (trail.background && !target.background) trail.end();
+    trail.follow(target, now);
+    trail.note(true, now);
+    if (trail.confirmed) trail.id ||= ++this.lastId;
+  }
+}

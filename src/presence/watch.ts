@@ -1,0 +1,81 @@
+import type { Axis } from './axis.ts';
+import { CERTAIN, Contrast, EXACT, type Tolerance } from './contrast.ts';
+import { View } from './view.ts';
+
+/** More than a chest moves with a breath, so that breathing is not motion. */
+export const STIR: Tolerance = { gain: 0.01, share: 0.02, mm: 6 };
+/** How far back each average reaches. The long one is slow enough to let a breath through. */
+const Span = { RecentMs: 300, SteadyMs: 3000 } as const;
+/** An average reaches back over at most one part in this many of the time since the last motion. */
+const YOUTH = 2.5;
+const MOST_SHARE = 0.5;
+/** With no motion for this long, things have come to rest. */
+export const REST_MS = 1500;
+const MOMENT_MS = 125;
+/** Enough moments for a movement, and the rest after it. */
+const MOMENTS = 48;
+
+export interface Moment {
+  view: View;
+  /** Its end. */
+  at: number;
+}
+
+/** Notices motion, and averages the frames for as long as there is none. */
+export class Watch {
+  readonly contrast: Contrast;
+  /** The newest frame of each timing. */
+  readonly latest: View;
+  /** The last few frames since the last motion. */
+  readonly recent: View;
+  /** The last few seconds since then. */
+  readonly steady: View;
+  /** Oldest first. */
+  readonly moments: Moment[] = [];
+  /** When `steady` was begun. */
+  since: number;
+  movedAt = -Infinity;
+  private filling: View;
+  private filledAt: number;
+
+  constructor(
+    readonly axis: Axis,
+    now: number,
+  ) {
+    this.contrast = new Contrast(axis);
+    [this.latest, this.recent, this.steady, this.filling] = Array.from({ length: 4 }, () => new View(axis));
+    this.since = this.filledAt = now;
+  }
+
+  /** After a start of ranging all distances may have shifted, which is no motion. */
+  restart(): void {
+    for (const view of [this.latest, this.recent, this.steady, this.filling]) view.clear();
+  }
+
+  /** Gives the moment that this frame completes, if it does. Noise is not learned while someone moves. */
+  update(frame: View, frameMs: number, now: number, empty: boolean): View | undefined {
+    const { contrast, recent, steady } = this;
+    // The first frames after a motion still hold its end, so each average forgets faster while it is young.
+    const shareOf = (spanMs: number): number =>
+      Math.min((2 * frameMs) / Math.min(spanMs, (now - this.since) / YOUTH + frameMs), MOST_SHARE);
+    this.latest.add(frame, 1);
+    if (empty || now - this.since > REST_MS) {
+      contrast.compare(frame, recent, EXACT);
+      if (contrast.degrees > 0) contrast.noise.learn(contrast.residual, contrast.weights, contrast.gainError);
+    }
+    recent.add(frame, shareOf(Span.RecentMs));
+    if (contrast.compare(frame, steady, STIR) > CERTAIN || contrast.compare(recent, steady, STIR) > CERTAIN) {
+      this.since = this.movedAt = now;
+      steady.clear();
+      recent.clear().add(frame);
+    }
+    steady.add(frame, shareOf(Span.SteadyMs));
+
+    const view = this.filling.add(frame);
+    if (now - this.filledAt < MOMENT_MS || !view.whole) return undefined;
+    const spare = this.moments.length === MOMENTS ? this.moments.shift() : undefined;
+    this.moments.push({ view, at: (this.filledAt = now) });
+    this.filling = spare?.view.clear() ?? new View(this.axis);
+    return view;
+  }
+}
