@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import { unescape } from 'node:querystring';
 import { brokerUrl, scalar, text } from '../config/formats.ts';
-import { checkBroker } from '../doctor/broker.ts';
+import { examineBroker } from '../doctor/broker.ts';
 import type { Finding } from '../doctor/finding.ts';
 import { connectOptions } from '../mqtt/connect-options.ts';
-import type { Clock } from '../time/clock.ts';
 import type { Dialogue } from './dialogue.ts';
 import type { Draft } from './draft.ts';
 
@@ -44,23 +43,24 @@ async function askBroker(dialogue: Dialogue, draft: Draft): Promise<void> {
   if (password) setPassword(draft, password);
 }
 
-async function tryBroker(dialogue: Dialogue, draft: Draft, clock: Clock): Promise<Finding> {
+async function tryBroker(dialogue: Dialogue, draft: Draft): Promise<Finding[]> {
   const config = draft.config();
   if (connectOptions(config.mqtt).options.password === undefined && existsSync(CREDENTIAL)) {
     config.mqtt.password_file = CREDENTIAL;
   }
   dialogue.flash('Trying the broker…');
-  return checkBroker(config.mqtt, clock).finally(() => dialogue.flash(''));
+  return examineBroker(config).finally(() => dialogue.flash(''));
 }
 
 /** Ends with a broker in the draft that works, or that the user wants all the same. */
-export async function settleBroker(dialogue: Dialogue, draft: Draft, clock: Clock): Promise<void> {
+export async function settleBroker(dialogue: Dialogue, draft: Draft): Promise<void> {
   let asking = dialogue.attended && !draft.has(['mqtt', 'url']);
   for (; ; asking = true) {
     if (asking) await askBroker(dialogue, draft);
-    const { verdict, text } = await tryBroker(dialogue, draft, clock);
+    const [{ verdict, text }, ...notes] = await tryBroker(dialogue, draft);
     if (verdict !== 'fault') {
       dialogue.say(`The broker ${text}.`);
+      for (const { subject, text } of notes) dialogue.warn(`${subject}: ${text}.`);
       if (asking || (await dialogue.confirm('Keep this broker?'))) return;
     } else if (dialogue.attended) {
       dialogue.warn(`The broker ${text}.`);

@@ -27,7 +27,7 @@ async function takeSensors({ dialogue }: Session, config: Config, { pauseService
 
 /** Fills in the draft, and changes nothing else. It ends early with a plan that enables I2C, which takes a reboot. */
 export async function converse(session: Session, agenda: Agenda): Promise<BootPlan | undefined> {
-  const { dialogue, clock, stop } = session;
+  const { dialogue, stop } = session;
   const { draft } = agenda;
   const config = draft.config();
   const lacksI2c = config.sensors.some(({ bus }) => bus === 1) && !listBuses().includes(1);
@@ -36,7 +36,7 @@ export async function converse(session: Session, agenda: Agenda): Promise<BootPl
 
   const hasSensors = await takeSensors(session, config, agenda);
   if (hasSensors) await settleSensors(session, draft, agenda.xshut);
-  await settleBroker(dialogue, draft, clock);
+  await settleBroker(dialogue, draft);
   if (hasSensors) await showDistances(session, draft.config());
   if (!(await dialogue.confirm(`Save this in ${draft.file}?`)) || stop.aborted) throw new Cancelled();
   return boot;

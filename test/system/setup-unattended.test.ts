@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../src/config/load.ts';
 import { OUTPUT, PULL_UP } from '../rig/protocol.js';
 import { Line } from '../rig/wires.js';
 import { cleanUp, defer, scratchFolder } from '../support/cleanup.ts';
+import { startMosquitto } from '../support/mosquitto.ts';
 import { runProgram } from '../support/program.ts';
 import { startOwnRig } from '../support/rig.ts';
 import { wall } from '../support/simulation.ts';
@@ -108,6 +109,10 @@ describe('setup --yes on the modelled board', function () {
     await fails(['--yes'], 1, /Several sensors answer as one on bus 1[^]*--xshut/);
     board.unplug(1);
     await fails(['--yes', '--mqtt', `127.0.0.1:${await freePort()}`], 1, /nothing listens there/);
+    const acl = join(scratchFolder(), 'acl');
+    writeFileSync(acl, 'topic readwrite tof2mqtt/#\n');
+    const picky = await startMosquitto({ lines: ['allow_anonymous true', `acl_file ${acl}`] });
+    await fails(['--yes', '--mqtt', picky.url], 1, /homeassistant\//);
     board.unplug(0);
     await fails(['--yes'], 1, /No sensor was found/);
   });
