@@ -1,0 +1,27 @@
+import type { Axis } from './axis.ts';
+import { toleranceAt, type Background } from './background.ts';
+import { dot, type Contrast } from './contrast.ts';
+import type { View } from './view.ts';
+
+/** How much light one frame has gained at one distance, in standard deviations. */
+export interface Gain {
+  mm: number;
+  sigmas: number;
+}
+
+/**
+ * A matched filter at each of these places, with nothing averaged and nothing decided. A frame that fits the background
+ * badly all over, as when a remote control flashes, has its noise taken to be that much greater.
+ */
+export function gainsOf(contrast: Contrast, frame: View, background: Background, places: Axis['places']): Gain[] {
+  contrast.prepare(frame, background.view, toleranceAt(background.doubt), true);
+  const { residual, degrees } = contrast;
+  const variance = Math.max(dot(residual, residual) / degrees, 1);
+  const rates = new Float64Array(contrast.axis.cells);
+  return places.map(({ mm, cells, shares }) => {
+    rates.fill(0);
+    cells.forEach((cell, at) => (rates[cell] = shares[at]));
+    const effect = contrast.effectOf(rates);
+    return { mm, sigmas: dot(effect, residual) / Math.sqrt(dot(effect, effect) * variance) || 0 };
+  });
+}
