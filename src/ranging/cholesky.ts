@@ -39,3 +39,15 @@ export function inverseDiagonal(lower: Float64Array, size: number, index: number
   }
   return total;
 }
+
+/** Gives vectorᵀ × the matrix's inverse × vector, from its factor. */
+export function inverseForm(lower: Float64Array, size: number, vector: Float64Array, scratch: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < size; row++) {
+    let sum = vector[row];
+    for (let k = 0; k < row; k++) sum -= lower[row * size + k] * scratch[k];
+    scratch[row] = sum / lower[row * size + row];
+    total += scratch[row] * scratch[row];
+  }
+  return total;
+}

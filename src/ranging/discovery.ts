@@ -3,15 +3,13 @@ import { gainOfSplit, split } from './grouping.ts';
 import type { Histogram } from './histogram.ts';
 import { square } from './numbers.ts';
 import { ANY_BLUR, Pulse } from './pulse.ts';
-import { Lead, Residue, SHARP_BOXES } from './residue.ts';
+import { Lead, Residue, SHARP_BOXES, WORTH_FITTING } from './residue.ts';
 import type { Scene } from './scene.ts';
 import { CERTAIN, Track } from './track.ts';
 import { MAX_OBJECTS } from './types.ts';
 
 /** The evidence that starts a track. Noise reaches it often, and such a track is soon disproved, unseen. */
 const WORTH_FOLLOWING = 14;
-/** A box matches a pulse only roughly, so a little less than that is worth a fit. */
-const WORTH_FITTING = 11;
 /** The nearest distance that a new pulse is given. A bad offset puts a surface on the window below zero. */
 const NEAREST_MM = -200;
 const SLANTED_BLUR = Math.log(200);
@@ -29,9 +27,9 @@ function pulseOfLead(histogram: Histogram): Pulse {
 }
 
 /** Looks for a lead in what a model leaves of the newest frame. Returns its evidence. */
-function searchNewest({ fit }: Scene, histogram: Histogram, model: Float64Array, boxes?: number): number {
+function searchNewest({ fit, ambient }: Scene, histogram: Histogram, model: Float64Array, boxes?: number): number {
   newest.add(histogram, fit, model, 0);
-  return newest.search(histogram.periodBins, lead, boxes).evidence;
+  return newest.search(histogram.periodBins, ambient.ripple(false), lead, boxes).evidence;
 }
 
 /** Fits one more pulse at the lead. If that gains more than `least`, it becomes `best`. Returns the higher gain. */
@@ -48,7 +46,17 @@ function tryLead({ fit, trial, pulses }: Scene, histogram: Histogram, least: num
   return gain;
 }
 
-/** Adds the one pulse that explains the most. Returns whether there was one. */
+/** A lamp or a remote control can change the light during a frame. Adopts that account, if it gains more than `least`. */
+function lightChanged({ fit, trial, ambient, pulses }: Scene, histogram: Histogram, least: number): boolean {
+  const before = ambient.variance;
+  if (!ambient.suspectChange(fit, histogram)) return false;
+  const explains = trial.run(histogram, pulses) < 3 * histogram.cells;
+  if (explains && fit.pricedCost() - trial.pricedCost() > least) return true;
+  ambient.variance = before;
+  return false;
+}
+
+/** Adds the one pulse that explains the most, unless a change of light explains more. Returns whether either did. */
 function addPulse(scene: Scene, histogram: Histogram): boolean {
   const { fit, tracks } = scene;
   const fitsWell = fit.cost < histogram.cells + WORTH_FOLLOWING;
@@ -58,6 +66,9 @@ function addPulse(scene: Scene, histogram: Histogram): boolean {
   // The fit may have bent a known pulse to cover a newcomer, who then shows only against what was foretold.
   searchNewest(scene, histogram, fit.foretold, SHARP_BOXES);
   gain = tryLead(scene, histogram, gain);
+
+  const sharpPulseFits = gain > WORTH_FOLLOWING && !best.broad && fit.cost - gain < histogram.cells;
+  if (!sharpPulseFits && lightChanged(scene, histogram, gain)) return true;
 
   // Two newcomers close together are first found as one.
   for (const track of tracks) {
@@ -80,7 +91,8 @@ export function findBright(scene: Scene, histogram: Histogram, residue: Residue)
 
 /** Starts a track for a pulse that shows only in the sum of this timing's last frames. */
 export function findFaint(scene: Scene, histogram: Histogram, residue: Residue): void {
-  if (scene.full || residue.search(histogram.periodBins, lead).evidence < WORTH_FOLLOWING) return;
+  if (scene.full || residue.search(histogram.periodBins, scene.ambient.ripple(false), lead).evidence < WORTH_FOLLOWING)
+    return;
   scene.add(new Track(pulseOfLead(histogram), histogram.parity, lead.evidence, scene.pace));
   residue.clear();
 }

@@ -22,6 +22,8 @@ const FORGETTING = 0.002;
 /** In sigmas, squared: a weaker pulse does not show where it is. */
 const VISIBLE = 9;
 const WIPE = 25;
+/** In strong light the chip's SPAD count hunts by about this share each way, and its report of it may not keep step. */
+const RATE_SLACK = 0.025;
 
 const reading = new Gaussian();
 
@@ -58,7 +60,7 @@ export class Glare {
   predict(parity: number): void {
     this.rate.relax(this.usualRate, FORGETTING);
     this.distancesMm[parity].relax(this.usualDistancesMm[parity], FORGETTING);
-    this.expected.rate.copy(this.rate);
+    this.expected.rate.set(this.rate.mean, this.rate.variance + square(RATE_SLACK * this.rate.mean));
     this.expected.distanceMm.copy(this.distancesMm[parity]);
   }
 
@@ -74,7 +76,8 @@ export class Glare {
   }
 
   learn(fit: Fit, parity: number): void {
-    this.rate.follow(fit.read(rateOf(GLARE), reading));
+    fit.read(rateOf(GLARE), reading).variance += square(RATE_SLACK * this.rate.mean);
+    this.rate.follow(reading);
     this.rate.mean = clamp(this.rate.mean, 0, BRIGHTEST);
     if (reading.significance() < VISIBLE) return;
     const distanceMm = this.distancesMm[parity];

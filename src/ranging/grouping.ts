@@ -43,7 +43,7 @@ function elderNeighbour({ tracks }: Scene, track: Track): Track | undefined {
   let best: Track | undefined;
   for (let index = 0; tracks[index] !== track; index++) {
     const other = tracks[index];
-    if (other.lost || !areNeighbours(track, other)) continue;
+    if (other.lost || (other.bounced && !track.bounced) || !areNeighbours(track, other)) continue;
     if (!best || Math.abs(other.mm - track.mm) < Math.abs(best.mm - track.mm)) best = other;
   }
   return best;

@@ -14,6 +14,9 @@ export const VCSEL_WIDTH = 2.5;
 export const PERIOD_DIFFERENCE_BINS = 4;
 /** The longest period, and a cell for ambient light. */
 export const MAX_CELLS = 25;
+/** The chip exposes this many bins at a time. */
+export const GROUP_BINS = 4;
+export const MAX_GROUPS = 6;
 
 /** The newest frame of one timing, with its repeated bins folded into one VCSEL period. */
 export class Histogram {
@@ -81,9 +84,9 @@ export class Histogram {
 
 /** The highest of the bins whose light can stray into a bin: itself, the next, and for the tail the two before. */
 export function highestAround(counts: Float64Array, bin: number, periodBins: number): number {
-  const before = bin + periodBins - 1;
-  const early = Math.max(counts[before % periodBins], counts[(before - 1) % periodBins]);
-  return Math.max(early, counts[bin], counts[(bin + 1) % periodBins]);
+  const before = (bin || periodBins) - 1;
+  const early = Math.max(counts[before], counts[(before || periodBins) - 1]);
+  return Math.max(early, counts[bin], counts[bin + 1 === periodBins ? 0 : bin + 1]);
 }
 
 /** Empty histograms for timings A and B. */

@@ -1,6 +1,8 @@
 import { Gaussian } from './gaussian.ts';
 
 const BROAD_BLUR = Math.log(120);
+const USUAL_WIDTH_BINS = 2.25;
+const USUAL_BIN_MM = 192;
 
 /** One return of the emitted light, as far as it is known. */
 export class Pulse {
@@ -12,6 +14,11 @@ export class Pulse {
 
   get spreadMm(): number {
     return Math.exp(this.blur.mean);
+  }
+
+  /** The rate in its highest bin, roughly. */
+  get height(): number {
+    return this.rate.mean / Math.sqrt(USUAL_WIDTH_BINS ** 2 + 2 * Math.PI * (this.spreadMm / USUAL_BIN_MM) ** 2);
   }
 
   /** A slanted or deep surface. Its shape is its own, and the model's is only near to it. */

@@ -105,6 +105,9 @@ export class Ranger {
     histogram.load(frame);
     if (!this.screenings[parity].accepts()) return this.reporter.fault('out_of_bounds', this.spads);
 
+    // A timing's first frame is taken on trust, and what was placed with its help may be periods out.
+    if (this.screenings[parity].overruled) this.tracker.scene.clear();
+
     const frames = (frame.streamCount - this.lastStreamCount) & (STREAM_CYCLE - 1);
     this.lastStreamCount = frame.streamCount;
     const understood = this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));

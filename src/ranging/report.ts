@@ -99,7 +99,8 @@ export class Reporter {
     if (track.aliasCosts?.length === 0) return 'no_wrap_check';
     if (track.aliasCosts || track.suspect) return 'wrap_target_fail';
     if (distanceMm < 0) return 'invalid';
-    if (!track.confirmed || track.estimate.rate.significance() < ENOUGH_SIGNAL) return 'lack_of_signal';
+    if (!track.confirmed || track.bounced || track.estimate.rate.significance() < ENOUGH_SIGNAL)
+      return 'lack_of_signal';
     if (signalMcps < this.tuning.signalLimitMcps) return 'signal_fail';
     if (sigmaMm > this.tuning.sigmaLimitMm) return 'sigma_fail';
     return track.merged ? 'merged_pulse' : 'valid';

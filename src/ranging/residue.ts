@@ -1,8 +1,10 @@
 import { AMBIENT, type Fit } from './fit.ts';
 import { Gaussian } from './gaussian.ts';
-import { highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
+import { GROUP_BINS, highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
 import { square } from './numbers.ts';
 
+/** A box matches a pulse only roughly, so a little less evidence than starts a track is worth a fit. */
+export const WORTH_FITTING = 11;
 /** A sharp pulse covers two or three bins, and a slanted surface about six. */
 const BOX_BINS = [2, 3, 6];
 export const SHARP_BOXES = 2;
@@ -36,13 +38,15 @@ export class Residue {
 
   /** Adds what a model leaves of a frame, and keeps the share `keep` of the earlier ones. */
   add(
-    { counts, periodBins, countsPerRate }: Histogram,
-    { weights, values }: Fit,
+    { counts, exposures, periodBins, countsPerRate }: Histogram,
+    { weights, values, groups }: Fit,
     model: Float64Array,
     keep: number,
   ): void {
     for (let bin = 0; bin < periodBins; bin++) {
-      const weight = weights[bin] * countsPerRate * countsPerRate;
+      // Unsteady light moves a group's bins together, so it does not average out across a box.
+      const unsteadiness = (GROUP_BINS * groups.variance) / exposures[bin];
+      const weight = (weights[bin] * countsPerRate * countsPerRate) / (1 + weights[bin] * unsteadiness);
       this.sums[bin] = keep * this.sums[bin] + (weight * (counts[bin] - model[bin])) / countsPerRate;
       this.weights[bin] = keep * this.weights[bin] + weight;
       this.variances[bin] = keep * keep * this.variances[bin] + weight;
@@ -50,9 +54,10 @@ export class Residue {
     }
   }
 
-  /** Slides boxes around the period, as a matched filter. */
-  search(periodBins: number, lead: Lead, boxes = BOX_BINS.length): Lead {
+  /** Slides boxes around the period, as a matched filter. A box must be higher than `ripple`. */
+  search(periodBins: number, ripple: number, lead: Lead, boxes = BOX_BINS.length): Lead {
     lead.evidence = 0;
+    if (this.allEvidence(periodBins) < WORTH_FITTING) return lead;
     for (let first = 0; first < periodBins; first++) {
       let sum = 0;
       let weight = 0;
@@ -68,7 +73,7 @@ export class Residue {
         box++;
         const noise = variance + square(clutter * weight);
         const evidence = (sum * sum) / noise - (box > SHARP_BOXES ? BROAD_HANDICAP : 0);
-        if (sum <= 0 || evidence <= lead.evidence) continue;
+        if (sum <= ripple * weight || evidence <= lead.evidence) continue;
         lead.evidence = evidence;
         lead.phase = first + width / 2;
         lead.bins = width;
@@ -77,5 +82,14 @@ export class Residue {
       }
     }
     return lead;
+  }
+
+  /** No box has more evidence than all the raised bins have apart, which in most frames spares the search. */
+  private allEvidence(periodBins: number): number {
+    let evidence = 0;
+    for (let bin = 0; bin < periodBins; bin++) {
+      if (this.sums[bin] > 0) evidence += square(this.sums[bin]) / this.variances[bin];
+    }
+    return evidence;
   }
 }

@@ -1,3 +1,4 @@
+import { Ambient } from './ambient.ts';
 import { Fit, MAX_PULSES } from './fit.ts';
 import { Glare } from './glare.ts';
 import { Part } from './part.ts';
@@ -12,14 +13,15 @@ const MAX_TRACKS = MAX_PULSES - FIRST_TRACK;
 /** All that is believed about the part and what it sees. */
 export class Scene {
   readonly part = new Part();
+  readonly ambient = new Ambient();
   readonly glare = new Glare();
   /** Oldest first. */
   readonly tracks: Track[] = [];
   /** What the window and each track are expected to return in the newest frame. */
   readonly pulses = [this.glare.expected];
   /** The newest frame fitted with those pulses, and with others that are on trial. */
-  readonly fit = new Fit(this.part);
-  readonly trial = new Fit(this.part);
+  readonly fit = new Fit(this.part, this.ambient);
+  readonly trial = new Fit(this.part, this.ambient);
 
   constructor(readonly pace: Pace) {}
 
@@ -30,6 +32,11 @@ export class Scene {
   add(track: Track): void {
     this.tracks.push(track);
     this.pulses.push(track.expected);
+  }
+
+  clear(): void {
+    this.tracks.length = 0;
+    this.pulses.length = FIRST_TRACK;
   }
 
   remove(track: Track): void {

@@ -7,6 +7,8 @@ const MAX_REFERENCE_STEP_MM = 50;
 
 /** Keeps frames that cannot be true away from the tracks. One is needed for each timing. */
 export class Screening {
+  /** The last frame that was accepted has overruled the reference of the earlier ones. */
+  overruled = false;
   private trustedMm = NaN;
   private lastMm = NaN;
 
@@ -21,7 +23,8 @@ export class Screening {
 
     // A reference that has jumped is believed once a second frame agrees with it.
     const referenceMm = referenceBins * binMm;
-    const jumped = this.isFar(referenceMm, this.trustedMm) && this.isFar(referenceMm, this.lastMm);
+    this.overruled = this.isFar(referenceMm, this.trustedMm);
+    const jumped = this.overruled && this.isFar(referenceMm, this.lastMm);
     this.lastMm = referenceMm;
     if (!jumped) this.trustedMm = referenceMm;
     return !jumped;

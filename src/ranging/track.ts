@@ -58,6 +58,9 @@ export class Track {
   merged = false;
   /** Whether it may be a wrapped return after all. */
   suspect = false;
+  /** Whether it may be light that bounced twice, and the height of the pulses that it would come from. */
+  bounced = false;
+  sourceHeight = NaN;
   age = 0;
   private laterEvidence = 0;
   /** The evidence that it has gone, in timings A and B. */

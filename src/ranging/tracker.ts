@@ -1,4 +1,5 @@
 import { placeAmongAliases } from './aliases.ts';
+import { markBounces } from './bounce.ts';
 import { findBright, findFaint } from './discovery.ts';
 import { distanceOf, rateOf } from './fit.ts';
 import { GLARE, isGlare } from './glare.ts';
@@ -53,14 +54,16 @@ export class Tracker {
     this.learn(histogram);
     residue.add(histogram, scene.fit, scene.fit.model, this.keep);
     regroup(scene, histogram);
+    markBounces(scene.tracks, this.histograms, scene.pace.historyFrames);
     this.review();
     findFaint(scene, histogram, residue);
     return true;
   }
 
   private predict(parity: number, frames: number): void {
-    const { part, glare, tracks } = this.scene;
+    const { part, ambient, glare, tracks } = this.scene;
     part.predict();
+    ambient.predict();
     glare.predict(parity);
     for (const track of tracks) track.predict(frames, part.skewOf(parity));
   }
@@ -83,11 +86,14 @@ export class Tracker {
   }
 
   private learn(histogram: Histogram): void {
-    const { fit, part, glare, tracks } = this.scene;
+    const { fit, part, ambient, glare, tracks } = this.scene;
+    ambient.learn(fit, histogram);
     if (!this.isHidden(GLARE, true, histogram)) glare.learn(fit, histogram.parity);
     let settled = fit.cost < 3 * histogram.cells;
     for (let index = 0; index < tracks.length; index++) {
-      if (this.isHidden(FIRST_TRACK + index, tracks[index].confirmed, histogram)) tracks[index].hide();
+      const { confirmed, estimate } = tracks[index];
+      const drowned = estimate.height < ambient.ripple(confirmed);
+      if (drowned || this.isHidden(FIRST_TRACK + index, confirmed, histogram)) tracks[index].hide();
       else tracks[index].learn(fit, FIRST_TRACK + index, histogram.parity, part);
       settled &&= tracks[index].confirmed && !tracks[index].estimate.broad;
     }

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { mean } from '../../src/calibration/observation.ts';
 import { TYPICAL_PART } from '../../src/simulator/part.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
-import { measure, meanErrors, TARGET, worstPart } from '../support/parts.ts';
+import { FLAWED_PART, measure, meanErrors, TARGET, worstPart } from '../support/parts.ts';
 import { simulate, wall, wiringOf } from '../support/simulation.ts';
 
 async function started(part, scene = TARGET, options = {}) {
@@ -36,6 +36,16 @@ describe('calibration', () => {
         expect(objects.map(({ distanceMm }) => Math.abs(distanceMm - 200) < 15)).to.deep.equal([true]);
     });
   }
+
+  it('does so too on a part with the flaws of real ones, under a lamp that flickers', async () => {
+    const part = { ...worstPart(2), ...FLAWED_PART };
+    const ambientMcps = (ms) => 1 + 0.15 * Math.sin((2 * Math.PI * ms) / 10);
+    const { calibrate, stored } = await started(part, { objects: [{ mm: 600, reflectance: 0.9 }], ambientMcps });
+    const report = await calibrate('all');
+    expect(report.result, report.message).to.equal('ok');
+    expect(stored().crosstalk.kcps_per_spad).to.be.closeTo(19, 0.8);
+    for (const [where, errorMm] of meanErrors(part, stored())) expect(errorMm, where).to.be.closeTo(0, 8);
+  });
 
   it('runs steps singly on top of the stored ones, and the offset mode follows the last', async () => {
     const { calibrate, stored, board, clock, sensor } = await started({ offsetErrorMm: -45, crosstalkMcps: 1 });

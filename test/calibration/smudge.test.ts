@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { measure } from '../support/parts.ts';
+import { FLAWED_PART, measure } from '../support/parts.ts';
 
 const FRAMES_IN_10_S = 300;
 const part = { crosstalkMcps: 0.5 };
@@ -16,6 +16,15 @@ const changesIn = (phase) => phase.filter(({ crosstalkChanged }) => crosstalkCha
 const smudged = (...levels) => levels.map((smudgeMcps) => ({ objects: [WALL], smudgeMcps }));
 
 describe('smudge correction', () => {
+  it('takes none of the flaws of real parts for a smudge, nor misses one among them', () => {
+    const ambientMcps = (ms) => (ms % 1900 > 900 ? 3 : 0.2) * (1 + 0.15 * Math.sin((2 * Math.PI * ms) / 10));
+    const glass = { crosstalk: { kcps_per_spad: 19, distance_mm: { medium: [45, 45] } } };
+    const scenes = smudged(0, 0, 1).map((scene) => ({ ...scene, ambientMcps }));
+    expect(phases('continuous', scenes, { part: FLAWED_PART, calibration: glass }).map(changesIn)).to.deep.equal([
+      0, 0, 1,
+    ]);
+  });
+
   it('follows a smudge, a thicker one and a wipe within 10 s each, flagging one frame', () => {
     const run = phases('continuous', smudged(0, 1, 3, 0));
     expect(run.map(changesIn)).to.deep.equal([0, 1, 1, 1]);

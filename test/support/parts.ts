@@ -5,6 +5,16 @@ import { frameSource } from './frame-source.ts';
 
 export const TARGET = { objects: [{ mm: 600 }] };
 
+/** The flaws that histograms from real chips show, all at once. */
+export const FLAWED_PART = {
+  ambientBinsGain: 0.91,
+  binWidths: [1, 0.99, 1, 1.01],
+  bounce: 0.05,
+  spadHunt: 0.045,
+  crosstalkMcps: 3.9,
+  crosstalkMm: 45,
+};
+
 /** Offset errors out to ±60 mm that differ by up to 25 mm between VCSEL periods, behind glass of up to 1.5 Mcps. */
 export function worstPart(seed) {
   const uniform = random(seed);

@@ -1,0 +1,54 @@
+import { AMBIENT, type Fit } from './fit.ts';
+import { Scatter } from './group-offsets.ts';
+import type { Histogram } from './histogram.ts';
+import { clamp, square } from './numbers.ts';
+
+/** Bins and groups of unequal width can raise a bump of this share of the ambient level. An object known gets credit. */
+const RIPPLE = { lead: 0.02, known: 0.015 };
+/** How far one free group of one frame moves what is known of the flicker. */
+const LEARNING = 0.03;
+/** One frame counts as at most this many times the scatter so far, so that a switched lamp is soon forgotten. */
+const MOST_SURPRISE = 9;
+/** This share of the noise is taken off, so that steady light comes out as steady. */
+const ALLOWANCE = 0.3;
+/** Steady light is looked at this often. The number is odd, so that both timings have their turn. */
+const STEADY_LOOK_FRAMES = 3;
+
+const scatter = new Scatter();
+
+/** How far the ambient light is from lying flat across the bins. Levels are in kcps per SPAD, for one bin. */
+export class Ambient {
+  /** The variance of the level from one group of bins to the next, in the newest frame. */
+  variance = 0;
+  private usualVariance = 0;
+  private level = 0;
+  private frames = 0;
+
+  predict(): void {
+    this.variance = this.usualVariance;
+  }
+
+  /** Takes the light to have changed during the newest frame, if its fit leaves that much in the groups. */
+  suspectChange(fit: Fit, histogram: Histogram): boolean {
+    const variance = fit.scatter(histogram, scatter).variance / square(histogram.countsPerRate);
+    if (!(variance > 2 * this.variance && scatter.variance > 2 * scatter.noise)) return false;
+    this.variance = variance;
+    return true;
+  }
+
+  learn(fit: Fit, histogram: Histogram): void {
+    this.level = Math.max(0, fit.values[AMBIENT]) / histogram.countsPerRate;
+    if (++this.frames % STEADY_LOOK_FRAMES > 0 && !fit.groups.active) return;
+    const { variance, noise, freedom } = fit.scatter(histogram, scatter);
+    const unit = square(histogram.countsPerRate);
+    const usual = this.usualVariance * unit;
+    const limit = MOST_SURPRISE * (usual + noise);
+    const change = clamp(variance - ALLOWANCE * noise - usual, -limit, limit);
+    this.usualVariance = Math.max(0, usual + LEARNING * Math.max(freedom, 0) * change) / unit;
+  }
+
+  /** A pulse that is no higher than this could be a ripple in the ambient light. */
+  ripple(known: boolean): number {
+    return (known ? RIPPLE.known : RIPPLE.lead) * this.level;
+  }
+}
