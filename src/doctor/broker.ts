@@ -77,10 +77,3 @@ export async function examineBroker(config: Config): Promise<Finding[]> {
   const login = options.username ? 'the login' : 'clients without a login';
   return examine(session, config, shownUrl, login).finally(() => endSession(session));
 }
-
-/** For callers that have only the `mqtt` section. */
-export async function checkBroker(mqtt: Config['mqtt'], clock: unknown): Promise<Finding> {
-  void clock;
-  const homeassistant = { discovery: false, prefix: 'homeassistant' };
-  return (await examineBroker({ mqtt, homeassistant, bridge_id: null, state_dir: '/nonexistent' } as Config))[0];
-}

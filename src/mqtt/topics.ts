@@ -37,8 +37,4 @@ export class Topics {
   counter({ kind, slug }: { kind: string; slug: string }, leaf: string): string {
     return `${this.root}/${kind}/${slug}/${leaf}`;
   }
-
-  doorway(slug: string, leaf: string): string {
-    return this.counter({ kind: 'doorway', slug }, leaf);
-  }
 }
