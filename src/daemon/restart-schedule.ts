@@ -4,8 +4,8 @@ import type { Presence } from '../presence/types.ts';
 const FIRST_INTERVAL_MS = 30_000;
 /** The longest that someone is between a doorway's two beams. */
 const LULL_MS = 2500;
-/** Where it is never quiet, a shorter and shorter lull will do, and after this long none is needed. */
-const PATIENCE_MS = 60_000;
+/** Where it is never quiet, motion stops counting, and a shorter and shorter lull will do, until none is needed. */
+const Patience = { MotionMs: 30_000, LullMs: 60_000 } as const;
 /** Longer than the slowest restart at a doorway's budgets, so that its two beams are never blind together. */
 const TURN_MS = 700;
 
@@ -18,6 +18,7 @@ export class RestartSchedule {
   private startedAt = 0;
   private stirredAt = 0;
   private sighted = false;
+  private motion = false;
 
   /** The other sensor sees those who are about to pass this one. */
   pairWith(other: RestartSchedule): void {
@@ -38,14 +39,17 @@ export class RestartSchedule {
 
   /** Must see every reading. `everyS` of 0 is never. */
   isDue({ sighted, motion, learning }: Presence, ms: number, everyS: number): boolean {
-    if (motion || learning || sighted !== this.sighted) this.stirredAt = ms;
+    if (learning || sighted !== this.sighted) this.stirredAt = ms;
     this.sighted = sighted;
+    this.motion = motion;
     if (everyS === 0 || this.holds > 0) return false;
 
     const warmedMs = this.startedAt - (this.warmingSince ?? this.startedAt);
     const overdueMs = ms - this.startedAt - Math.min(1000 * everyS, Math.max(FIRST_INTERVAL_MS, warmedMs));
     if (overdueMs < 0 || this.partners.some(({ startedAt }) => ms - startedAt < TURN_MS)) return false;
-    const stirredAt = Math.max(this.stirredAt, ...this.partners.map((partner) => partner.stirredAt));
-    return ms - stirredAt >= LULL_MS * (1 - overdueMs / PATIENCE_MS);
+    const lullMs = LULL_MS * (1 - overdueMs / Patience.LullMs);
+    return [this, ...this.partners].every(
+      (each) => ms - each.stirredAt >= lullMs && (!each.motion || overdueMs > Patience.MotionMs),
+    );
   }
 }

@@ -98,9 +98,9 @@ describe('restarts against warmth', () => {
       fill: 0.4,
     };
     change({ loopMs: 2000, objects: [pacing, { mm: 2000 }] });
-    await clock.run(40_000);
-    expect(starts).to.be.empty;
     await clock.run(30_000);
+    expect(starts).to.be.empty;
+    await clock.run(15_000);
     expect(starts).to.have.length(1);
   });
 
@@ -118,7 +118,7 @@ describe('restarts against warmth', () => {
         chip.scene = { objects: [passing(600, 200 * side, 200 * side + 350), { mm: 1500 }] };
         chip.sceneStart = clock.now();
       });
-      await clock.run(3000 + 130 * pass);
+      await clock.run(3500 + 130 * pass);
     }
     expect(bridge.doorways[0].counts).to.include({ entered: 10, left: 0 });
     for (const times of starts) expect(times.length).to.be.at.least(3);
