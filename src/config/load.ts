@@ -123,9 +123,9 @@ export function loadConfig({ file, text, preset, env = {}, flags = {} }: ConfigS
   const faults: Fault[] = [];
   const config = readSection(SCHEMA, values, [], faults) as Config;
   config.sensors.forEach((sensor, index) => {
-    // The default time counts as chosen too, which only the file itself can tell.
-    const given = (values.sensors as (Record<string, unknown> | null)[])[index]?.background_after_s ?? '';
-    if (given !== '') sensor.still_objects ??= 'hold';
+    // The default time counts as chosen too, which only the file can tell. What `config` prints has both keys.
+    const given = (values.sensors as (Record<string, unknown> | null)[])[index];
+    if ((given?.background_after_s ?? '') !== '' && given?.still_objects === undefined) sensor.still_objects = 'hold';
   });
   const { mqtt } = config;
   if (mqtt.password && mqtt.password_file) {
