@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
 import { MqttService } from '../../src/mqtt/service.ts';
 import { cleanUp, defer } from '../support/cleanup.ts';
@@ -178,6 +179,11 @@ describe('the MQTT service', () => {
 
     uplink.pause();
     const { stream } = service.session.client;
+    // Frames alone would take minutes of ranging to fill the kernel's buffers.
+    while (stream.writableLength === 0) {
+      service.connection.send('filler', ' '.repeat(64 * 1024));
+      await setImmediate();
+    }
     await clock.until(() => stream.writableLength > 256 * 1024, 1e6);
     board.sensors[0].setScene(wall(900));
     await clock.run(20_000);
