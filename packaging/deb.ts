@@ -81,13 +81,15 @@ export function buildDeb(work: string, options: { arch: string; out: string; nod
   write(join(home, 'node'), readFileSync(join(node, 'bin/node')), 0o755);
   const runtime = { name: 'node', version, licence: 'MIT', notice: readFileSync(join(node, 'LICENSE'), 'utf8') };
 
-  const libraries = installLibraries(SOURCE, home, join(work, 'libraries'), target, node);
+  const bundled = JSON.parse(read('dist/bundled.json')) as string[];
+  const libraries = installLibraries(SOURCE, home, join(work, 'libraries'), target, node, bundled);
   finishBinaries(home, target);
   writeProgram(root);
   writeDocuments(SOURCE, root, release, [runtime, ...libraries]);
   writeControl(root, arch, release);
 
   const file = join(out, `tof2mqtt_${release.version}_${arch}.deb`);
-  run('dpkg-deb', ['--root-owner-group', '-Zxz', '-z1', '--build', root, file]);
+  // xz would save a few MB, and take several times as long to unpack on a small processor.
+  run('dpkg-deb', ['--root-owner-group', '-Zgzip', '-z6', '--build', root, file]);
   return file;
 }

@@ -7,6 +7,7 @@ interface Locked {
   version: string;
   integrity: string;
   license?: string;
+  dependencies?: Record<string, string>;
 }
 
 export interface Library {
@@ -21,14 +22,26 @@ const RUNS = /\.([cm]?js|json|css|node)$/;
 const NEVER_RUNS =
   /(^|\/)\.|^(node_modules|(integration-)?tests?|examples?|bench(marks?)?|docs?|musl_\w+|build\/Release\/[^/]+)\//;
 
+const nameOf = (path: string): string => path.replace(/.*node_modules\//, '');
+
 function noticeIn(folder: string): string {
   const names = readdirSync(folder).filter((name) => /^(licen[cs]e|copying|notice)/i.test(name));
   return (names.length > 0 ? names : ['package.json']).map((name) => readFileSync(join(folder, name))).join('\n');
 }
 
+/** The names of the libraries that the program loads from files: those outside its bundle, and all that they need. */
+function loadedFromFiles(packages: Record<string, Locked>, bundled: string[]): Set<string> {
+  const names = new Set(Object.keys(packages[''].dependencies ?? {}).filter((name) => !bundled.includes(name)));
+  for (const name of names) {
+    const versions = Object.keys(packages).filter((path) => nameOf(path) === name);
+    for (const needed of versions.flatMap((path) => Object.keys(packages[path].dependencies ?? {}))) names.add(needed);
+  }
+  return names;
+}
+
 /**
  * Installs the lock file's libraries in `work`, and compiles their addons for the processor and the Node given.
- * Copies what can run to `home`.
+ * Copies what can run to `home`, but for what is `bundled`.
  */
 export function installLibraries(
   source: string,
@@ -36,13 +49,13 @@ export function installLibraries(
   work: string,
   arch: Architecture,
   node: string,
+  bundled: string[] = [],
 ): Library[] {
   for (const name of ['package.json', 'package-lock.json']) cpSync(join(source, name), join(work, name));
   npm(work, ['ci', '--omit=dev', '--omit=optional', '--ignore-scripts']);
   const { packages } = JSON.parse(readFileSync(join(work, 'package-lock.json'), 'utf8')) as {
     packages: Record<string, Locked>;
   };
-  const nameOf = (path: string): string => path.replace(/.*node_modules\//, '');
 
   // koffi comes ready-built, in one optional package for each processor.
   const koffi = `node_modules/@koromix/koffi-linux-${arch.cpu}`;
@@ -59,9 +72,11 @@ export function installLibraries(
     CXX: `${arch.triplet}-g++`,
   });
 
+  const loaded = loadedFromFiles(packages, bundled).add(nameOf(koffi));
   return installed.map((path) => {
     const folder = join(work, path);
-    for (const name of filesIn(folder).filter((name) => RUNS.test(name) && !NEVER_RUNS.test(name))) {
+    const files = loaded.has(nameOf(path)) ? filesIn(folder) : [];
+    for (const name of files.filter((name) => RUNS.test(name) && !NEVER_RUNS.test(name))) {
       write(join(home, path, name), readFileSync(join(folder, name)));
     }
     const { version, license = 'see its notice' } = packages[path];

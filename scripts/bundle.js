@@ -1,13 +1,14 @@
 // Joins the compiled program and its JavaScript libraries into the one file that `bin` names. Loading them as some 400
 // files takes twice as long and more memory, which on a Pi Zero is seconds.
 import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 // --git-dir keeps git from describing a repository that merely lies above a copy of the source.
 const described = spawnSync('git', ['--git-dir=.git', 'describe', '--always', '--dirty'], { encoding: 'utf8' });
 const commit = described.stdout?.trim() ?? '';
 
-await build({
+const { metafile } = await build({
   entryPoints: ['dist/cli/main.js'],
   outfile: 'dist/cli/tof2mqtt.cjs',
   bundle: true,
@@ -22,4 +23,11 @@ await build({
   define: { 'import.meta.url': 'bundleUrl', BUILT_FROM: JSON.stringify(commit) },
   banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
   logLevel: 'warning',
+  metafile: true,
 });
+
+// The Debian package leaves out the libraries that the bundle holds.
+const bundled = Object.keys(metafile.inputs).flatMap(
+  (path) => /node_modules\/((@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? [],
+);
+writeFileSync('dist/bundled.json', JSON.stringify([...new Set(bundled)]));

@@ -1,13 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, chownSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { SYSTEM_CONFIG_FILE as CONFIG } from '../config/system-file.ts';
 import { describeCopy, HOME, PACKAGE_HOME } from './copy.ts';
 import { Exit, UsageError } from './exit.ts';
 import { unitFor } from './service-unit.ts';
 
 const UNIT = '/etc/systemd/system/tof2mqtt.service';
 const USERS = '/etc/sysusers.d/tof2mqtt.conf';
-const CONFIG = '/etc/tof2mqtt/config.yaml';
 
 const shipped = (path: string): string => readFileSync(join(HOME, path), 'utf8');
 
