@@ -2,7 +2,7 @@
 // As npm's `prepare` it installs only what the build lacks: a global install from git brings no dev dependencies.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, statSync, unlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 
 process.chdir(join(dirname(process.argv[1]), '..'));
 
@@ -61,3 +61,17 @@ if (!installed) {
   }
 }
 if (!built && !npm('run', '--silent', 'build')) process.exit(1);
+
+/** npm 9 installs a folder as a copy, which no later build reaches. The service would stay as it was, with no word. */
+function warnOfOtherCopy() {
+  const paths = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'tof2mqtt'));
+  const command = paths.find(existsSync);
+  const copy = command && /^(.*)\/dist\/cli\/tof2mqtt\.cjs$/.exec(realpathSync(command))?.[1];
+  if (!copy || copy === process.cwd()) return;
+  console.error(
+    `The command ${command} does not run this clone, but the copy in ${copy}. To run this clone:\n` +
+      '  sudo npm install -g --install-links=false .\n' +
+      '  sudo tof2mqtt install-service',
+  );
+}
+if (process.env.npm_lifecycle_event === 'setup') warnOfOtherCopy();

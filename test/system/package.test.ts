@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { lstatSync, readFileSync } from 'node:fs';
+import { cpSync, lstatSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { cleanUp, defer, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { configFile, startProcess } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
-import { copyOfTree, shellEnv, succeed } from '../support/tree.ts';
+import { copyOfTree, ROOT, shellEnv, succeed } from '../support/tree.ts';
 import { freePort, until } from '../support/wait.ts';
 
 const READING = /\/state +.*\d+ mm/;
@@ -62,6 +62,30 @@ describe('the package, outside the checkout', function () {
     const packed = await succeed('npm', ['pack', '--silent'], { cwd: clone, env: shellEnv() });
     expect(readFileSync(join(clone, 'builds'), 'utf8')).to.equal('built\n');
     await expectInstallToWork(join(clone, packed.trim()));
+  });
+
+  it("notices the copy that trixie's npm makes of a clone, and names a command that makes it a link", async () => {
+    const [clone, prefix] = [copyOfTree(), scratchFolder()];
+    cpSync(join(ROOT, 'dist'), join(clone, 'dist'), { recursive: true });
+    symlinkSync(join(ROOT, 'node_modules'), join(clone, 'node_modules'));
+    // The dependencies play no part in this, and would take a minute.
+    const manifest = JSON.parse(readFileSync(join(clone, 'package.json'), 'utf8'));
+    writeFileSync(
+      join(clone, 'package.json'),
+      JSON.stringify({ ...manifest, dependencies: {}, bundleDependencies: [] }),
+    );
+    writeFileSync(join(clone, 'package-lock.json'), '{ "packages": {} }');
+    const env = shellEnv();
+    env.PATH = `${prefix}/bin:${env.PATH}`;
+    const npm9 = (...args) => succeed('npx', ['--yes', 'npm@9.2.0', ...args, '--prefix', prefix], { cwd: clone, env });
+    const warning = async () => (await startProcess('npm', ['run', 'setup'], { cwd: clone, env }).done).stderr;
+
+    await npm9('install', '-g', '.');
+    const text = await warning();
+    expect(text).to.include(`does not run this clone, but the copy in ${prefix}/lib/node_modules/tof2mqtt`);
+    await npm9(.../sudo npm (.*)/.exec(text)[1].split(' '));
+    expect(realpathSync(join(prefix, 'bin/tof2mqtt'))).to.equal(join(clone, 'dist/cli/tof2mqtt.cjs'));
+    expect(await warning()).not.to.include('does not run this clone');
   });
 
   it('runs the demo after a global install from a git URL', async () => {
