@@ -1,5 +1,5 @@
-import type { Echo } from './axis.ts';
-import { CERTAIN, subtract, type Contrast, type Tolerance } from './contrast.ts';
+import { Places, type Echo } from './axis.ts';
+import { CERTAIN, type Contrast, type Tolerance } from './contrast.ts';
 import { echoesOf, sceneOf, type Scene } from './echoes.ts';
 import { View } from './view.ts';
 
@@ -82,10 +82,14 @@ export class Background implements Scene {
     this.doubt += (Math.max(Doubt.Hidden - this.doubt, 0) * ms) / Span.DoubtMs;
   }
 
-  /** Takes out echoes that have turned out to be a person. */
-  remove(echoes: readonly Echo[]): void {
-    this.trialMs = 0;
-    subtract(this.view.rates, 1, this.contrast.axis.draw(echoes));
-    this.echoes = sceneOf(this.contrast, this.view);
+  /** Less the echoes that have turned out to be a person. */
+  without(person: readonly Echo[]): Background {
+    const isTheirs = ({ mm }: Echo): boolean =>
+      mm > person[0].mm - Places.StepMm * 2 && mm < person[person.length - 1].mm + Places.StepMm * 2;
+    return Background.drawn(
+      this.contrast,
+      this.echoes.filter((echo) => !isTheirs(echo)),
+      Doubt.Drifted,
+    );
   }
 }

@@ -75,7 +75,7 @@ const looksIn = (heardMs: number): number =>
 export class Breath {
   /** The peak, over the noise, that a breath of 1 mm to either side would give. */
   private peakAt1Mm = 0;
-  private heardMs = 0;
+  heardMs = 0;
   private readonly patterns: Float64Array[];
   private readonly rhythms = [new Rhythm(), new Rhythm()];
 

@@ -17,6 +17,8 @@ export interface Tolerance {
 export const EXACT: Tolerance = { gain: 0, share: 0, mm: 0 };
 /** The contrast that noise reaches once in 50 million. */
 export const CERTAIN = 5.5;
+/** Enough to say that a difference which was certain is still there. Noise reaches it once in 4,000. */
+export const LIKELY = 3.5;
 
 /** The timing of each frame wobbles by this much. */
 const JITTER_MM = 1.2;

@@ -1,88 +1,54 @@
 import type { Echo } from './axis.ts';
-import { echoesOf, sizeOf, type Scene } from './echoes.ts';
-import { isNear, peopleOf, UNCOVERED_MM, type Sight } from './sight.ts';
-import { STIR, type Watch } from './watch.ts';
+import { sizeOf } from './echoes.ts';
+import type { Path } from './path.ts';
 
-/** The end of a movement lies within this time of its last motion, and takes about this long. */
-const Span = { BeforeMs: 2500, AfterMs: 500, EndingMs: 1250 } as const;
-/** A moment with less contrast than this shows nothing to follow. */
-const LEAST_CONTRAST = 2;
-/** A sighting is noise if it is this far from both its neighbours or from the middle of the path, or this small a share. */
-const Stray = { StepMm: 300, Mm: 900, Share: 0.1 } as const;
-const LEAST_SIGHTINGS = 3;
-/** Light that is lost this far in front of a gain, and half as strong, has uncovered it. */
-const IN_FRONT_MM = 200;
-/** Someone who sits or lies down closes in on their place by this much, or takes this long to fade into it. */
-const Settling = { ApproachMm: 150, FadeMs: 650 } as const;
-/**
- * What is at rest can be the mover if it is this near to where they were last seen, and has this share of their size.
- * Someone who settles merges with the seat, so less of them is left, and they may be lost to view before they get there.
- */
-const Fit = {
-  Abrupt: [{ withinMm: 280, share: 0.55 }],
-  Settling: [
-    { withinMm: 200, share: 0.15 },
-    { withinMm: 450, share: 0.3 },
-  ],
+/** Someone who sits or lies down closes in on their place by this much, or takes this long to fade right into it. */
+const Settling = { ClosingMm: 110, FadeMs: 500, RightIntoMm: 130 } as const;
+/** How far from where they were last seen the mover can be now, before what they had been closing in is added. */
+const Reach = {
+  /** The error of two distances. */
+  WholeMm: 200,
+  /** What is smaller than a whole person may be only their knees. What comes from behind a body is soon hidden by it. */
+  PartMm: 330,
+  WholeSize: 0.08,
+  /** The depth of a seat. */
+  MostMm: 450,
 } as const;
+/** The share of the mover's size that a body must have to be them. */
+const Share = {
+  /** They stopped, and have at most turned. */
+  Stopped: 0.55,
+  /** They sank partly out of the beam. Twice this, if they were not followed to the end. */
+  Settled: 0.2,
+  /** Their light has replaced the seat's, so this share of all the light around there may be theirs. */
+  OfSeat: 0.4,
+  /** Beside a body this much larger, the mover was a part of it that shifted. */
+  Shifted: 2.5,
+} as const;
+/** A gain of this size, this far behind a body, was uncovered. So a thing has been moved, and the body is likely that. */
+const Uncovered = { Size: 0.12, BehindMm: 600 } as const;
 
-interface Sighting extends Echo {
-  at: number;
-}
+/** Whether none of the bodies that are at rest now can be the mover. `scene` is all the light in view, and all that is lost. */
+export function hasLeft(
+  { size, fromMm, toMm, fadeMs }: Path,
+  bodies: readonly Echo[],
+  scene: readonly Echo[],
+): boolean {
+  return !bodies.some((body) => {
+    const gapMm = Math.abs(body.mm - toMm);
+    const closingMm = Math.max(Math.abs(body.mm - fromMm) - gapMm, 0);
+    const inPart = size < Reach.WholeSize || toMm - body.mm > Settling.RightIntoMm;
+    if (gapMm > Math.min((inPart ? Reach.PartMm : Reach.WholeMm) + closingMm, Reach.MostMm)) return false;
 
-/** How the last movement ended. */
-export interface Ending {
-  /** The mover's size, and where they were last seen. */
-  size: number;
-  mm: number;
-  /** They faded out, and nothing that is at rest now can be them. */
-  left: boolean;
-}
-
-const middleOf = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/** The brightest body that a moment had and the resting scene lacks, other than fixed things that were in plain view. */
-function moverIn(changes: readonly Echo[], isHidden: (mm: number) => boolean): Echo | undefined {
-  const lostBefore = (mm: number): number =>
-    changes.reduce((sum, echo) => sum - (echo.mm < mm - IN_FRONT_MM ? Math.min(echo.rate, 0) : 0), 0);
-  const bodies = peopleOf(changes.filter(({ mm, rate }) => lostBefore(mm) < rate / 2 && !isHidden(mm)));
-  return bodies.toSorted((a, b) => b.rate - a.rate)[0];
-}
-
-/** Looks back from the resting scene. Against that, and not the background, what was left behind does not show. */
-function pathTo(scene: Scene, { moments, since, contrast }: Watch, isHidden: (mm: number) => boolean): Sighting[] {
-  const path: Sighting[] = [];
-  for (const { view, at } of moments) {
-    if (at < since - Span.BeforeMs || at > since + Span.AfterMs) continue;
-    if (contrast.compare(view, scene.view, STIR) < LEAST_CONTRAST) continue;
-    const mover = moverIn(echoesOf(contrast, view, scene, STIR), isHidden);
-    if (mover) path.push({ mm: mover.mm, rate: mover.rate, at });
-  }
-  const steps = path.filter((one, index) => [path[index - 1], path[index + 1]].some((other) => isStep(one, other)));
-  const ending = steps.filter(({ at }) => at >= steps[steps.length - 1].at - Span.EndingMs);
-  const middleMm = middleOf(ending.map(({ mm }) => mm));
-  return ending.filter(({ mm }) => Math.abs(mm - middleMm) < Stray.Mm);
-}
-
-const isStep = (one: Sighting, other: Sighting | undefined): boolean =>
-  other !== undefined && Math.abs(one.mm - other.mm) < Stray.StepMm;
-
-/** Follows the last thing that moved, and asks whether it can be one of the bodies that are at rest now. */
-export function endingOf(scene: Scene, { bodies, changes }: Sight, watch: Watch): Ending | undefined {
-  const shadows = changes.filter(({ mm, rate }) => rate < 0 && mm > bodies[0]?.mm);
-  const whole = pathTo(scene, watch, (mm) => isNear(shadows, mm, UNCOVERED_MM));
-  if (whole.length < LEAST_SIGHTINGS) return undefined;
-  // The second largest, since any one may be wrong.
-  const size = whole.map(sizeOf).sort((a, b) => b - a)[1];
-  const path = whole.filter((sighting) => sizeOf(sighting) > Stray.Share * size);
-  const [before, last] = path.slice(-2);
-  const [fromMm, mm] = [middleOf(path.slice(0, 3).map(({ mm }) => mm)), (before.mm + last.mm) / 2];
-  const fadeMs = last.at - (path.findLast((sighting) => sizeOf(sighting) >= 0.75 * size) ?? last).at;
-  const left = !bodies.some((body) => {
-    const gapMm = Math.abs(body.mm - mm);
-    const settling = Math.abs(body.mm - fromMm) - gapMm >= Settling.ApproachMm || fadeMs >= Settling.FadeMs;
-    const fits = settling ? Fit.Settling : Fit.Abrupt;
-    return fits.some(({ withinMm, share }) => gapMm <= withinMm && sizeOf(body) >= share * size);
+    const settled = closingMm >= Settling.ClosingMm || (fadeMs >= Settling.FadeMs && gapMm <= Settling.RightIntoMm);
+    const moved = bodies.some((far) => far.mm > body.mm + Uncovered.BehindMm && sizeOf(far) > Uncovered.Size);
+    if (moved) return sizeOf(body) >= (settled ? Share.Stopped : Share.Shifted) * size;
+    if (!settled) return sizeOf(body) >= Share.Stopped * size;
+    if (gapMm > Reach.WholeMm) return sizeOf(body) >= 2 * Share.Settled * size;
+    const seat = scene.reduce(
+      (sum, echo) => sum + (Math.abs(echo.mm - body.mm) <= Reach.MostMm ? Math.abs(sizeOf(echo)) : 0),
+      0,
+    );
+    return Math.max(sizeOf(body), Share.OfSeat * seat) >= Share.Settled * size;
   });
-  return { size, mm, left };
 }

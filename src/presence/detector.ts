@@ -3,6 +3,7 @@ import type { Corrections, RangedObject, RangingSetup } from '../ranging/types.t
 import type { Frame } from '../vl53l3cx/frame.ts';
 import { Axis } from './axis.ts';
 import { bodiesOf, sizeOf } from './echoes.ts';
+import { gainsOf, type Gain } from './gains.ts';
 import { backgroundProfile, type BackgroundProfile } from './profile.ts';
 import { Reporter } from './report.ts';
 import { Room } from './room.ts';
@@ -10,6 +11,7 @@ import type { StoredBackground } from './stored.ts';
 import type { Presence, PresenceOptions } from './types.ts';
 import { View } from './view.ts';
 import { Watch } from './watch.ts';
+import { isWithin } from './zones.ts';
 
 /** Twice the longest timing budget. A longer wait is a gap, in which nothing is known. */
 const MAX_FRAME_MS = 1000;
@@ -66,6 +68,16 @@ export class PresenceDetector {
     return room && seen?.axis === room.axis && seen.whole
       ? backgroundProfile(room, seen, parity, this.offsetMm)
       : undefined;
+  }
+
+  /** The light that the newest frame has gained at each place up to a distance. It is 0 in ignored bands. */
+  gains(mostMm: number): Gain[] | undefined {
+    const { watch, frame, room, options, offsetMm } = this;
+    if (!watch || !frame || room.background?.view.axis !== watch.axis) return undefined;
+    const places = watch.axis.places.filter(({ mm }) => mm >= 0 && mm <= mostMm);
+    return gainsOf(watch.contrast, frame, room.background, places).map((gain) =>
+      options.ignore.some((band) => isWithin(gain.mm + offsetMm, band)) ? { ...gain, sigmas: 0 } : gain,
+    );
   }
 
   configure(options: PresenceOptions): void {

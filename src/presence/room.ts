@@ -1,4 +1,3 @@
-import type { Echo } from './axis.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
 import { CERTAIN, subtract } from './contrast.ts';
 import { sceneOf } from './echoes.ts';
@@ -111,7 +110,8 @@ export class Room {
     if (now - this.seenAt > QUIET_MS) background.follow(moment, ms);
     else background.age(ms);
     life.update(watch, background, this.sight, moment, ms, now);
-    if (life.sleeper) this.release(background, life.sleeper, now);
+    const sleeper = life.sleeperIn(background, this.sight);
+    if (sleeper) this.adopt(background.without(sleeper), now);
     else if (life.isOver(options)) this.adopt(Background.seen(watch.contrast, watch.steady), now);
   }
 
@@ -134,12 +134,6 @@ export class Room {
     subtract(room.rates, -1, background.view.rates);
     this.background = new Background(contrast, room, background.echoes, Doubt.Hidden);
     return true;
-  }
-
-  private release(background: Background, sleeper: readonly Echo[], now: number): void {
-    background.remove(sleeper);
-    this.life.reset();
-    this.revise(now);
   }
 
   private adopt(background: Background, now: number): Background {

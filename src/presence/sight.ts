@@ -1,13 +1,11 @@
 import type { Echo } from './axis.ts';
 import type { Background } from './background.ts';
-import { CERTAIN } from './contrast.ts';
+import { CERTAIN, LIKELY } from './contrast.ts';
 import { bodiesOf, sizeOf, type Body } from './echoes.ts';
 import type { Watch } from './watch.ts';
 
-/** While someone is in view, this contrast is enough to say that they still are. Noise reaches it once in 4,000. */
-const LIKELY = 3.5;
 /** Anything real this near floods the sensor. With less light than this, in kcps a SPAD, it is dirt on the window. */
-const Window = { Mm: 130, MostRate: 200 } as const;
+const Window = { Mm: 130, MostRate: 200, MostShare: 0.3 } as const;
 /** Beside the largest body, one with less than this share of its size, and of its light, is an error of the fit. */
 const LEAST_SHARE = 0.15;
 /** Ten times the reflectance of anything. Only an alias is this large. */
@@ -56,6 +54,8 @@ export function look(
   const bodies = peopleOf(changes).filter(
     ({ mm }) => !ignored(mm) && !(screen && mm > screen.mm && isNear(background.echoes, mm, UNCOVERED_MM)),
   );
-  const shadow = !screen && !changes.some(({ mm, rate }) => mm <= Window.Mm && rate > 0);
+  // A shadow leaves the window's own light alone. Dirt adds to that, and a fault of gain takes from it too.
+  const net = (echoes: readonly Echo[]): number => Math.abs(echoes.reduce((sum, { rate }) => sum + rate, 0));
+  const shadow = !screen && net(changes.filter(({ mm }) => mm <= Window.Mm)) <= Window.MostShare * net(changes);
   return { someone: bodies.length > 0 || shadow, contrast, changes, bodies };
 }

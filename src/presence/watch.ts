@@ -10,10 +10,12 @@ const Span = { RecentMs: 300, SteadyMs: 3000 } as const;
 const YOUTH = 2.5;
 const MOST_SHARE = 0.5;
 /** With no motion for this long, things have come to rest. */
-export const REST_MS = 1500;
+const REST_MS = 1500;
+/** What changes more slowly than by one stir in this time is drift. */
+const ANCHOR_MS = 20_000;
 const MOMENT_MS = 125;
 /** Enough moments for a movement, and the rest after it. */
-const MOMENTS = 48;
+const MOMENTS = 56;
 
 export interface Moment {
   view: View;
@@ -30,6 +32,8 @@ export class Watch {
   readonly recent: View;
   /** The last few seconds since then. */
   readonly steady: View;
+  /** The scene as it came to rest, renewed now and then, which shows up a slow motion. Empty until then. */
+  anchor: View;
   /** Oldest first. */
   readonly moments: Moment[] = [];
   /** When `steady` was begun. */
@@ -37,19 +41,24 @@ export class Watch {
   movedAt = -Infinity;
   private filling: View;
   private filledAt: number;
+  private anchoredAt = -Infinity;
 
   constructor(
     readonly axis: Axis,
     now: number,
   ) {
     this.contrast = new Contrast(axis);
-    [this.latest, this.recent, this.steady, this.filling] = Array.from({ length: 4 }, () => new View(axis));
+    [this.latest, this.recent, this.steady, this.anchor, this.filling] = Array.from(
+      { length: 5 },
+      () => new View(axis),
+    );
     this.since = this.filledAt = now;
   }
 
   /** After a start of ranging all distances may have shifted, which is no motion. */
   restart(): void {
     for (const view of [this.latest, this.recent, this.steady, this.filling]) view.clear();
+    this.anchoredAt = -Infinity;
   }
 
   /** Gives the moment that this frame completes, if it does. Noise is not learned while someone moves. */
@@ -65,8 +74,7 @@ export class Watch {
     }
     recent.add(frame, shareOf(Span.RecentMs));
     if (contrast.compare(frame, steady, STIR) > CERTAIN || contrast.compare(recent, steady, STIR) > CERTAIN) {
-      this.since = this.movedAt = now;
-      steady.clear();
+      this.stir(now);
       recent.clear().add(frame);
     }
     steady.add(frame, shareOf(Span.SteadyMs));
@@ -76,6 +84,25 @@ export class Watch {
     const spare = this.moments.length === MOMENTS ? this.moments.shift() : undefined;
     this.moments.push({ view, at: (this.filledAt = now) });
     this.filling = spare?.view.clear() ?? new View(this.axis);
+    if (now - this.since >= REST_MS && steady.whole) this.checkAnchor(now);
     return view;
+  }
+
+  private checkAnchor(now: number): void {
+    if (now - this.anchoredAt > ANCHOR_MS) {
+      this.anchor.clear().add(this.steady);
+      this.anchoredAt = now;
+    } else if (this.contrast.compare(this.steady, this.anchor, STIR) > CERTAIN) {
+      this.stir(now);
+      this.steady.add(this.recent);
+    }
+  }
+
+  private stir(now: number): void {
+    this.since = this.movedAt = now;
+    this.anchoredAt = -Infinity;
+    this.steady.clear();
+    // The last one lives on in the memory of its rest.
+    if (this.anchor.whole) this.anchor = new View(this.axis);
   }
 }
