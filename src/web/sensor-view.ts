@@ -5,7 +5,7 @@ import { profileOf } from '../ranging/profile.ts';
 import { isValid } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
-import type { BandView, HistogramView, ObjectView, ReadingView, SensorView } from './views.ts';
+import type { BandView, HistogramView, LearnedView, ObjectView, ReadingView, SensorView } from './views.ts';
 
 /** What is known of a sensor only while someone watches. */
 export interface Overheard {
@@ -28,6 +28,17 @@ function histogramView(frame: Frame, { recipe, corrections }: Measurer): Histogr
   return { mm: mm.map(Math.round), mcps: mcps.map(threeDigits) };
 }
 
+function learnedView({ detector }: Sensor, frame: Frame): LearnedView | null {
+  const profile = detector.profile(frame.streamCount & 1);
+  if (!profile) return null;
+  const { mm, backgroundMcps, differenceMcps } = profile;
+  return {
+    mm: mm.map(Math.round),
+    background_mcps: backgroundMcps.map(threeDigits),
+    difference_mcps: differenceMcps.map(threeDigits),
+  };
+}
+
 function objectViews({ measurement, presence }: Reading, ignore: readonly BandView[]): ObjectView[] {
   return measurement.objects.map((object, index) => {
     const { distance_mm, sigma_mm, signal_mcps, status } = objectJson(object);
@@ -39,17 +50,23 @@ function objectViews({ measurement, presence }: Reading, ignore: readonly BandVi
   });
 }
 
-function readingView({ reading, measurer, config }: Sensor, timingB: Frame | undefined): ReadingView | null {
+function readingView(sensor: Sensor, timingB: Frame | undefined): ReadingView | null {
+  const { reading, measurer, config } = sensor;
   if (!reading || !measurer) return null;
   const { presence, measurement, frame } = reading;
   return {
     presence: presence.present,
+    reason: presence.reason ?? null,
+    motion: presence.motion,
+    breaths_per_min: presence.breathsPerMin === undefined ? null : threeDigits(presence.breathsPerMin),
     presence_distance_mm: presence.nearestMm === undefined ? null : Math.round(presence.nearestMm),
     learning_background: presence.learning,
+    window_covered: sensor.window.covered,
     ambient_mcps: threeDigits(measurement.ambientMcps),
     crosstalk_kcps: threeDigits(measurement.crosstalkKcpsPerSpad),
     objects: objectViews(reading, config.ignore),
     histogram: histogramView(timingB ?? frame, measurer),
+    learned: learnedView(sensor, timingB ?? frame),
   };
 }
 

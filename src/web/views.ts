@@ -26,14 +26,29 @@ export interface HistogramView {
   mcps: number[];
 }
 
+/** The empty room, on the histogram's axis. */
+export interface LearnedView {
+  mm: number[];
+  background_mcps: number[];
+  /** Negative where something casts a shadow. */
+  difference_mcps: number[];
+}
+
 export interface ReadingView {
   presence: boolean;
+  /** Why presence is on. */
+  reason: 'moving' | 'breathing' | 'stayed' | 'held' | 'leaving' | null;
+  motion: boolean;
+  breaths_per_min: number | null;
   presence_distance_mm: number | null;
   learning_background: boolean;
+  window_covered: boolean;
   ambient_mcps: number;
   crosstalk_kcps: number;
   objects: ObjectView[];
   histogram: HistogramView;
+  /** Null until there is a background. */
+  learned: LearnedView | null;
 }
 
 export interface CalibrationView {

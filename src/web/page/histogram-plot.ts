@@ -1,5 +1,5 @@
-import type { BandView, HistogramView, ObjectView, SensorView } from '../views.ts';
-import { axis, bandsOf, colour, line, Plot, type Pen } from './plot.ts';
+import type { BandView, HistogramView, LearnedView, ObjectView, SensorView } from '../views.ts';
+import { axis, bars, colour, line, Plot, shadeBands, type Pen } from './plot.ts';
 
 /** Fixed and logarithmic: a wall and a hand differ a thousandfold, and a scale that moved would hide what changes. */
 const MCPS_TICKS = [0.1, 1, 10, 100];
@@ -14,16 +14,15 @@ function echoOf(distanceMm: number, { mm }: HistogramView): number | undefined {
   return distanceMm > startMm + periodMm ? startMm + ((distanceMm - startMm) % periodMm) : undefined;
 }
 
-/** The histogram on a distance axis, with a flag on each object. */
+/** The histogram on a distance axis, with the learned background's outline and a flag on each object. */
 export class HistogramPlot extends Plot {
   private draft: BandView | undefined;
 
   constructor(element: HTMLElement) {
-    const paths = uPlot.paths.bars?.({ size: [0.92, Infinity] });
     super(element, 'x', {
       scales: { y: { distr: 3, range: () => [LEAST_MCPS, MOST_MCPS] } },
       axes: [axis('x', { space: 45 }), axis('y', { splits: () => MCPS_TICKS, filter: (_, ticks) => ticks })],
-      series: [{}, { paths, width: 0, fill: () => colour('light'), points: { show: false } }],
+      series: [{}, bars('light')],
     });
   }
 
@@ -34,19 +33,14 @@ export class HistogramPlot extends Plot {
   }
 
   protected drawUnder(pen: Pen, sensor: SensorView): void {
-    const { context, height, x } = pen;
-    for (const [{ min_mm, max_mm }, fill] of bandsOf(sensor, true)) {
-      context.fillStyle = fill;
-      context.fillRect(x(min_mm), 0, x(max_mm) - x(min_mm), height);
-      for (const mm of [min_mm, max_mm]) line(pen, [x(mm), 0], [x(mm), height], colour('band-edge'));
-    }
+    shadeBands(pen, sensor);
   }
 
-  protected drawOver(pen: Pen, { reading, background_mm: background }: SensorView): void {
-    const { height, x } = pen;
+  protected drawOver(pen: Pen, { reading }: SensorView): void {
+    const { x } = pen;
     if (this.draft) this.drawDraft(pen, this.draft);
-    for (const mm of background) line(pen, [x(mm), 0], [x(mm), height], colour('background'), [4, 4]);
     if (!reading) return;
+    if (reading.learned) this.drawLearned(pen, reading.learned);
     const rowEnds: number[] = [];
     const marks = reading.objects.flatMap(({ distance_mm: mm, kind }) => {
       const echoMm = echoOf(mm, reading.histogram);
@@ -54,6 +48,18 @@ export class HistogramPlot extends Plot {
       return [{ mm, text: `${mm}`, kind }, ...echo];
     });
     for (const { mm, text, kind } of marks.sort((a, b) => a.mm - b.mm)) this.drawFlag(pen, x(mm), text, kind, rowEnds);
+  }
+
+  private drawLearned({ context, x, y }: Pen, { mm, background_mcps: mcps }: LearnedView): void {
+    const halfBinMm = (mm[1] - mm[0]) / 2;
+    context.beginPath();
+    mcps.forEach((rate, bin) => {
+      for (const side of [-1, 1]) context.lineTo(x(mm[bin] + side * halfBinMm), y(Math.max(rate, LEAST_MCPS)));
+    });
+    context.strokeStyle = colour('background');
+    context.lineWidth = 1.5;
+    context.setLineDash([4, 3]);
+    context.stroke();
   }
 
   private drawDraft(pen: Pen, { min_mm, max_mm }: BandView): void {

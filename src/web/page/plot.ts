@@ -56,6 +56,21 @@ export function line(
   context.stroke();
 }
 
+/** For a plot whose distances run across. */
+export function shadeBands(pen: Pen, sensor: SensorView): void {
+  const { context, height, x } = pen;
+  for (const [{ min_mm, max_mm }, fill] of bandsOf(sensor, true)) {
+    context.fillStyle = fill;
+    context.fillRect(x(min_mm), 0, x(max_mm) - x(min_mm), height);
+    for (const mm of [min_mm, max_mm]) line(pen, [x(mm), 0], [x(mm), height], colour('band-edge'));
+  }
+}
+
+export function bars(fill: string): uPlot.Series {
+  const paths = uPlot.paths.bars?.({ size: [0.92, Infinity] });
+  return { paths, width: 0, fill: () => colour(fill), points: { show: false } };
+}
+
 /** A uPlot that fills its element, with one axis in millimetres. It draws only while it is on the screen. */
 export abstract class Plot {
   protected sensor: SensorView | undefined;

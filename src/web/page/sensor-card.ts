@@ -2,30 +2,17 @@ import type { SensorView } from '../views.ts';
 import { BandEditor } from './band-editor.ts';
 import { CalibrationGuide } from './calibration-guide.ts';
 import type { Link } from './daemon.ts';
+import { DifferencePlot } from './difference-plot.ts';
 import { download, find, fromTemplate, sentence, setName, setText } from './dom.ts';
 import { HistogramPlot } from './histogram-plot.ts';
 import { History } from './history.ts';
 import { showHealth, showObjects } from './readouts.ts';
 import { SettingsDialog } from './settings-dialog.ts';
 import { TimelinePlot } from './timeline-plot.ts';
+import { badgeOf, whyOf } from './verdict.ts';
 
 /** The axis ends past the sensor's reach at the latest, so that a zone "to the end" does not squeeze the rest. */
 const Axis = { LeastMm: 1500, MostMm: 6000, StepMm: 500, MarginMm: 100 } as const;
-
-type Badge = [text: string, tone: string];
-
-const IDLE_BADGES: Record<Exclude<SensorView['state'], 'ranging'>, Badge> = {
-  starting: ['Starting', 'busy'],
-  calibrating: ['Calibrating', 'busy'],
-  off: ['Ranging is off', 'plain'],
-  offline: ['Offline', 'bad'],
-};
-
-function badgeOf({ state, reading }: SensorView): Badge {
-  if (state !== 'ranging') return IDLE_BADGES[state];
-  if (reading?.learning_background) return ['Learning background', 'busy'];
-  return reading?.presence ? ['Presence', 'presence'] : ['Clear', 'plain'];
-}
 
 async function saveLastMinute(link: Link, slug: string): Promise<string | undefined> {
   const capture = await link.read('capture', (response) => response.blob());
@@ -39,6 +26,7 @@ export class SensorCard {
   readonly root = fromTemplate('sensor');
   private readonly history = new History();
   private readonly histogram = new HistogramPlot(find(this.root, '.histogram'));
+  private readonly difference = new DifferencePlot(find(this.root, '.difference'));
   private readonly timeline = new TimelinePlot(find(this.root, '.timeline'));
   private readonly guide: CalibrationGuide;
   private readonly bands: BandEditor;
@@ -74,10 +62,11 @@ export class SensorCard {
     // An axis that grew under a dragged edge would run away from the pointer.
     if (!bands.dragging) this.fitAxis(sensor);
     root.dataset.state = sensor.state;
-    this.showHeader(badgeOf(sensor), sensor.reading?.presence_distance_mm ?? null);
+    this.showHeader(sensor);
     setText(find(root, '.fault'), sensor.health.fault ? sentence(sensor.health.fault) : '');
     const edited = { ...sensor, ...bands.show(sensor, this.axisMm) };
     this.histogram.show(edited, this.axisMm, bands.draft);
+    this.difference.show(edited, this.axisMm);
     this.timeline.show(edited, this.axisMm, history.samples);
     showObjects(find(root, '.objects tbody'), sensor);
     showHealth(find(root, '.health'), sensor, history.frameRateHz);
@@ -86,20 +75,26 @@ export class SensorCard {
 
   /** For when the daemon is lost. */
   showUnknown(): void {
-    this.showHeader(['Unknown', 'plain'], null);
+    this.showHeader(undefined);
     for (const dialog of this.root.querySelectorAll('dialog')) dialog.close();
   }
 
   destroy(): void {
     this.histogram.destroy();
+    this.difference.destroy();
     this.timeline.destroy();
   }
 
-  private showHeader([text, tone]: Badge, nearestMm: number | null): void {
+  private showHeader(sensor: SensorView | undefined): void {
+    const [text, tone] = sensor ? badgeOf(sensor) : ['Unknown', 'plain'];
+    const { presence_distance_mm: nearestMm = null, motion, breaths_per_min: breaths } = sensor?.reading ?? {};
     const badge = find(this.root, '.badge');
     setText(badge, text);
     badge.dataset.tone = tone;
     setText(find(this.root, '.nearest'), nearestMm === null ? '' : `${nearestMm} mm`);
+    setText(find(this.root, '.why'), sensor ? whyOf(sensor) : '');
+    setText(find(this.root, '.motion'), motion ? 'Motion' : '');
+    setText(find(this.root, '.breaths'), breaths ? `${Math.round(breaths)} breaths a minute` : '');
   }
 
   private fitAxis({ reading, zones, ignore, background_mm: background }: SensorView): void {
