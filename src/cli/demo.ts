@@ -21,7 +21,7 @@ export async function demo(flags: Record<string, string>, stop: AbortSignal): Pr
       // The environment's state folder is that of real sensors.
       flags: { state_dir: scratch, ...flags, 'mqtt.url': url },
     });
-    console.log('Two simulated sensors, with people walking by. Ctrl-C ends the demo.');
+    console.log('Three simulated sensors, with people who walk by and sit down. Ctrl-C ends the demo.');
     showReadings(config);
     return await runDaemon(config, new SimulatedBoard(DEMO_WIRING, systemClock), await createLog(config.log), stop);
   } finally {

@@ -5,9 +5,20 @@ const LOOP_MS = 20_000;
 
 const person = (...mm: [ms: number, mm: number][]): SceneObject => ({ mm, reflectance: 0.35, fill: 0.4 });
 
+const Breath = { PerMinute: 14, DepthMm: 3, StepMs: 250 } as const;
+
+/** The path of a chest at rest. */
+function breathing(fromMs: number, toMs: number, mm: number): [ms: number, mm: number][] {
+  return Array.from({ length: (toMs - fromMs) / Breath.StepMs + 1 }, (_, step) => {
+    const ms = step * Breath.StepMs;
+    return [fromMs + ms, mm + Breath.DepthMm * Math.sin((2 * Math.PI * Breath.PerMinute * ms) / 60_000)];
+  });
+}
+
 /**
  * A sensor that looks down a hallway, and one across the kitchen door at its near end. Someone comes halfway and turns
- * back, then walks into the kitchen, and later comes out again.
+ * back, then walks into the kitchen, and later comes out again. A third sensor faces a desk, where someone sits
+ * still for a minute and a half.
  */
 export const DEMO_WIRING: SimulatedWiring[] = [
   {
@@ -33,6 +44,18 @@ export const DEMO_WIRING: SimulatedWiring[] = [
       objects: [{ mm: 1500, reflectance: 0.6 }, person([8800, 600], [9600, 700]), person([13_800, 750], [14_600, 600])],
     },
   },
+  {
+    xshut: 24,
+    interrupt: 25,
+    part: { uid: '00000000de300003', crosstalkMcps: 0.3 },
+    scene: {
+      loopMs: 6 * LOOP_MS,
+      objects: [
+        { mm: 2200, reflectance: 0.6 },
+        person([8000, 1800], ...breathing(10_000, 100_000, 700), [102_000, 1800]),
+      ],
+    },
+  },
 ];
 
 /** The configuration that goes with that wiring. */
@@ -49,6 +72,7 @@ export const DEMO_CONFIG = {
       ],
     },
     { name: 'kitchen', xshut_pin: 22, interrupt_pin: 23, zones: [{ name: 'door', min_mm: 300, max_mm: 1200 }] },
+    { name: 'desk', xshut_pin: 24, interrupt_pin: 25 },
   ],
   doorways: [{ name: 'kitchen', outer: 'hallway', inner: 'kitchen' }],
 };
