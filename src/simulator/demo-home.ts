@@ -71,8 +71,8 @@ export const DEMO_CONFIG = {
         { name: 'far', min_mm: 1000, max_mm: 2200, off_delay_s: 1 },
       ],
     },
-    { name: 'kitchen', xshut_pin: 22, interrupt_pin: 23, zones: [{ name: 'door', min_mm: 300, max_mm: 1200 }] },
     { name: 'desk', xshut_pin: 24, interrupt_pin: 25 },
+    { name: 'kitchen', xshut_pin: 22, interrupt_pin: 23, zones: [{ name: 'door', min_mm: 300, max_mm: 1200 }] },
   ],
   doorways: [{ name: 'kitchen', outer: 'hallway', inner: 'kitchen' }],
 };

@@ -45,7 +45,7 @@ function objectViews({ measurement, presence }: Reading, ignore: readonly BandVi
     const track = presence.tracks.find(({ objectIndex }) => objectIndex === index);
     const ignored = ignore.some(({ min_mm, max_mm }) => distance_mm >= min_mm && distance_mm <= max_mm);
     const kind =
-      !track || !isValid(object) ? 'doubtful' : track.background ? 'background' : ignored ? 'ignored' : 'foreground';
+      !track || !isValid(object) ? 'doubtful' : ignored ? 'ignored' : track.background ? 'background' : 'foreground';
     return { distance_mm, sigma_mm, signal_mcps, status, kind };
   });
 }

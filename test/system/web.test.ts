@@ -86,6 +86,8 @@ describe('the live view in Chromium', () => {
     board.setScene(0, { objects: [{ mm: 750, reflectance: 0.3, fill: 0.4 }, WALL] });
     await shows(hall.locator('header'), /7[45]\d mm\s+Presence/);
     await shows(hall.locator('.lane'), /occupied/);
+    await shows(hall.locator('.why'), /is moving|came, and was not seen to leave/);
+    await until(async () => (await shareOf(hall.locator('.difference'), 'foreground')) > 0.02);
     await until(async () => (await shareOf(histogram, 'foreground')) > 0);
     board.setScene(0, { objects: [WALL] });
     await shows(hall.locator('.lane'), /clear/);

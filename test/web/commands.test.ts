@@ -41,6 +41,17 @@ describe('commands over HTTP', () => {
     });
   }
 
+  it('describes each setting, with a value that it takes back', async () => {
+    const { ask, post } = await startSite({ settings: { ...DOOR, level: { empty_mm: 900, full_mm: 100 } } });
+    const { json: settings } = await ask('/api/sensors/a/settings');
+    expect(settings.find(({ path }) => path === 'zones/front_door/max_mm')).to.include({
+      zone: 'Front door',
+      value: 900,
+    });
+    for (const { path, value } of settings)
+      expect((await post(`sensors/a/set/${path}`, { value })).status, path).to.equal(200);
+  });
+
   it('limits their rate', async () => {
     const { post, clock } = await startSite({ settings: DOOR });
     const accepted = async () => {

@@ -9,7 +9,11 @@ const samplesOf = (text) =>
 
 describe('/metrics', () => {
   afterEach(cleanUp);
-  const home = { wiring: wiringOf(2), settings: DOOR, config: { doorways: [{ name: 'd', outer: 'a', inner: 'b' }] } };
+  const home = {
+    wiring: wiringOf(2),
+    settings: DOOR,
+    config: { doorways: [{ name: 'd', outer: 'a', inner: 'b' }], rooms: [{ name: 'r', inside_of: ['d'] }] },
+  };
 
   it('gives what the sensors read, in base units', async () => {
     const { ask, clock, board, sensors, bridge } = await startSite(home);

@@ -4,7 +4,12 @@ import { cleanUp } from '../support/cleanup.ts';
 import { simulate, wall } from '../support/simulation.ts';
 
 const WALL = { mm: 1800, reflectance: 0.8 };
-const VISITED = { objects: [{ mm: 700, reflectance: 0.3, fill: 0.4 }, WALL] };
+const VISITED = {
+  objects: [
+    { mm: 700, reflectance: 0.3, fill: 0.4 },
+    { ...WALL, fill: 0.6 },
+  ],
+};
 const zones = [
   { name: 'near', min_mm: 200, max_mm: 1000 },
   { name: 'far', min_mm: 1000, max_mm: 2200 },
@@ -28,6 +33,25 @@ describe("a sensor's view", () => {
     expect(reading.objects.map(({ kind }) => kind)).to.deep.equal(['foreground', 'background']);
     expect(shown.map(({ occupied }) => occupied)).to.deep.equal([true, false]);
     expect(background[0]).to.be.closeTo(1800, 20);
+  });
+
+  it('gives the empty room, and the difference with the visitor in it and their shadow', async () => {
+    const { view, board, clock } = await visit({});
+    const { learned, histogram, reason, motion } = view().reading;
+    expect({ reason, motion }).to.deep.equal({ reason: 'moving', motion: true });
+    const binMm = histogram.mm[1] - histogram.mm[0];
+    const where = (rates, extreme) => learned.mm[rates.indexOf(extreme(...rates))];
+    expect(where(learned.background_mcps, Math.max)).to.be.closeTo(1800, binMm);
+    expect(where(learned.difference_mcps, Math.max)).to.be.closeTo(700, binMm);
+    expect(where(learned.difference_mcps, Math.min)).to.be.closeTo(1800, binMm);
+    const peak = Math.max(...histogram.mcps);
+    const bin = learned.difference_mcps.indexOf(Math.max(...learned.difference_mcps));
+    expect(learned.background_mcps[bin] + learned.difference_mcps[bin]).to.be.closeTo(peak, 0.2 * peak);
+
+    board.sensors[0].setScene({ objects: [WALL] });
+    await clock.until(() => view().reading.reason === 'leaving');
+    await clock.run(5000);
+    expect(view().reading).to.include({ presence: false, reason: null });
   });
 
   it('marks an object in a band that is ignored', async () => {

@@ -3,7 +3,7 @@ import { axis, bars, colour, line, Plot, shadeBands, type Pen } from './plot.ts'
 
 const MOST_MCPS = 10;
 /** The scale is linear below this, where noise lies, and logarithmic above, for a far sitter and a near hand alike. */
-const LINEAR_MCPS = 0.03;
+const LINEAR_MCPS = 0.05;
 
 /** What presence starts from: the light that has come since the background was learned, and the light that has gone. */
 export class DifferencePlot extends Plot {

@@ -13,7 +13,7 @@ const REASONS: Record<NonNullable<ReadingView['reason']>, string> = {
   moving: 'Something is moving.',
   breathing: 'Someone is still, and breathing.',
   stayed: 'Something came, and was not seen to leave.',
-  held: 'Something was left behind. It is held until it becomes background.',
+  held: 'Something was left behind, and is held.',
   leaving: 'Nobody is in view. The off delay is running.',
 };
 
