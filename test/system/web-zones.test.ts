@@ -48,7 +48,7 @@ describe('drawing zones in Chromium, under a path prefix', () => {
 
   /** Points on the histogram, whose axis ends at 3000 mm. */
   async function pointsAt(on, ...distances) {
-    await shows(on.locator('.objects'), /background/);
+    await shows(on.locator('.objects'), /2(39|40)\d/);
     const { x, y, width, height } = await on.locator('.histogram .u-over').boundingBox();
     return distances.map((mm) => ({ x: x + (width * mm) / 3000, y: y + height / 2 }));
   }
