@@ -28,7 +28,7 @@ function pulseOfLead(histogram: Histogram): Pulse {
 
 /** Looks for a lead in what a model leaves of the newest frame. Returns its evidence. */
 function searchNewest({ fit, ambient }: Scene, histogram: Histogram, model: Float64Array, boxes?: number): number {
-  newest.add(histogram, fit, model, 0);
+  newest.set(histogram, fit, model);
   return newest.search(histogram.periodBins, ambient.ripple(false), lead, boxes).evidence;
 }
 

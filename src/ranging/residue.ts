@@ -36,21 +36,27 @@ export class Residue {
     this.variances.fill(0);
   }
 
-  /** Adds what a model leaves of a frame, and keeps the share `keep` of the earlier ones. */
-  add(
-    { counts, exposures, periodBins, countsPerRate }: Histogram,
-    { weights, values, groups }: Fit,
-    model: Float64Array,
-    keep: number,
-  ): void {
+  /** Holds what a model and the groups' offsets leave of one frame. A pulse shows in that however unsteady the light. */
+  set(histogram: Histogram, fit: Fit, model: Float64Array): void {
+    for (let bin = 0; bin < histogram.periodBins; bin++) {
+      this.sums[bin] = this.weights[bin] = this.variances[bin] = 0;
+      const residual = histogram.counts[bin] - model[bin] - fit.groups.offsets[bin];
+      this.addBin(histogram, fit, model, bin, residual, fit.weights[bin]);
+    }
+  }
+
+  /**
+   * Adds what a fit leaves of a frame, and keeps the share `keep` of the earlier ones. The groups' offsets stay in, as
+   * more noise: flicker averages out over frames, and a faint, deep surface that passed for it does not.
+   */
+  add(histogram: Histogram, fit: Fit, keep: number): void {
+    const { counts, exposures, periodBins } = histogram;
     for (let bin = 0; bin < periodBins; bin++) {
-      // Unsteady light moves a group's bins together, so it does not average out across a box.
-      const unsteadiness = (GROUP_BINS * groups.variance) / exposures[bin];
-      const weight = (weights[bin] * countsPerRate * countsPerRate) / (1 + weights[bin] * unsteadiness);
-      this.sums[bin] = keep * this.sums[bin] + (weight * (counts[bin] - model[bin])) / countsPerRate;
-      this.weights[bin] = keep * this.weights[bin] + weight;
-      this.variances[bin] = keep * keep * this.variances[bin] + weight;
-      this.clutter[bin] = (CLUTTER * (highestAround(model, bin, periodBins) - values[AMBIENT])) / countsPerRate;
+      this.sums[bin] *= keep;
+      this.weights[bin] *= keep;
+      this.variances[bin] *= keep * keep;
+      const weight = 1 / (1 / fit.weights[bin] + (GROUP_BINS * fit.groups.variance) / exposures[bin]);
+      this.addBin(histogram, fit, fit.model, bin, counts[bin] - fit.model[bin], weight);
     }
   }
 
@@ -82,6 +88,20 @@ export class Residue {
       }
     }
     return lead;
+  }
+
+  private addBin(
+    { periodBins, countsPerRate }: Histogram,
+    { values }: Fit,
+    model: Float64Array,
+    bin: number,
+    residual: number,
+    weight: number,
+  ): void {
+    this.sums[bin] += weight * countsPerRate * residual;
+    this.weights[bin] += weight * square(countsPerRate);
+    this.variances[bin] += weight * square(countsPerRate);
+    this.clutter[bin] = (CLUTTER * (highestAround(model, bin, periodBins) - values[AMBIENT])) / countsPerRate;
   }
 
   /** No box has more evidence than all the raised bins have apart, which in most frames spares the search. */

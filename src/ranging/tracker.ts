@@ -52,7 +52,7 @@ export class Tracker {
     findBright(scene, histogram, residue);
     if (this.rejects(histogram.parity)) return false;
     this.learn(histogram);
-    residue.add(histogram, scene.fit, scene.fit.model, this.keep);
+    residue.add(histogram, scene.fit, this.keep);
     regroup(scene, histogram);
     markBounces(scene.tracks, this.histograms, scene.pace.historyFrames);
     this.review();

@@ -61,6 +61,13 @@ describe('ranging on a part with the flaws of real ones', () => {
     expectValid(watch({ ambientMcps, objects }).take(200).slice(SETTLING), 60);
   });
 
+  it('finds a newcomer at once after a strobe, while it still expects the light to jump', () => {
+    const sensor = watch({ ambientMcps: (ms) => (ms % 23 < 8 ? 30 : 0.1) });
+    sensor.take(60);
+    sensor.change({ ambientMcps: 0.1, objects: [{ mm: 1200, reflectance: 0.3, fill: 0.5 }] });
+    expectValid(sensor.take(20).slice(3), 60);
+  });
+
   it('finds a slanted floor that is barely above the daylight, and does not take it for flicker', () => {
     for (let seed = 1; seed <= 6; seed++) {
       const objects = [{ mm: 1560, reflectance: 0.3, depthMm: 300 }];
