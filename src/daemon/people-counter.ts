@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { DoorwayConfig } from '../config/schema.ts';
 import { Lintel } from '../counting/lintel.ts';
+import { REACH_MM } from '../counting/streaks.ts';
 import { Doorway } from '../presence/doorway.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { sameName, slugOf } from '../text/slug.ts';
@@ -34,7 +35,8 @@ export class PeopleCounter extends EventEmitter<CounterEvents> implements Counte
       const side = outer !== null && sameName(outer, watcher.name) ? 'outer' : 'inner';
       watcher.on('interrupted', () => door.interrupt());
       watcher.on('reading', ({ presence, ms }) => {
-        const direction = door instanceof Lintel ? door.update(presence, ms) : door.update(side, presence, ms);
+        const direction =
+          door instanceof Lintel ? door.update(watcher.detector.gains(REACH_MM), ms) : door.update(side, presence, ms);
         if (direction) this.pass(direction);
       });
     }

@@ -8,7 +8,7 @@ type Pacing = Pick<SensorConfig, 'publish_interval_s' | 'publish_change_mm'>;
 
 const HEARTBEAT_MS = 60_000;
 /** At the default change. Two readings of a still object differ by five sigmas about once in 2,500. */
-const Deadband = { Sigmas: 5, SpeedMmS: 200, BreathsPerMin: 1 } as const;
+const Deadband = { Sigmas: 5, NearestMm: 100, SpeedMmS: 200, BreathsPerMin: 1 } as const;
 /** An object with a greater sigma is at the edge of reach, and may come and go while nothing happens. */
 const FAINT_SIGMA_MM = 12;
 /** So many changes of count by faint objects go out at once. After that, one must last to go out. */
@@ -106,6 +106,8 @@ export class Pacer {
     const [rate = Infinity, sentRate = Infinity] = [presence.breathsPerMin, sent.presence.breathsPerMin];
     if (Math.abs(rate - sentRate) >= Deadband.BreathsPerMin) return true;
     const scale = changeMm / DEFAULT_PACING.changeMm;
+    const nearestBandMm = Math.max(changeMm, Math.min(scale, 1) * Deadband.NearestMm);
+    if (Math.abs((presence.nearestMm ?? 0) - (sent.presence.nearestMm ?? 0)) > nearestBandMm) return true;
     const sameCount = this.valid.value === this.sentValid.length;
     const shifted = measurement.objects.some((object) => {
       if (!isValid(object) || (!sameCount && isFaint(object))) return false;

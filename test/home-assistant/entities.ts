@@ -131,8 +131,10 @@ export function describeEntities(home) {
       const types = () => eventsOf('event.a_b_1_movement').map(({ event_type }) => event_type);
       const sees = (...wanted) => ha.until(() => wanted.every((type) => types().includes(type)), types);
       await sees('approaching', 'zone_entered', 'moving_away');
+      await ha.shows({ 'binary_sensor.a_b_1_motion': 'on', 'sensor.a_b_1_breathing_rate': 'unknown' });
       pi.board.setScene(ODD, room());
       await sees('zone_left');
+      await ha.shows({ 'binary_sensor.a_b_1_motion': 'off' });
       const entered = eventsOf('event.a_b_1_movement').find(({ event_type }) => event_type === 'zone_entered');
       expect(entered.zone).to.equal(ODD_NAME);
       expect(entered.distance_mm).to.be.within(450, 1050);

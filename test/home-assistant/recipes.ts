@@ -67,7 +67,12 @@ export function describeRecipes(home) {
       const { ha } = home;
       const client = await subscribe(home.broker.url, { root: 'tof2mqtt/garage-pi/Garage' });
       const colour = () => String(ha.states.get('light.garage').attributes.rgb_color);
-      await ha.shows({ 'number.garage_publish_interval': '0.1', 'number.desk_publish_change': '100' });
+      await ha.shows({
+        'number.garage_publish_interval': '0.1',
+        'number.desk_publish_change': '100',
+        'select.garage_still_objects': 'hold',
+        'select.desk_still_objects': 'forget',
+      });
       for (const [mm, rgb] of [
         [1300, '0,128,0'],
         [700, '255,165,0'],

@@ -1,0 +1,76 @@
+import type { Gain } from '../presence/gains.ts';
+
+/** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
+export const REACH_MM = 2200;
+/** So many frames are summed, both timings alike. In that time a walker moves by less than a pulse is wide. */
+const FRAMES = 4;
+/** What a peak must reach to be followed, and what a streak must gather above that, summed over its frames. */
+const Sigmas = { ToFollow: 2.6, ToBelieve: 5 } as const;
+/** A peak's place is the centre of its top: of what is above this share of it, within this distance. */
+const Top = { Share: 0.6, Mm: 260 } as const;
+/** A streak ends when its peak is gone for this long, or turns up this far away. One that goes on is given in parts. */
+const End = { GoneMs: 120, JumpMm: 350, LongestMs: 4000 } as const;
+
+/** Someone's way through the beam, for as long as they were seen without a break. */
+export interface Streak {
+  firstMm: number;
+  lastMm: number;
+  leastMm: number;
+  mostMm: number;
+  fromMs: number;
+  toMs: number;
+}
+
+/** Of one place, or of two in a row. */
+const middleOf = ([one, other = one]: number[]): number => (one + other) / 2;
+
+function peakOf(frames: readonly (readonly Gain[])[]): Gain {
+  const sums = frames[0].map(({ mm }, place) => ({
+    mm,
+    sigmas: frames.reduce((sum, gains) => sum + gains[place].sigmas, 0) / Math.sqrt(FRAMES),
+  }));
+  const peak = sums.reduce((one, other) => (other.sigmas > one.sigmas ? other : one));
+  let [weight, moment] = [0, 0];
+  for (const { mm, sigmas } of sums) {
+    const above = Math.abs(mm - peak.mm) <= Top.Mm ? Math.max(sigmas - Top.Share * peak.sigmas, 0) : 0;
+    weight += above;
+    moment += above * mm;
+  }
+  return { mm: moment / weight, sigmas: peak.sigmas };
+}
+
+/** Follows the strongest gain of light from frame to frame. A child in dark clothes shows only this way. */
+export class Streaks {
+  private frames: (readonly Gain[])[] = [];
+  private open: { places: number[]; evidence: number; fromMs: number; toMs: number } | undefined;
+
+  /** Whether someone is in view. */
+  get busy(): boolean {
+    return (this.open?.evidence ?? 0) >= Sigmas.ToBelieve;
+  }
+
+  /** Gives the streak that has just ended, if one has. */
+  update(gains: readonly Gain[], ms: number): Streak | undefined {
+    if (this.frames.push(gains) > FRAMES) this.frames.shift();
+    const { open } = this;
+    const { mm, sigmas } = peakOf(this.frames);
+    if (sigmas < Sigmas.ToFollow) return open && ms - open.toMs > End.GoneMs ? this.end() : undefined;
+    const breaks =
+      open && (Math.abs(mm - open.places[open.places.length - 1]) > End.JumpMm || ms - open.fromMs > End.LongestMs);
+    const ended = breaks ? this.end() : undefined;
+    this.open ??= { places: [], evidence: 0, fromMs: ms, toMs: ms };
+    this.open.places.push(mm);
+    this.open.evidence += sigmas - Sigmas.ToFollow;
+    this.open.toMs = ms;
+    return ended;
+  }
+
+  end(): Streak | undefined {
+    const { open, busy } = this;
+    this.open = undefined;
+    if (!open || !busy) return undefined;
+    const { places, fromMs, toMs } = open;
+    const [firstMm, lastMm] = [middleOf(places.slice(0, 2)), middleOf(places.slice(-2))];
+    return { firstMm, lastMm, leastMm: Math.min(...places), mostMm: Math.max(...places), fromMs, toMs };
+  }
+}

@@ -1,0 +1,46 @@
+import { expect } from 'chai';
+import { Lintel } from '../../src/counting/lintel.ts';
+import { REACH_MM } from '../../src/counting/streaks.ts';
+import { objectsAt } from '../../src/simulator/scene.ts';
+
+const PLACES = Array.from({ length: Math.floor(REACH_MM / 64) }, (_, index) => 64 * index);
+
+/** What is counted of people who follow these paths of [ms, mm]. */
+function crossings(paths, { facing = 'inside', untilMs = 30_000, stopsAtMs = Infinity } = {}) {
+  const lintel = new Lintel(facing);
+  const told = [];
+  for (let ms = 0; ms < untilMs; ms += 33) {
+    const people = objectsAt({ objects: paths.map((mm) => ({ mm })) }, ms);
+    const lightAt = (place) =>
+      Math.max(0, ...people.map(({ mm }) => (4 - mm / 1000) * Math.exp(-(((place - mm) / 250) ** 2))));
+    told.push(lintel.update(ms < stopsAtMs ? PLACES.map((mm) => ({ mm, sigmas: lightAt(mm) })) : undefined, ms));
+  }
+  return told.filter(Boolean);
+}
+
+/** A path through these distances, a second apart. */
+const path = (fromMs, ...distances) => distances.map((mm, index) => [fromMs + 1000 * index, mm]);
+
+describe('a door with one sensor', () => {
+  for (const [what, paths, expected, options] of [
+    ['someone who walks into the side that it faces', [path(0, 500, 1800)], ['entered']],
+    ['the same when it faces outside', [path(0, 500, 1800)], ['left'], { facing: 'outside' }],
+    ['someone who walks to the door', [path(0, 1800, 500)], ['left']],
+    ['someone who pauses on the way', [path(0, 1800, ...Array(12).fill(1200), 500)], ['left']],
+    ['two who are in view together', [path(0, 1900, 1200, 500), path(1500, 1900, 1200, 500)], ['left', 'left']],
+    ['two who follow each other in', [path(0, 500, 1200, 1900), path(1500, 500, 1200, 1900)], ['entered', 'entered']],
+    ['nobody who turns back in view', [path(0, 1800, 800, 1700), path(8000, 500, 1400, 600)], []],
+    ['nobody who turns back in the doorway', [path(0, 1800, 500), path(2500, 500, 1800)], []],
+    ['nobody who crosses the beam sideways', [path(0, 1200, 1250)], []],
+    ['someone who enters and stays in view', [path(0, 500, ...Array(40).fill(1400))], ['entered']],
+    ['the same when they go back', [path(0, 500, ...Array(14).fill(1400), 500)], ['entered', 'left']],
+    [
+      'someone who is through when the sensor stops',
+      [path(0, 500, 1800)],
+      ['entered'],
+      { stopsAtMs: 900, untilMs: 1000 },
+    ],
+  ]) {
+    it(`counts ${what}`, () => expect(crossings(paths, options)).to.deep.equal(expected));
+  }
+});
