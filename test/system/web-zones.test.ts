@@ -30,7 +30,7 @@ async function underPrefix(port) {
 }
 
 describe('drawing zones in Chromium, under a path prefix', () => {
-  let browser, board, client, daemon, file, url, page;
+  let browser, board, client, daemon, file, url, page, phone;
   const troubles = [];
 
   const button = (name, on = page) => on.getByRole('button', { name });
@@ -113,8 +113,10 @@ describe('drawing zones in Chromium, under a path prefix', () => {
     board.setScene(0, WIRING.scene);
   });
 
-  it('draws, moves and deletes an ignored band with a finger', async () => {
-    const phone = await openPage(browser, url, troubles, PHONE);
+  it('draws ignored bands with a finger', async () => {
+    // Drawing two pages without a GPU is slow.
+    await page.goto('about:blank');
+    phone = await openPage(browser, url, troubles, PHONE);
     for (const [index, edges] of [
       [2000, 2800],
       [100, 600],
@@ -127,6 +129,9 @@ describe('drawing zones in Chromium, under a path prefix', () => {
       expect(ignore[index].max_mm).to.be.closeTo(edges[1], 20);
       await phone.getByRole('dialog').waitFor({ state: 'hidden' });
     }
+  });
+
+  it('moves and deletes one of them on the phone', async () => {
     await phone.getByRole('slider', { name: 'Ignored, far edge' }).last().press('PageUp');
     await settings(({ ignore }) => ignore[1].max_mm > 650);
     await button('Edit Ignored', phone).first().tap();
@@ -134,6 +139,7 @@ describe('drawing zones in Chromium, under a path prefix', () => {
     await settings(({ ignore }) => ignore.length === 1 && ignore[0].min_mm < 200);
     expect(await phone.evaluate(() => document.documentElement.scrollWidth)).to.equal(PHONE.viewport.width);
     await phone.close();
+    await page.goto(url);
   });
 
   it('saves the last minute as a capture that replay reads', async () => {
