@@ -17,6 +17,8 @@ async function buildImage() {
     const [instruction, ...words] = line.split(' ');
     const stage = stages.at(-1);
     const rest = words.join(' ');
+    // The stages from here on only turn the image into the Home Assistant app.
+    if (line.startsWith('FROM image')) break;
     if (instruction === 'FROM') {
       const root = scratchFolder();
       for (const folder of ['app', 'usr/local/bin']) mkdirSync(join(root, folder), { recursive: true });
