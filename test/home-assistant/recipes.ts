@@ -10,9 +10,31 @@ const TANK = { objects: [{ mm: 100, fill: 0.02 }, { mm: 450 }] };
 
 export function describeRecipes(home) {
   const boards = {};
-  const sensors = RECIPES.flatMap(({ config }, index) =>
-    config.sensors.map(({ name }) => `${config.bridge_id ?? `recipe${index}`}/${slugOf(name)}`),
-  );
+  const daemons = [];
+  const followed = [];
+
+  /** Runs these recipes in place of the last ones, until all that they name is there and enabled. */
+  async function follow(...titles) {
+    await Promise.all(daemons.splice(0).map((daemon) => daemon.kill()));
+    const sensors = [];
+    for (const title of titles) {
+      const { config, entityIds } = RECIPES.find((recipe) => recipe.title === title);
+      const { bridge_id: bridge = slugOf(title) } = config;
+      const wiring = config.sensors.map(({ xshut_pin, interrupt_pin, level }) => ({
+        xshut: xshut_pin,
+        interrupt: interrupt_pin,
+        ...(level && { scene: TANK }),
+      }));
+      const pi = await startPi(home.broker, bridge, wiring);
+      pi.start(config);
+      boards[title] = pi.board;
+      daemons.push(pi.daemon);
+      sensors.push(...config.sensors.map(({ name }) => `${bridge}/${slugOf(name)}`));
+      await home.ha.shows(all(entityIds, available));
+      followed.push(title);
+    }
+    await backgroundsLearned(home.broker, sensors);
+  }
 
   describe('docs/recipes.md', () => {
     it('has configurations that `tof2mqtt config` accepts', async () => {
@@ -32,24 +54,10 @@ export function describeRecipes(home) {
       );
     });
 
-    it('names only entities that exist and are enabled by default', async () => {
-      for (const [index, { title, config }] of RECIPES.entries()) {
-        const wiring = config.sensors.map(({ xshut_pin, interrupt_pin }) => ({
-          xshut: xshut_pin,
-          interrupt: interrupt_pin,
-          ...(config.sensors[0].level && { scene: TANK }),
-        }));
-        const pi = await startPi(home.broker, `recipe${index}`, wiring);
-        pi.start(config);
-        boards[title] = pi.board;
-      }
-      const ids = RECIPES.flatMap(({ entityIds }) => entityIds);
-      await home.ha.shows(all(ids, available));
-    });
-
     it('switches the hallway light, the desk lamp and the kitchen light', async () => {
       const { ha } = home;
-      await backgroundsLearned(home.broker, sensors);
+      await follow('Hallway light', 'Desk', 'People counter');
+      await ha.shows({ 'number.desk_publish_change': '100', 'select.desk_still_objects': 'forget' });
       const lights = ['light.hallway', 'light.desk_lamp', 'light.kitchen'];
       const [outer, inner] = ['kitchen_outer', 'kitchen_inner'].map((name, index) => [index, name]);
       await ha.shows(all(lights, 'off'));
@@ -65,13 +73,12 @@ export function describeRecipes(home) {
 
     it('guides a car, and gives a display its distance bare', async () => {
       const { ha } = home;
+      await follow('Garage parking', 'Zones without a tape measure', 'People counter with one sensor', 'Tank level');
       const client = await subscribe(home.broker.url, { root: 'tof2mqtt/garage-pi/Garage' });
       const colour = () => String(ha.states.get('light.garage').attributes.rgb_color);
       await ha.shows({
         'number.garage_publish_interval': '0.1',
-        'number.desk_publish_change': '100',
         'select.garage_still_objects': 'hold',
-        'select.desk_still_objects': 'forget',
       });
       for (const [mm, rgb] of [
         [1300, '0,128,0'],
@@ -100,8 +107,21 @@ export function describeRecipes(home) {
       await home.ha.shows({ 'sensor.bathroom_people': '1', 'sensor.bathroom_entered': '1', 'light.bathroom': 'on' });
     });
 
+    it('shows the level of a tank, and takes its ends from buttons', async () => {
+      const { ha } = home;
+      await ha.set('number.tank_publish_interval', 1);
+      await ha.shows({ 'sensor.tank_level': near(75, 2), 'sensor.tank_volume': near(375, 10) });
+      await ha.press('button.tank_it_is_full_now');
+      await ha.shows({ 'sensor.tank_level': near(100, 0), 'number.tank_full_at': near(450) });
+      await ha.set('number.tank_full_at', 200);
+      await ha.press('button.tank_it_is_empty_now');
+      await ha.shows({ 'sensor.tank_volume': near(0, 0), 'number.tank_empty_at': near(450) });
+      expect(ha.state('sensor.garage_level')).to.equal(undefined);
+    });
+
     it('follows someone through two rooms, and sees a sitter whom no doorway counted', async () => {
       const { ha } = home;
+      await follow('A room with two doors');
       const board = boards['A room with two doors'];
       const occupants = (living, study) =>
         ha.shows({
@@ -119,16 +139,8 @@ export function describeRecipes(home) {
       await occupants(3, 1);
     });
 
-    it('shows the level of a tank, and takes its ends from buttons', async () => {
-      const { ha } = home;
-      await ha.set('number.tank_publish_interval', 1);
-      await ha.shows({ 'sensor.tank_level': near(75, 2), 'sensor.tank_volume': near(375, 10) });
-      await ha.press('button.tank_it_is_full_now');
-      await ha.shows({ 'sensor.tank_level': near(100, 0), 'number.tank_full_at': near(450) });
-      await ha.set('number.tank_full_at', 200);
-      await ha.press('button.tank_it_is_empty_now');
-      await ha.shows({ 'sensor.tank_volume': near(0, 0), 'number.tank_empty_at': near(450) });
-      expect(ha.state('sensor.garage_level')).to.equal(undefined);
+    it('has no recipe that was not followed', () => {
+      expect(followed).to.have.members(RECIPES.map(({ title }) => title));
     });
   });
 }
