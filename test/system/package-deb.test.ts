@@ -1,11 +1,11 @@
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { tooNew } from '../../packaging/binaries.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
-import { configFile, startProcess } from '../support/program.ts';
+import { BIN, configFile, startProcess } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
 import { ROOT, shellEnv, succeed } from '../support/tree.ts';
 import { freePort } from '../support/wait.ts';
@@ -13,17 +13,17 @@ import { freePort } from '../support/wait.ts';
 const build = (...args) =>
   startProcess('npm', ['run', '--silent', 'package', '--', ...args], { cwd: ROOT, env: shellEnv() }).done;
 
-// test/vm installs it, and runs its service.
-describe("the Debian package for this machine's processor, unpacked", function () {
+// Its command runs from where it is unpacked. test/vm runs its service.
+describe("the Debian package for this machine's processor", function () {
   this.timeout(900_000);
-  let root, command, env;
+  let deb, root, command, env;
 
   before(async () => {
     const folder = scratchFolder();
     const { code, stdout, stderr } = await build('--out', join(folder, 'new'));
     expect(code, stderr).to.equal(0);
-    root = join(folder, 'some where');
-    await succeed('dpkg-deb', ['--extract', stdout.trim(), root]);
+    [deb, root] = [stdout.trim(), join(folder, 'some where')];
+    await succeed('dpkg-deb', ['--extract', deb, root]);
     // A PATH with no Node on it.
     env = { PATH: join(folder, 'bin') };
     mkdirSync(env.PATH);
@@ -58,6 +58,31 @@ describe("the Debian package for this machine's processor, unpacked", function (
       expect(stdout).to.include('interrupts on GPIO27');
     });
   }
+
+  it('takes over from install-service in a scratch system, and keeps its files at a removal but not a purge', async () => {
+    const system = scratchFolder();
+    const at = (path) => join(system, path);
+    for (const path of ['etc', 'usr/local/bin', 'var/lib/dpkg', 'var/lib/tof2mqtt'])
+      mkdirSync(at(path), { recursive: true });
+    await succeed(process.execPath, [BIN, 'install-service', '--root', system]);
+    symlinkSync(BIN, at('usr/local/bin/tof2mqtt'));
+    const kept = ['etc/tof2mqtt/config.yaml', 'var/lib/tof2mqtt/settings.json'];
+    for (const path of kept) writeFileSync(at(path), path);
+    const expectKept = () => expect(kept.map((path) => readFileSync(at(path), 'utf8'))).to.deep.equal(kept);
+    const dpkg = (...args) =>
+      succeed('dpkg', [`--root=${system}`, '--log=/dev/null', '--force-script-chrootless,depends,unsafe-io', ...args]);
+
+    expect(await dpkg('--install', deb)).to.include('takes over the service');
+    expect(readdirSync(at('usr/local/bin'))).to.deep.equal([]);
+    expect(readdirSync(at('etc/systemd/system'))).not.to.include('tof2mqtt.service');
+    const wanted = at('etc/systemd/system/multi-user.target.wants/tof2mqtt.service');
+    expect(readlinkSync(wanted)).to.equal('/usr/lib/systemd/system/tof2mqtt.service');
+    expectKept();
+    await dpkg('--remove', 'tof2mqtt');
+    expectKept();
+    await dpkg('--purge', 'tof2mqtt');
+    expect(await succeed('find', [system, '-mindepth', '1', '-name', '*tof2mqtt*'])).to.equal('');
+  });
 
   it('has every command in its manual page', async () => {
     const page = gunzipSync(readFileSync(join(root, 'usr/share/man/man1/tof2mqtt.1.gz'))).toString();
