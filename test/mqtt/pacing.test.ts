@@ -92,15 +92,18 @@ describe('pacing', () => {
     [{ publish_interval_s: 600 }, 0],
   ]) {
     it(`slows a sitter who sways, but not their presence, with ${JSON.stringify(settings)}`, async () => {
-      const { clock, on, setScene, messages, sensors } = watching(wall(2400), settings);
+      const { clock, on, setScene, sensors } = watching(wall(2400), settings);
       await clock.run(7000);
       setScene(swaying);
       await clock.until(() => sensors[0].reading.presence.present);
       expect(on('a/state').at(-1)).to.include({ presence: true, ms: clock.now() });
       await clock.run(6000);
-      messages.length = 0;
+      const before = on('a/state').length;
       await clock.run(most ? 30_000 : 70_000);
-      expect(on('a/state')).to.have.length.at.most(most);
+      // A change of motion is news whatever the distance, but waits for the interval too.
+      const isSway = (state, index, all) => settings.publish_interval_s || state.motion === all[index - 1].motion;
+      const sent = on('a/state').filter((state, index, all) => index >= before && isSway(state, index, all));
+      expect(sent).to.have.length.at.most(most);
     });
   }
 
