@@ -22,6 +22,8 @@ export const LIKELY = 3.5;
 
 /** The timing of each frame wobbles by this much. */
 const JITTER_MM = 1.2;
+/** A real part's gain strays for about this many frames of a timing in a row, so it averages out slowly. */
+const FLUTTER_FRAMES = 3;
 /** SPADs are not alike: more of them give more light, give or take this share for each factor of e. */
 const SPAD_MISMATCH = 0.1;
 /** A lamp on the mains makes a frame's groups differ by about this share of the ambient light. */
@@ -102,7 +104,8 @@ export class Contrast {
         this.allow(2 + timing, square(ANY_RATE));
       }
       const spads = reference.spads && SPAD_MISMATCH * Math.log(view.spads / reference.spads);
-      const variance = square(tolerance.gain) + square(spads) + this.noise.flutter * perFrame;
+      const runs = Math.min(FLUTTER_FRAMES * perFrame, Math.max(perFrame, 1));
+      const variance = square(tolerance.gain) + square(spads) + this.noise.flutter * runs;
       const norm = this.allow(timing, variance);
       const information = Math.max(square(norm) - 1 / variance, 1);
       this.gainError.set((dot(excuses[timing], residual) * norm) / information, variance + 1 / information);

@@ -5,7 +5,7 @@ import { View } from './view.ts';
 /** More than a chest moves with a breath, so that breathing is not motion. */
 export const STIR: Tolerance = { gain: 0.01, share: 0.02, mm: 6 };
 /** How far back each average reaches. The long one is slow enough to let a breath through. */
-const Span = { RecentMs: 300, SteadyMs: 3000 } as const;
+const Span = { RecentMs: 300, LateMs: 900, SteadyMs: 3000 } as const;
 /** An average reaches back over at most one part in this many of the time since the last motion. */
 const YOUTH = 2.5;
 const MOST_SHARE = 0.5;
@@ -39,6 +39,8 @@ export class Watch {
   /** When `steady` was begun. */
   since: number;
   movedAt = -Infinity;
+  /** Between the two, for a motion too dim for the first. */
+  private readonly late: View;
   private filling: View;
   private filledAt: number;
   private anchoredAt = -Infinity;
@@ -48,16 +50,15 @@ export class Watch {
     now: number,
   ) {
     this.contrast = new Contrast(axis);
-    [this.latest, this.recent, this.steady, this.anchor, this.filling] = Array.from(
-      { length: 5 },
-      () => new View(axis),
-    );
+    const blank = (): View => new View(axis);
+    [this.latest, this.recent, this.late, this.steady] = [blank(), blank(), blank(), blank()];
+    [this.anchor, this.filling] = [blank(), blank()];
     this.since = this.filledAt = now;
   }
 
   /** After a start of ranging all distances may have shifted, which is no motion. */
   restart(): void {
-    for (const view of [this.latest, this.recent, this.steady, this.filling]) view.clear();
+    for (const view of [this.latest, this.recent, this.steady, this.late, this.filling]) view.clear();
     this.anchoredAt = -Infinity;
   }
 
@@ -78,23 +79,25 @@ export class Watch {
       recent.clear().add(frame);
     }
     steady.add(frame, shareOf(Span.SteadyMs));
+    this.late.add(frame, shareOf(Span.LateMs));
 
     const view = this.filling.add(frame);
     if (now - this.filledAt < MOMENT_MS || !view.whole) return undefined;
     const spare = this.moments.length === MOMENTS ? this.moments.shift() : undefined;
     this.moments.push({ view, at: (this.filledAt = now) });
     this.filling = spare?.view.clear() ?? new View(this.axis);
-    if (now - this.since >= REST_MS && steady.whole) this.checkAnchor(now);
+    if (now - this.since >= REST_MS && steady.whole) this.checkSlowly(now);
     return view;
   }
 
-  private checkAnchor(now: number): void {
+  private checkSlowly(now: number): void {
+    const { contrast, steady, late, anchor } = this;
     if (now - this.anchoredAt > ANCHOR_MS) {
-      this.anchor.clear().add(this.steady);
+      anchor.clear().add(steady);
       this.anchoredAt = now;
-    } else if (this.contrast.compare(this.steady, this.anchor, STIR) > CERTAIN) {
+    } else if (Math.max(contrast.compare(late, anchor, STIR), contrast.compare(steady, anchor, STIR)) > CERTAIN) {
       this.stir(now);
-      this.steady.add(this.recent);
+      steady.add(this.recent);
     }
   }
 
@@ -102,6 +105,7 @@ export class Watch {
     this.since = this.movedAt = now;
     this.anchoredAt = -Infinity;
     this.steady.clear();
+    this.late.clear();
     // The last one lives on in the memory of its rest.
     if (this.anchor.whole) this.anchor = new View(this.axis);
   }
