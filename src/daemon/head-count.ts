@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { number } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
-import type { Crossing } from '../presence/doorway.ts';
+import type { Crossing } from '../counting/doorway.ts';
 import { clamp } from '../ranging/numbers.ts';
 import { sameName } from '../text/slug.ts';
 import type { Sensor } from './sensor.ts';

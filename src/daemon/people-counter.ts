@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { DoorwayConfig } from '../config/schema.ts';
 import { Lintel } from '../counting/lintel.ts';
 import { REACH_MM } from '../counting/streaks.ts';
-import { Doorway } from '../presence/doorway.ts';
+import { Doorway } from '../counting/doorway.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 import { named, parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';

@@ -1,7 +1,7 @@
-import { Places, type Echo } from './axis.ts';
-import { CERTAIN, type Contrast, type Tolerance } from './contrast.ts';
-import { echoesOf, sceneOf, type Scene } from './echoes.ts';
-import { View } from './view.ts';
+import { Places, type Echo } from '../difference/axis.ts';
+import { CERTAIN, type Contrast, type Tolerance } from '../difference/contrast.ts';
+import { echoesOf, sceneOf, type Scene } from '../difference/echoes.ts';
+import { View } from '../difference/view.ts';
 
 /** How far the room may be from a background that has just seen it, and further for each unit of doubt. */
 const FRESH: Tolerance = { gain: 0.005, share: 0.005, mm: 1 };
@@ -14,8 +14,8 @@ export const Doubt = {
   Drifted: 0.5,
   /** It was drawn from its echoes, or a start of ranging has undone any amount of drift. */
   Rough: 1,
-  /** It was drawn from a list of objects. */
-  Sketchy: 2,
+  /** Someone who shifts in their seat stays within this of what they were. */
+  Shifted: 2,
 } as const;
 
 /** How long doubt takes to grow, how long a doubted background takes to follow the room, and a trusted one. */
@@ -31,6 +31,8 @@ export const toleranceAt = (doubt: number): Tolerance => ({
 export class Background implements Scene {
   /** For how much longer it may turn out to hold a person who sat still while it was learned. */
   trialMs = 0;
+  /** It was drawn from what another mode saw, or from the list of objects that version 1 stored. */
+  sketched = false;
   private followedMs = 0;
 
   constructor(
@@ -48,6 +50,10 @@ export class Background implements Scene {
     return new Background(contrast, View.of(contrast.axis, echoes), echoes, doubt);
   }
 
+  get tolerance(): Tolerance {
+    return toleranceAt(this.doubt);
+  }
+
   get onTrial(): boolean {
     return this.trialMs > 0;
   }
@@ -56,13 +62,9 @@ export class Background implements Scene {
     return this.contrast.compare(view, this.view, toleranceAt(doubt));
   }
 
-  matches(view: View, doubt: number): boolean {
-    return this.contrastOf(view, Math.max(doubt, this.doubt)) < CERTAIN;
-  }
-
   /** The light that a view has gained and lost. */
   changesIn(view: View): Echo[] {
-    return echoesOf(this.contrast, view, this, toleranceAt(this.doubt));
+    return echoesOf(this.contrast, view, this, this.tolerance);
   }
 
   /** Takes a moment in which nobody was in view. */
@@ -72,14 +74,15 @@ export class Background implements Scene {
     this.doubt *= 1 - share;
     this.trialMs -= ms;
     this.followedMs += ms;
-    if (this.followedMs < Span.TrustedMs) return;
+    if (this.followedMs < (this.doubt > Doubt.Hidden / 2 ? Span.DoubtedMs : Span.TrustedMs)) return;
     this.followedMs = 0;
     this.echoes = sceneOf(this.contrast, this.view);
   }
 
-  /** Takes a moment in which it could not be followed. */
-  age(ms: number): void {
+  /** Takes a moment in which it could not be followed. Once someone has arrived, a lean cannot be told from them. */
+  age(view: View, ms: number): void {
     this.doubt += (Math.max(Doubt.Hidden - this.doubt, 0) * ms) / Span.DoubtMs;
+    if (this.onTrial && this.contrastOf(view, Doubt.Shifted) > CERTAIN) this.trialMs = 0;
   }
 
   /** Less the echoes that have turned out to be a person. */

@@ -1,6 +1,6 @@
 import { square } from '../ranging/numbers.ts';
-import type { Echo } from './axis.ts';
-import { dot, type Contrast } from './contrast.ts';
+import type { Echo } from '../difference/axis.ts';
+import { dot, type Contrast } from '../difference/contrast.ts';
 
 /** The rates that are listened for, in breaths a minute. Sway falls among the slow ones. */
 const Rates = { Slowest: 5, Count: 36 } as const;
@@ -52,7 +52,7 @@ class Rhythm {
     const best = power.indexOf(Math.max(...power));
     const ratio = Math.max(power[best] / floor, 1);
     this.evidence = looksIn(heardMs) * (ratio - 1 - Math.log(ratio));
-    const sure = heardMs > Sure.AfterMs && this.evidence > Sure.Evidence && best > 0 && best < power.length - 1;
+    const sure = heardMs > Sure.AfterMs && this.evidence > Sure.Evidence && best > 1 && best < power.length - 1;
     this.perMinute = sure ? this.rateAround(best, floor) : undefined;
   }
 
@@ -75,7 +75,7 @@ const looksIn = (heardMs: number): number =>
 export class Breath {
   /** The peak, over the noise, that a breath of 1 mm to either side would give. */
   private peakAt1Mm = 0;
-  heardMs = 0;
+  private heardMs = 0;
   private readonly patterns: Float64Array[];
   private readonly rhythms = [new Rhythm(), new Rhythm()];
 

@@ -1,5 +1,5 @@
-import type { Echo } from './axis.ts';
-import { sizeOf } from './echoes.ts';
+import type { Echo } from '../difference/axis.ts';
+import { sizeOf } from '../difference/echoes.ts';
 import type { Path } from './path.ts';
 
 /** Someone who sits or lies down closes in on their place by this much, or takes this long to fade right into it. */

@@ -1,16 +1,17 @@
 import { histogramsOf, RANGE_GAIN, type Histogram } from '../ranging/histogram.ts';
 import type { Corrections, RangedObject, RangingSetup } from '../ranging/types.ts';
+import type { DistanceMode } from '../vl53l3cx/settings.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
-import { Axis } from './axis.ts';
-import { bodiesOf, sizeOf } from './echoes.ts';
-import { gainsOf, type Gain } from './gains.ts';
-import { backgroundProfile, type BackgroundProfile } from './profile.ts';
+import { Axis } from '../difference/axis.ts';
+import { bodiesOf, sizeOf } from '../difference/echoes.ts';
+import { gainsOf, type Gain } from '../difference/gains.ts';
+import { backgroundProfile, type BackgroundProfile } from '../difference/profile.ts';
 import { Reporter } from './report.ts';
 import { Room } from './room.ts';
 import type { StoredBackground } from './stored.ts';
 import type { Presence, PresenceOptions } from './types.ts';
-import { View } from './view.ts';
-import { Watch } from './watch.ts';
+import { View } from '../difference/view.ts';
+import { Watch } from '../difference/watch.ts';
 import { isWithin } from './zones.ts';
 
 /** Twice the longest timing budget. A longer wait is a gap, in which nothing is known. */
@@ -24,9 +25,9 @@ export class PresenceDetector {
   private readonly reporter: Reporter;
   private histograms: Histogram[] = [];
   private watch: Watch | undefined;
-  /** The newest frame. Undefined until this run has had one of each timing. */
+  /** The newest frame. Undefined until this run has had one. */
   private frame: View | undefined;
-  private setup: RangingSetup | undefined;
+  private mode: DistanceMode = 'medium';
   /** What calibration adds to the distances of the axis. */
   private offsetMm = 0;
   /** Runs only while the sensor ranges, so that a gap counts neither as stillness nor as absence. */
@@ -39,7 +40,7 @@ export class PresenceDetector {
     private options: PresenceOptions,
     stored?: StoredBackground,
   ) {
-    this.room = new Room(stored);
+    this.room = new Room(options, stored);
     this.reporter = new Reporter(options);
   }
 
@@ -75,13 +76,13 @@ export class PresenceDetector {
     const { watch, frame, room, options, offsetMm } = this;
     if (!watch || !frame || room.background?.view.axis !== watch.axis) return undefined;
     const places = watch.axis.places.filter(({ mm }) => mm >= 0 && mm <= mostMm);
-    return gainsOf(watch.contrast, frame, room.background, places).map((gain) =>
+    return gainsOf(watch.contrast, frame, room.background.view, room.background.tolerance, places).map((gain) =>
       options.ignore.some((band) => isWithin(gain.mm + offsetMm, band)) ? { ...gain, sigmas: 0 } : gain,
     );
   }
 
   configure(options: PresenceOptions): void {
-    this.options = options;
+    this.options = this.room.life.options = options;
     this.reporter.configure(options);
   }
 
@@ -91,8 +92,8 @@ export class PresenceDetector {
 
   /** Must be called at each start of ranging. */
   start(setup: RangingSetup, { offsetMm = [setup.offsetMm, setup.offsetMm] }: Corrections = {}): void {
-    if (setup.distanceMode !== this.setup?.distanceMode) this.watch = undefined;
-    this.setup = setup;
+    if (setup.distanceMode !== this.mode) this.watch = undefined;
+    this.mode = setup.distanceMode;
     this.histograms = histogramsOf({ ...setup, offsetMm: 0 }, {});
     this.offsetMm = ((offsetMm[0] + offsetMm[1]) / 2) * RANGE_GAIN;
     this.frameMs = setup.timingBudgetMs;
@@ -108,22 +109,18 @@ export class PresenceDetector {
     const now = (this.now += frameMs);
     const histogram = this.histograms[frame.streamCount & 1];
     histogram.load(frame);
-    const watch = this.aligned();
-    if (watch && this.frame) {
-      const moment = watch.update(this.frame.load(histogram, frame.effectiveSpads), frameMs, now, !room.sight.someone);
-      room.update(watch, moment, this.options, now);
-    }
-    return this.reporter.update(room, objects, this.offsetMm, this.watch?.movedAt ?? -Infinity, now);
+    const [watch, view] = this.watch && this.frame ? [this.watch, this.frame] : this.begin(frame);
+    const moment = watch.update(view.load(histogram, frame.effectiveSpads), frameMs, now, !room.sight.someone);
+    room.update(watch, moment, now);
+    return this.reporter.update(room, objects, this.offsetMm, watch.movedAt, now);
   }
 
-  private aligned(): Watch | undefined {
-    if (this.frame) return this.watch;
-    const zeroBins = this.histograms.map((histogram) => histogram.phaseOf(0));
-    if (zeroBins.some(Number.isNaN)) return undefined;
-    const watch = (this.watch ??= new Watch(new Axis(this.histograms), this.now));
-    watch.axis.align(zeroBins);
-    this.frame = new View(watch.axis);
+  /** A run's first frame tells where zero lies in both timings. */
+  private begin(frame: Frame): [Watch, View] {
+    for (const histogram of this.histograms) histogram.load(frame);
+    const watch = (this.watch ??= new Watch(new Axis(this.histograms, this.mode), this.now));
+    watch.axis.align(this.histograms.map((histogram) => histogram.phaseOf(0)));
     this.room.begin(watch, this.offsetMm, this.now);
-    return watch;
+    return [watch, (this.frame = new View(watch.axis))];
   }
 }

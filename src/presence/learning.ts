@@ -1,6 +1,6 @@
-import { bodiesOf, echoesOf, sceneOf } from './echoes.ts';
-import type { View } from './view.ts';
-import { STIR, type Watch } from './watch.ts';
+import { bodiesOf, echoesOf, sceneOf } from '../difference/echoes.ts';
+import type { View } from '../difference/view.ts';
+import { STIR, type Watch } from '../difference/watch.ts';
 
 /** How long it takes, and how long it waits for a room that never keeps still. */
 const Span = { UsualMs: 5000, MostMs: 10_000 } as const;

@@ -1,8 +1,8 @@
-import type { Echo } from './axis.ts';
-import { LIKELY } from './contrast.ts';
-import { echoesOf, sizeOf, type Scene } from './echoes.ts';
+import type { Echo } from '../difference/axis.ts';
+import { LIKELY } from '../difference/contrast.ts';
+import { echoesOf, sizeOf, type Scene } from '../difference/echoes.ts';
 import { isNear, peopleOf, UNCOVERED_MM, type Sight } from './sight.ts';
-import { STIR, type Watch } from './watch.ts';
+import { STIR, type Watch } from '../difference/watch.ts';
 
 /** The ending of a movement takes about this long. Its mover must be followed to within this of its last plain moment. */
 const Span = { EndingMs: 1250, LostMs: 400 } as const;
@@ -46,7 +46,10 @@ function sightingsOf(scene: Scene, { bodies, changes }: Sight, { moments, contra
   const contrasts = moments.map(({ view }) => contrast.compare(view, scene.view, STIR));
   const plain = contrasts.findLastIndex((own, index) => own > LIKELY && contrasts[index - 1] > LEAST_CONTRAST);
   const plainAt = moments[plain]?.at;
-  const shadows = changes.filter(({ mm, rate }) => rate < 0 && mm > bodies[0]?.mm);
+  // A loss is a shadow if a body stands before it, or if some of its light is left: its caster may be too dark to show.
+  const isShadow = ({ mm, rate }: Echo): boolean =>
+    rate < 0 && (bodies.length > 0 ? mm > bodies[0].mm : isNear(scene.echoes.filter((echo) => echo.rate > -rate / 4), mm, UNCOVERED_MM));
+  const shadows = changes.filter(isShadow);
   const all = moments.flatMap(({ view, at }, index) => {
     const within = at > plainAt - Span.EndingMs - Span.LostMs && at < plainAt + Span.LostMs;
     const mover =

@@ -1,17 +1,36 @@
-import type { RangedObject } from '../ranging/types.ts';
+import { isValid, type RangedObject } from '../ranging/types.ts';
 import { Heading } from './heading.ts';
 import type { Room } from './room.ts';
-import { Sightings, Tracks, type Trail } from './tracks.ts';
+import { isNear, UNCOVERED_MM } from './sight.ts';
+import { SAME_MM, Sightings, Tracks, type Trail } from './tracks.ts';
 import type { Presence, PresenceEvent, PresenceOptions, Track } from './types.ts';
 import { Occupancy, Zones } from './zones.ts';
 
 /** `motion` stays on for this long, so that a walk is one change and not many. */
-const MOTION_MS = 3000;
+const MOTION_MS = 5000;
 /**
  * What is gone within this time, and had this contrast from its first frame to its last, crossed the beam faster than anyone can.
  * It is an insect or a glitch, and earns no off delay.
  */
 const Glimpse = { Ms: 220, Contrast: 25 } as const;
+
+/** A body with less than this share of the brightest one's light may be an error of the fit, unless ranging sees it too. */
+const FAINT_SHARE = 0.25;
+
+/** Where the people are. A body behind another that lies on a fixed echo is only that echo, less hidden than before. */
+function placesOf(
+  { sight: { bodies }, background }: Room,
+  objects: readonly RangedObject[],
+  offsetMm: number,
+): number[] {
+  const most = Math.max(...bodies.map(({ rate }) => rate));
+  const isRanged = (mm: number): boolean =>
+    objects.some((object) => isValid(object) && Math.abs(object.distanceMm - mm) < SAME_MM);
+  return bodies
+    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isRanged(mm + offsetMm))
+    .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
+    .map(({ mm }) => mm + offsetMm);
+}
 
 /** Gives what is in sight its ids, delays, zones and events. */
 export class Reporter {
@@ -38,7 +57,7 @@ export class Reporter {
     const { someone, occupancy, zones } = this;
     const { sight, life } = room;
     // Someone who shows only by their shadow is where they were last seen.
-    if (!sight.someone || sight.bodies.length > 0) this.bodiesMm = sight.bodies.map(({ mm }) => mm + offsetMm);
+    if (!sight.someone || sight.bodies.length > 0) this.bodiesMm = placesOf(room, objects, offsetMm);
     this.tracks.update(this.bodiesMm, objects, now);
     someone.note(sight.someone, now);
     if (!sight.someone && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke();

@@ -1,9 +1,9 @@
-import type { Echo } from './axis.ts';
+import type { Echo } from '../difference/axis.ts';
 import { Doubt, toleranceAt } from './background.ts';
-import { LIKELY, type Tolerance } from './contrast.ts';
-import { sizeOf } from './echoes.ts';
-import type { View } from './view.ts';
-import { STIR, type Watch } from './watch.ts';
+import { CERTAIN, type Tolerance } from '../difference/contrast.ts';
+import { sizeOf } from '../difference/echoes.ts';
+import type { View } from '../difference/view.ts';
+import { STIR, type Watch } from '../difference/watch.ts';
 
 const MOST_RESTS = 8;
 /** A rest shorter than the first was only a pause in a movement. One longer than the second may be a sitter. */
@@ -51,7 +51,7 @@ export class Rests {
     left: boolean,
   ): Rest {
     const isWithin = (rest: Rest, tolerance: Tolerance): boolean =>
-      rest.view.axis === view.axis && contrast.compare(view, rest.view, tolerance) < LIKELY;
+      rest.view.axis === view.axis && contrast.compare(view, rest.view, tolerance) < CERTAIN;
     const last = this.known.at(-1);
     // A sitter may have shifted meanwhile. One who can be heard needs no such allowance, and will be heard again.
     const mayShift = (rest: Rest): boolean => !rest.left && !rest.breathed && rest.ms >= Span.SittingMs;
@@ -68,7 +68,7 @@ export class Rests {
     const same = movedAt < since ? last : this.known.findLast(isSame);
     const rest = same ?? { view, body, left, gotUp, seenAt: since, breathed: false, ms: 0, lifelessMs: 0 };
     // Someone who shifts in their seat is no longer as they were, and a heap that looks like that is not them.
-    const outdated = last && !left && isWithin(last, toleranceAt(Doubt.Sketchy)) ? last : undefined;
+    const outdated = last && !left && isWithin(last, toleranceAt(Doubt.Shifted)) ? last : undefined;
     this.known = [...this.known.filter((old) => old !== rest && old !== outdated), rest].slice(-MOST_RESTS);
     rest.view = view;
     // Whoever passes leaves a thing as still as it was. Any other motion was its own.

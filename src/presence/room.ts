@@ -1,13 +1,13 @@
 import { Background, Doubt, toleranceAt } from './background.ts';
-import { CERTAIN, subtract } from './contrast.ts';
-import { sceneOf } from './echoes.ts';
+import { subtract } from '../difference/contrast.ts';
+import { echoesOf, sceneOf, type Scene } from '../difference/echoes.ts';
 import { Learning } from './learning.ts';
 import { Life } from './life.ts';
-import { look, NOBODY, type Sight } from './sight.ts';
-import { compact, echoesOfObjects, isObjectList, type StoredBackground } from './stored.ts';
+import { isPlain, look, NOBODY, type Sight } from './sight.ts';
+import { compact, isObjectList, sketchOf, type StoredBackground } from './stored.ts';
 import type { PresenceOptions } from './types.ts';
-import { View } from './view.ts';
-import type { Watch } from './watch.ts';
+import { View } from '../difference/view.ts';
+import type { Watch } from '../difference/watch.ts';
 import { isWithin } from './zones.ts';
 
 /** The background follows the room once nobody has been in view for this long. */
@@ -17,21 +17,25 @@ const TRIAL_MS = 300_000;
 /** Dust and the seasons change a background too slowly to notice, so it is stored this often whatever happens. */
 const DRIFT_MS = 24 * 3_600_000;
 /** How long a new run looks before it trusts that the scene is the one that the last run saw. */
-const CARRY_MS = 600;
+const CARRY_MS = 1500;
 /** Someone is looked for in every frame for this long after they move, and then only this often. */
 const AGILE_MS = 400;
 const RESTING_LOOK_MS = 250;
 
+interface Expected extends Scene {
+  until: number;
+}
+
 /** The background through its life: it is learned, follows drift, takes in what was left, and outlives each run. */
 export class Room {
-  readonly life = new Life();
+  readonly life: Life;
   background: Background | undefined;
   sight: Sight = NOBODY;
   /** Goes up whenever the background is worth storing again. */
   revision = 0;
   private learning: Learning | undefined;
   /** The occupied scene that the last run saw, until this one has seen it too. */
-  private expected: { view: View; until: number } | undefined;
+  private expected: Expected | undefined;
   private watch: Watch | undefined;
   private offsetMm = 0;
   private revisedAt = 0;
@@ -39,7 +43,9 @@ export class Room {
   private lookedAt = 0;
   private momentAt = 0;
 
-  constructor(private kept: StoredBackground | undefined) {}
+  constructor(options: PresenceOptions, private kept: StoredBackground | undefined) {
+    this.life = new Life(options);
+  }
 
   get isLearning(): boolean {
     return this.watch ? !this.background : !this.kept;
@@ -48,11 +54,12 @@ export class Room {
   /** While it is being learned again, this is still the old one. */
   get stored(): StoredBackground | undefined {
     const { background, watch, sight } = this;
-    if (!background || !watch || this.expected || background.doubt > Doubt.Rough) return this.kept;
-    const room = compact(background.echoes);
-    return sight.someone && watch.steady.whole
-      ? { room, occupied: compact(sceneOf(watch.contrast, watch.steady)) }
-      : { room };
+    if (!background || !watch || this.expected || background.sketched) return this.kept;
+    const [{ mode }, room] = [watch.axis, compact(background.echoes)];
+    if (!sight.someone || !watch.steady.whole) return { mode, room };
+    const scene = compact(sceneOf(watch.contrast, watch.steady));
+    // The next start could not know that someone was seen to leave.
+    return this.life.isLapsing ? { mode, room: scene } : { mode, room, occupied: scene };
   }
 
   relearn(): void {
@@ -78,15 +85,13 @@ export class Room {
     this.learning = this.expected = undefined;
     this.life.reset();
     if (!stored || isLearning) return;
-    if (isObjectList(stored)) {
-      this.background = Background.drawn(contrast, echoesOfObjects(stored, offsetMm), Doubt.Sketchy);
-      return;
-    }
-    this.background = Background.drawn(contrast, stored.room, Doubt.Rough);
-    if (stored.occupied) this.expected = { view: View.of(axis, stored.occupied), until: now + CARRY_MS };
+    const { mode, room, occupied } = isObjectList(stored) ? sketchOf(stored, offsetMm) : stored;
+    this.background = Background.drawn(contrast, room, Doubt.Rough);
+    this.background.sketched = mode !== axis.mode;
+    if (occupied) this.expected = { view: View.of(axis, occupied), echoes: occupied, until: now + CARRY_MS };
   }
 
-  update(watch: Watch, moment: View | undefined, options: PresenceOptions, now: number): void {
+  update(watch: Watch, moment: View | undefined, now: number): void {
     const { background, life } = this;
     const ms = now - this.momentAt;
     if (moment) this.momentAt = now;
@@ -96,41 +101,40 @@ export class Room {
       return;
     }
     if (watch.movedAt === now) life.reset();
-    if (this.expected && this.isCarrying(watch, background, this.expected, now)) return;
+    if (this.expected && moment && this.carry(watch, background, this.expected, now)) return;
     if (!watch.latest.whole) return;
     if (!this.sight.someone || now - watch.since < AGILE_MS || now - this.lookedAt >= RESTING_LOOK_MS) {
       this.lookedAt = now;
-      const ignored = (mm: number): boolean => options.ignore.some((band) => isWithin(mm + this.offsetMm, band));
-      this.sight = look(watch, background, this.sight, ignored);
+      const ignored = (mm: number): boolean => life.options.ignore.some((band) => isWithin(mm + this.offsetMm, band));
+      const sight = look(watch, background, this.sight, ignored);
+      if (sight.someone || !this.expected) this.sight = sight;
     }
     if (this.sight.someone) this.seenAt = now;
-    if (!moment) return;
+    if (!moment || this.expected) return;
 
     if (now - this.revisedAt > DRIFT_MS) this.revise(now);
-    if (now - this.seenAt > QUIET_MS) background.follow(moment, ms);
-    else background.age(ms);
+    const quiet = now - this.seenAt > QUIET_MS;
+    if (quiet && !background.sketched) background.follow(moment, ms);
+    else background.age(moment, ms);
     life.update(watch, background, this.sight, moment, ms, now);
     const sleeper = life.sleeperIn(background, this.sight);
     if (sleeper) this.adopt(background.without(sleeper), now);
-    else if (life.isOver(options)) this.adopt(Background.seen(watch.contrast, watch.steady), now);
+    else if (life.isOver || (quiet && background.sketched && watch.anchor.whole)) this.adopt(Background.seen(watch.contrast, watch.steady), now);
   }
 
   /**
    * A drawn background is too rough to show someone who sinks into a sofa. But if the scene is still the one that was
-   * expected, then the error of its drawing is known, and is the background's too.
+   * expected, then the error of its drawing is known, and is the background's too. True if that has just been mended.
    */
-  private isCarrying(
-    { contrast, steady }: Watch,
-    background: Background,
-    { view, until }: { view: View; until: number },
-    now: number,
-  ): boolean {
-    const misfit = contrast.compare(steady, view, toleranceAt(Doubt.Rough));
-    if (misfit < CERTAIN && (now < until || !steady.whole)) return true;
+  private carry({ contrast, steady }: Watch, background: Background, expected: Expected, now: number): boolean {
+    const changed = echoesOf(contrast, steady, expected, toleranceAt(Doubt.Shifted)).some((echo) => isPlain(echo, steady));
+    if (!changed && now < expected.until) return false;
     this.expected = undefined;
-    if (misfit >= CERTAIN || misfit > background.contrastOf(steady) + 1) return false;
+    const [occupied, empty] = [expected, background].map(({ view }) => contrast.compare(steady, view, toleranceAt(Doubt.Hidden)));
+    // Across a change of mode no time has passed. Across a restart of the daemon they may have gone.
+    if (changed || (!this.sight.someone && occupied > empty + 1)) return false;
     const room = steady.clone();
-    subtract(room.rates, 1, view.rates);
+    subtract(room.rates, 1, expected.view.rates);
     subtract(room.rates, -1, background.view.rates);
     this.background = new Background(contrast, room, background.echoes, Doubt.Hidden);
     return true;

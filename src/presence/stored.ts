@@ -1,10 +1,12 @@
-import { clamp, round } from '../ranging/numbers.ts';
+import { round } from '../ranging/numbers.ts';
 import { isMapping } from '../text/mapping.ts';
-import type { Echo } from './axis.ts';
+import type { Echo } from '../difference/axis.ts';
 
 const MOST_ECHOES = 64;
 /** Version 1 scaled each object's signal to this many SPADs. */
 const ALL_SPADS = 205;
+/** A normal distribution in steps of 0.8 standard deviations, which spreads a slanted surface over its depth. */
+const BELL = [0.02, 0.09, 0.23, 0.32, 0.23, 0.09, 0.02];
 
 /** A fixed object, as version 1 stored it. */
 interface FixedObject {
@@ -17,8 +19,10 @@ interface FixedObject {
   layer: number;
 }
 
-/** Echoes hold in every mode and at every budget. Their distances leave the part's offset out. */
+/** Echoes hold at every budget, and roughly in every mode. Their distances leave the part's offset out. */
 export interface StoredEchoes {
+  /** The mode that saw them. Another one shows up what was fitted wrongly. */
+  mode: string;
   room: readonly Echo[];
   /** What was in view while presence was on, so that a restart does not lose someone who hardly shows. */
   occupied?: readonly Echo[];
@@ -38,16 +42,15 @@ const isListOf = (value: unknown, keys: string[], least: number): boolean =>
 
 export function isStoredBackground(value: unknown): value is StoredBackground {
   if (!isMapping(value)) return isListOf(value, ['distanceMm', 'spreadMm', 'depthMm', 'signalMcps', 'layer'], 0);
-  return [value.room, value.occupied ?? []].every((echoes) => isListOf(echoes, ['mm', 'rate'], -1000));
+  return typeof value.mode === 'string' && [value.room, value.occupied ?? []].every((echoes) => isListOf(echoes, ['mm', 'rate'], -1000));
 }
 
 export const compact = (echoes: readonly Echo[]): Echo[] =>
   echoes.map(({ mm, rate }) => ({ mm: round(mm), rate: Number(rate.toPrecision(4)) }));
 
-export const echoesOfObjects = (objects: readonly FixedObject[], offsetMm: number): Echo[] =>
-  objects.flatMap(({ distanceMm, depthMm, signalMcps }) =>
-    [-1, 0, 1].map((side) => ({
-      mm: distanceMm - offsetMm + side * clamp(depthMm, 0, 500),
-      rate: (1000 * signalMcps) / ALL_SPADS / 3,
-    })),
-  );
+export const sketchOf = (objects: readonly FixedObject[], offsetMm: number): StoredEchoes => ({
+  mode: 'unknown',
+  room: objects.flatMap(({ distanceMm, depthMm, signalMcps }) =>
+    BELL.map((share, step) => ({ mm: distanceMm - offsetMm + (step - 3) * 0.8 * depthMm, rate: (1000 * share * signalMcps) / ALL_SPADS })),
+  ),
+});

@@ -4,9 +4,9 @@ import type { PresenceEvent } from './types.ts';
 /** How far from its predicted place something may turn up, and how much further for each ms unseen. */
 const Gate = { Mm: 250, MmPerMs: 2, MostMm: 900 } as const;
 /** A body and a ranged object this close are the same thing. */
-const SAME_MM = 250;
+export const SAME_MM = 250;
 /** How quickly a trail's place and speed follow: slow enough to hide noise, and fast enough for a turn. */
-const Smoothing = { PlaceMs: 60, SpeedMs: 250 } as const;
+const Smoothing = { PlaceMs: 60, SpeedMs: 350 } as const;
 /** A damaged frame shows for two. */
 const CONFIRM_FRAMES = 3;
 /** A gap this short, or of this few frames, is no gap. */
@@ -65,7 +65,7 @@ export class Trail extends Sightings {
   strain({ mm, background }: Target, now: number): number {
     const gateMm = Gate.Mm + (this.background ? 0 : Gate.MmPerMs * (now - this.seenAt));
     const share = Math.abs(mm - this.predictedMm(now)) / Math.min(gateMm, Gate.MostMm);
-    return background === this.background ? share : 0.5 + 2 * share;
+    return background === this.background ? share : 0.5 + share;
   }
 
   follow({ mm, background, objectIndex }: Target, now: number): void {

@@ -1,6 +1,5 @@
 import type { Axis } from './axis.ts';
-import { toleranceAt, type Background } from './background.ts';
-import { dot, type Contrast } from './contrast.ts';
+import { dot, type Contrast, type Tolerance } from './contrast.ts';
 import type { View } from './view.ts';
 
 /** How much light one frame has gained at one distance, in standard deviations. */
@@ -13,8 +12,14 @@ export interface Gain {
  * A matched filter at each of these places, with nothing averaged and nothing decided. A frame that fits the background
  * badly all over, as when a remote control flashes, has its noise taken to be that much greater.
  */
-export function gainsOf(contrast: Contrast, frame: View, background: Background, places: Axis['places']): Gain[] {
-  contrast.prepare(frame, background.view, toleranceAt(background.doubt), true);
+export function gainsOf(
+  contrast: Contrast,
+  frame: View,
+  reference: View,
+  tolerance: Tolerance,
+  places: Axis['places'],
+): Gain[] {
+  contrast.prepare(frame, reference, tolerance, true);
   const { residual, degrees } = contrast;
   const variance = Math.max(dot(residual, residual) / degrees, 1);
   const rates = new Float64Array(contrast.axis.cells);

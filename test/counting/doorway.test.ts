@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { Doorway } from '../../src/presence/doorway.ts';
+import { Doorway } from '../../src/counting/doorway.ts';
 
 /** Plays two rows of frames, `#` where a sensor sees someone, followed by 3 s of nobody. */
 function play(outer, inner, doorway = new Doorway()) {

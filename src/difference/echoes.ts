@@ -5,13 +5,13 @@ import { dot, EXACT, subtract, type Contrast, type Tolerance } from './contrast.
 import { View } from './view.ts';
 
 const MOST_ECHOES = 12;
-const MOST_ROUNDS = 20;
+const Rounds = { ToFind: 16, ToRefine: 2 } as const;
 /** An echo is tried if it would take this much from the chi-square, and kept if, beside the others, it takes this much. */
 const ChiSquare = { ToTry: 1, ToKeep: 10 } as const;
 /** The reflectance, times the share of the view, that one echo usually stays under. It makes far aliases unlikely. */
-const USUAL_SIZE = 0.4;
+const USUAL_SIZE = 0.35;
 /** From knees to back. Echoes that follow each other within this are one body. */
-const BODY_GAP_MM = 450;
+export const BODY_GAP_MM = 450;
 
 /** A view, and the echoes in it. */
 export interface Scene {
@@ -40,6 +40,8 @@ const CANDIDATES = 2 * Places.Count;
 /** One over the variance of each candidate's rate before the data are seen, and infinite if it cannot be. */
 const firmness = new Float64Array(CANDIDATES);
 const norms = new Float64Array(Places.Count);
+/** That of a metre. */
+const FAR_CANDIDATE = 32;
 const WIDTH = MOST_ECHOES + 1;
 const table = new Float64Array(WIDTH * WIDTH);
 
@@ -76,9 +78,11 @@ function solve(members: Member[]): void {
 function prune(members: Member[], leastChiSquare: number): void {
   while (members.length > 0) {
     solve(members);
-    const weakest = members.reduce((one, other) => (other.chiSquare < one.chiSquare ? other : one));
-    if (weakest.chiSquare > leastChiSquare) return;
-    members.splice(members.indexOf(weakest), 1);
+    const weak = members.filter(({ chiSquare }) => chiSquare <= leastChiSquare);
+    if (weak.length === 0) return;
+    // Two aliases can stand in for a nearer echo, and then all three look weak. The far ones go first.
+    const worth = ({ chiSquare, candidate }: Member): number => chiSquare / square(candidate + FAR_CANDIDATE);
+    members.splice(members.indexOf(weak.reduce((one, other) => (worth(other) < worth(one) ? other : one))), 1);
   }
 }
 
@@ -93,18 +97,19 @@ function expect({ axis, weights }: Contrast, losable: readonly Echo[]): void {
   });
 }
 
-/** The candidate that explains most of what is left, or -1. */
-function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Member[]): number {
+/** The candidate that explains most of what is left, or -1. It may have to lie beside a member of its sign. */
+function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Member[], beside: boolean): number {
   let best = -1;
-  let most: number = ChiSquare.ToTry;
+  let most = beside ? 0 : ChiSquare.ToTry;
   for (let cell = 0; cell < weights.length; cell++) left[cell] *= weights[cell];
-  for (let place = 0; place < Places.Count; place++) {
+  for (let place = 0; place < axis.places.length; place++) {
     const { cells, shares } = axis.places[place];
     let along = 0;
     for (let at = 0; at < cells.length; at++) along += shares[at] * left[cells[at]];
     const candidate = 2 * place + (along < 0 ? 1 : 0);
     const chiSquare = square(along) / (norms[place] + firmness[candidate]);
     if (chiSquare <= most || members.some((member) => member.candidate >> 1 === place)) continue;
+    if (beside && !members.some((member) => Math.abs(member.candidate - candidate) === 2)) continue;
     best = candidate;
     most = chiSquare;
   }
@@ -121,19 +126,25 @@ export function echoesOf(contrast: Contrast, view: View, reference: Scene, toler
   const { residual, axis } = contrast;
   const members: Member[] = [];
   const [left, rates] = [contrast.spare(0), contrast.spare(1)];
-  for (let round = 0; round < MOST_ROUNDS && members.length < MOST_ECHOES; round++) {
-    left.set(residual);
-    for (const { effect, rate } of members) subtract(left, rate, effect);
-    const candidate = bestFor(left, contrast, members);
-    if (candidate < 0) break;
-    const { cells, shares } = axis.places[candidate >> 1];
-    rates.fill(0);
-    for (let at = 0; at < cells.length; at++) rates[cells[at]] = signOf(candidate) * shares[at];
-    const effect = contrast.effectOf(rates, 2 + round);
-    members.push({ candidate, effect, along: dot(effect, residual), rate: 0, chiSquare: 0 });
-    prune(members, 0);
-  }
+  let spare = 2;
+  const grow = (rounds: number, beside: boolean): void => {
+    for (let round = 0; round < rounds && members.length < MOST_ECHOES; round++) {
+      left.set(residual);
+      for (const { effect, rate } of members) subtract(left, rate, effect);
+      const candidate = bestFor(left, contrast, members, beside);
+      if (candidate < 0) return;
+      const { cells, shares } = axis.places[candidate >> 1];
+      rates.fill(0);
+      for (let at = 0; at < cells.length; at++) rates[cells[at]] = signOf(candidate) * shares[at];
+      const effect = contrast.effectOf(rates, spare++);
+      members.push({ candidate, effect, along: dot(effect, residual), rate: 0, chiSquare: 0 });
+      prune(members, 0);
+    }
+  };
+  grow(Rounds.ToFind, false);
   prune(members, ChiSquare.ToKeep);
+  // An echo that lies between two places is shared between them, however little that is worth.
+  grow(Rounds.ToRefine, true);
   return members
     .map(({ candidate, rate }) => ({ mm: axis.places[candidate >> 1].mm, rate: signOf(candidate) * rate }))
     .sort((a, b) => a.mm - b.mm);

@@ -1,5 +1,5 @@
 import { Beams, type Side, type Visit } from './beams.ts';
-import type { Presence } from './types.ts';
+import type { Presence } from '../presence/types.ts';
 
 export type { Side };
 export type Crossing = 'entered' | 'left';

@@ -1,6 +1,7 @@
 import type { Histogram } from '../ranging/histogram.ts';
 import { modulo } from '../ranging/numbers.ts';
 import { Outline } from '../ranging/pulse.ts';
+import type { DistanceMode } from '../vl53l3cx/settings.ts';
 
 /** The chip exposes this many bins together, so they share their ambient light. */
 export const GROUP_BINS = 4;
@@ -37,7 +38,7 @@ export class Axis {
   zeroBins: number[] = [];
   private readonly outline = new Outline();
 
-  constructor(histograms: readonly Histogram[]) {
+  constructor(histograms: readonly Histogram[], readonly mode: DistanceMode) {
     const [a, b] = histograms;
     this.cells = a.periodBins + b.periodBins;
     this.starts = [0, a.periodBins, this.cells];
@@ -48,7 +49,10 @@ export class Axis {
   /** Takes the phase of zero distance in each timing, which the chip finds anew at every start. */
   align(zeroBins: number[]): void {
     this.zeroBins = zeroBins;
-    this.places = Array.from({ length: Places.Count }, (_, index) => {
+    // Both timings repeat together after this many bins, which in short mode is within reach.
+    const [a, b] = [this.starts[1], this.cells - this.starts[1]];
+    const length = Math.min(Places.Count, Math.floor((((a * b) / (b - a)) * this.binMm) / Places.StepMm));
+    this.places = Array.from({ length }, (_, index) => {
       const mm = Places.FirstMm + index * Places.StepMm;
       const light = this.draw([{ mm, rate: 1 }]);
       const cells = [...light.keys()].filter((cell) => light[cell] > LEAST_SHARE);

@@ -1,0 +1,117 @@
+import { expect } from 'chai';
+import { person, ramp, Room, sway, wall } from './room.ts';
+
+const WALL = wall(3000);
+const box = (mm) => ({ mm, reflectance: 0.4, fill: 0.15 });
+const breather = (mm, ms, perMinute = 14) => person(mm + sway(ms, 3, 60_000 / perMinute));
+const learned = (options = {}) => Room.of([WALL], { options });
+
+/** Someone comes in from the side at a distance, stands for a while beside these things, and goes the same way. */
+function visit(room, mm, things) {
+  const at = (fill) => [person(mm, fill), ...things, WALL];
+  room.run(3, (ms) => at(ramp(ms, 0, 0.5, 400)));
+  return room.run(0.4, (ms) => at(ramp(ms, 0.5, 0, 400)));
+}
+
+function sitDown(room, mm) {
+  room.run(1, (ms) => [person(mm - 600, ramp(ms, 0, 1 / 3, 400)), WALL]);
+  room.run(1.5, (ms) => [person(ramp(ms, mm - 600, mm, 1500)), WALL]);
+}
+
+describe('what comes to rest', () => {
+  it('is forgotten within a minute if whoever brought it was seen to leave', () => {
+    const room = learned();
+    visit(room, 900, [box(1600)]);
+    expect(room.run(40, [box(1600), WALL]).last).to.include({ present: true, reason: 'held', motion: false });
+    expect(room.run(15, [box(1600), WALL]).last.present).to.equal(false);
+    expect(room.detector.fixedMm[0]).to.be.closeTo(1600, 40);
+  });
+
+  it('is held until background_after_s with still_objects: hold, although people pass', () => {
+    const room = learned({ stillObjects: 'hold', backgroundAfterMs: 100_000 });
+    visit(room, 900, [box(1600)]);
+    expect(room.run(70, [box(1600), WALL]).share).to.equal(1);
+    visit(room, 800, [box(1600)]);
+    expect(room.run(25, [box(1600), WALL]).share).to.equal(1);
+    expect(room.run(15, [box(1600), WALL]).last.present).to.equal(false);
+  });
+
+  it('is held if it sat down and shows no life, also after someone else has come and gone', () => {
+    const room = learned();
+    sitDown(room, 2100);
+    expect(room.run(70, [person(2100), WALL])).to.deep.include({ share: 1 });
+    visit(room, 900, [person(2100)]);
+    const { share, last } = room.run(70, [person(2100), WALL]);
+    expect([share, last.reason]).to.eql([1, 'stayed']);
+  });
+
+  it('is held for good if background_after_s is 0, and else for that long, which a pause in ranging does not count to', () => {
+    const [never, timed] = [0, 60_000].map((backgroundAfterMs) => learned({ backgroundAfterMs }));
+    expect(never.run(120, [box(1200), WALL]).last.present).to.equal(true);
+    timed.run(30, [box(1200), WALL]);
+    timed.ms += 3_600_000;
+    timed.start();
+    expect(timed.run(28, [box(1200), WALL]).share).to.equal(1);
+    expect(timed.run(10, [box(1200), WALL]).last.present).to.equal(false);
+  });
+
+  it('is never forgotten while it breathes', () => {
+    const room = learned({ backgroundAfterMs: 30_000 });
+    visit(room, 700, [person(1300)]);
+    const { share, last } = room.run(120, (ms) => [breather(1300, ms), WALL]);
+    expect([share, last.reason, last.motion]).to.eql([1, 'breathing', false]);
+  });
+
+  it('is a thing if a sitter got up, and it is bright enough to be heard but silent', () => {
+    const room = learned();
+    const chair = { mm: 850, reflectance: 0.4, fill: 0.4 };
+    room.run(20, (ms) => [person(700 + sway(ms, 3, 4000), 0.8)]);
+    room.run(1, (ms) => [person(700, ramp(ms, 0.8, 0, 1000)), { ...chair, fill: ramp(ms, 0, 0.4, 1000) }, WALL]);
+    expect(room.run(55, [chair, WALL]).last.present).to.equal(false);
+  });
+
+  for (const stillObjects of ['forget', 'hold']) {
+    it(`is background at once if it is only what a thing had hidden (${stillObjects})`, () => {
+      const room = Room.of([wall(900)], { options: { stillObjects } });
+      room.run(4.5, [WALL]);
+      expect(room.run(5, [WALL]).share).to.equal(0);
+      expect(room.run(1, [wall(900)]).last.present).to.equal(true);
+    });
+  }
+});
+
+describe('breath', () => {
+  for (const perMinute of [8, 14.5, 30]) {
+    it(`is told at ${perMinute} a minute, through a restart of ranging, and not once they move`, () => {
+      const room = learned();
+      const sitting = (from) => (ms) => [breather(1000, from + ms, perMinute), WALL];
+      expect(room.run(10, sitting(0)).last.breathsPerMin).to.equal(undefined);
+      expect(room.run(30, sitting(10_000)).last.breathsPerMin).to.be.closeTo(perMinute, 0.7);
+      room.start();
+      expect(room.run(2, sitting(40_000)).last.breathsPerMin).to.be.closeTo(perMinute, 0.7);
+      const { last } = room.run(1, (ms) => [person(1000 + ms / 3), WALL]);
+      expect(last).to.include({ breathsPerMin: undefined, motion: true, reason: 'moving' });
+    });
+  }
+
+  it('is not told of a box', () => {
+    expect(learned().run(120, [wall(800, 0.5), WALL]).last).to.include({ present: true, breathsPerMin: undefined });
+  });
+});
+
+describe('someone who is there at the first start', () => {
+  const ways = {
+    breathes: (ms) => breather(900, ms),
+    'leans once, and back': (ms) => person(ms > 10_000 && ms < 15_000 ? 850 : 900),
+  };
+  for (const [way, sitter] of Object.entries(ways)) {
+    it(`is found if they ${way}, let go when they leave, and seen to return`, () => {
+      const room = new Room();
+      const seated = (ms) => [sitter(ms), wall(2500, 0.5)];
+      expect(room.run(25, seated).last.nearestMm).to.be.closeTo(900, 40);
+      room.run(0.4, (ms) => [person(900, ramp(ms, 1 / 3, 0, 400)), wall(2500, ramp(ms, 0.5, 1, 400))]);
+      expect(room.run(55, [wall(2500)]).last.present).to.equal(false);
+      expect(room.run(5, seated).share).to.be.above(0.97);
+    });
+  }
+});
