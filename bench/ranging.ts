@@ -1,6 +1,8 @@
-// Times the built ranging on simulated frames: `npm run build && npx tsx bench/ranging.ts`.
+// Times the built ranging and presence on simulated frames: `npm run build && npx tsx bench/ranging.ts`.
 import { cpus } from 'node:os';
+import { PresenceDetector } from '../dist/presence/detector.js';
 import { Ranger } from '../dist/ranging/ranger.js';
+import { OPTIONS } from '../test/presence/room.ts';
 import { frameSource } from '../test/support/frame-source.ts';
 
 const FRAME_MS = 33;
@@ -9,7 +11,7 @@ const WARM_UP_FRAMES = 3000;
 /** Each pass does the same work, so the best time of a frame leaves out what other programs took. */
 const PASSES = 2;
 /** The most that a frame may take, as a percentage of its time. */
-const LIMITS = { mean: 1, p99: 10 };
+const LIMITS = { mean: 100 * (0.1 / FRAME_MS), p99: 10 };
 
 const path = (...points) => points;
 const wall = { mm: 2600, reflectance: 0.6, fill: 0.6 };
@@ -30,13 +32,21 @@ const SCENES = {
 
 function timesOf(options) {
   const source = frameSource({ ...options, scene: { ambientMcps: 0.3, ...options.scene } });
-  const frames = Array.from({ length: WARM_UP_FRAMES + FRAMES }, () => source.next().frame);
+  // The last object alone is learned as the room, so that all others are presence.
+  const { scene } = source.chip;
+  const frames = Array.from({ length: WARM_UP_FRAMES + FRAMES }, (_, at) => {
+    source.chip.scene = at < WARM_UP_FRAMES / 2 ? { ...scene, objects: scene.objects?.slice(-1) } : scene;
+    return source.next().frame;
+  });
   const times = new Float64Array(frames.length).fill(Infinity);
   for (let pass = 0; pass < PASSES; pass++) {
     const ranger = new Ranger(source.setup);
+    const detector = new PresenceDetector(OPTIONS);
+    detector.start(source.setup);
     frames.forEach((frame, at) => {
       const start = performance.now();
-      ranger.measure(frame);
+      const { objects } = ranger.measure(frame);
+      if (at > 0) detector.update(frame, objects, at * FRAME_MS);
       times[at] = Math.min(times[at], performance.now() - start);
     });
   }

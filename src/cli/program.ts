@@ -127,7 +127,7 @@ export async function runProgram(argv: string[]): Promise<number> {
     .option('--xshut <pins>', 'the BCM numbers of the pins that have an XSHUT wire, such as 17,22')
     .option('--no-service', 'leave systemd alone');
 
-  command('demo', 'run the daemon on two simulated sensors, with an embedded broker', async (self) => {
+  command('demo', 'run the daemon on three simulated sensors, with an embedded broker', async (self) => {
     const stop = stopSignal();
     return (await import('./demo.ts')).demo(flagsOf(self), stop);
   });

@@ -38,7 +38,10 @@ export class Axis {
   zeroBins: number[] = [];
   private readonly outline = new Outline();
 
-  constructor(histograms: readonly Histogram[], readonly mode: DistanceMode) {
+  constructor(
+    histograms: readonly Histogram[],
+    readonly mode: DistanceMode,
+  ) {
     const [a, b] = histograms;
     this.cells = a.periodBins + b.periodBins;
     this.starts = [0, a.periodBins, this.cells];

@@ -9,7 +9,7 @@ const Rounds = { ToFind: 16, ToRefine: 2 } as const;
 /** An echo is tried if it would take this much from the chi-square, and kept if, beside the others, it takes this much. */
 const ChiSquare = { ToTry: 1, ToKeep: 10 } as const;
 /** The reflectance, times the share of the view, that one echo usually stays under. It makes far aliases unlikely. */
-const USUAL_SIZE = 0.35;
+const USUAL_SIZE = 0.2;
 /** From knees to back. Echoes that follow each other within this are one body. */
 export const BODY_GAP_MM = 450;
 
@@ -40,8 +40,6 @@ const CANDIDATES = 2 * Places.Count;
 /** One over the variance of each candidate's rate before the data are seen, and infinite if it cannot be. */
 const firmness = new Float64Array(CANDIDATES);
 const norms = new Float64Array(Places.Count);
-/** That of a metre. */
-const FAR_CANDIDATE = 32;
 const WIDTH = MOST_ECHOES + 1;
 const table = new Float64Array(WIDTH * WIDTH);
 
@@ -78,11 +76,9 @@ function solve(members: Member[]): void {
 function prune(members: Member[], leastChiSquare: number): void {
   while (members.length > 0) {
     solve(members);
-    const weak = members.filter(({ chiSquare }) => chiSquare <= leastChiSquare);
-    if (weak.length === 0) return;
-    // Two aliases can stand in for a nearer echo, and then all three look weak. The far ones go first.
-    const worth = ({ chiSquare, candidate }: Member): number => chiSquare / square(candidate + FAR_CANDIDATE);
-    members.splice(members.indexOf(weak.reduce((one, other) => (worth(other) < worth(one) ? other : one))), 1);
+    const weakest = members.reduce((one, other) => (other.chiSquare < one.chiSquare ? other : one));
+    if (weakest.chiSquare > leastChiSquare) return;
+    members.splice(members.indexOf(weakest), 1);
   }
 }
 

@@ -99,7 +99,8 @@ export class Life {
   get isOver(): boolean {
     const { rest, options } = this;
     if (!rest || this.breathing) return false;
-    if (this.surelyEmpty || (options.backgroundAfterMs > 0 && rest.lifelessMs >= options.backgroundAfterMs)) return true;
+    if (this.surelyEmpty || (options.backgroundAfterMs > 0 && rest.lifelessMs >= options.backgroundAfterMs))
+      return true;
     return rest.lifelessMs >= LISTEN_MS && this.isLapsing;
   }
 

@@ -48,7 +48,14 @@ function sightingsOf(scene: Scene, { bodies, changes }: Sight, { moments, contra
   const plainAt = moments[plain]?.at;
   // A loss is a shadow if a body stands before it, or if some of its light is left: its caster may be too dark to show.
   const isShadow = ({ mm, rate }: Echo): boolean =>
-    rate < 0 && (bodies.length > 0 ? mm > bodies[0].mm : isNear(scene.echoes.filter((echo) => echo.rate > -rate / 4), mm, UNCOVERED_MM));
+    rate < 0 &&
+    (bodies.length > 0
+      ? mm > bodies[0].mm
+      : isNear(
+          scene.echoes.filter((echo) => echo.rate > -rate / 4),
+          mm,
+          UNCOVERED_MM,
+        ));
   const shadows = changes.filter(isShadow);
   const all = moments.flatMap(({ view, at }, index) => {
     const within = at > plainAt - Span.EndingMs - Span.LostMs && at < plainAt + Span.LostMs;

@@ -43,7 +43,10 @@ export class Room {
   private lookedAt = 0;
   private momentAt = 0;
 
-  constructor(options: PresenceOptions, private kept: StoredBackground | undefined) {
+  constructor(
+    options: PresenceOptions,
+    private kept: StoredBackground | undefined,
+  ) {
     this.life = new Life(options);
   }
 
@@ -119,7 +122,8 @@ export class Room {
     life.update(watch, background, this.sight, moment, ms, now);
     const sleeper = life.sleeperIn(background, this.sight);
     if (sleeper) this.adopt(background.without(sleeper), now);
-    else if (life.isOver || (quiet && background.sketched && watch.anchor.whole)) this.adopt(Background.seen(watch.contrast, watch.steady), now);
+    else if (life.isOver || (quiet && background.sketched && watch.anchor.whole))
+      this.adopt(Background.seen(watch.contrast, watch.steady), now);
   }
 
   /**
@@ -127,10 +131,14 @@ export class Room {
    * expected, then the error of its drawing is known, and is the background's too. True if that has just been mended.
    */
   private carry({ contrast, steady }: Watch, background: Background, expected: Expected, now: number): boolean {
-    const changed = echoesOf(contrast, steady, expected, toleranceAt(Doubt.Shifted)).some((echo) => isPlain(echo, steady));
+    const changed = echoesOf(contrast, steady, expected, toleranceAt(Doubt.Shifted)).some((echo) =>
+      isPlain(echo, steady),
+    );
     if (!changed && now < expected.until) return false;
     this.expected = undefined;
-    const [occupied, empty] = [expected, background].map(({ view }) => contrast.compare(steady, view, toleranceAt(Doubt.Hidden)));
+    const [occupied, empty] = [expected, background].map(({ view }) =>
+      contrast.compare(steady, view, toleranceAt(Doubt.Hidden)),
+    );
     // Across a change of mode no time has passed. Across a restart of the daemon they may have gone.
     if (changed || (!this.sight.someone && occupied > empty + 1)) return false;
     const room = steady.clone();

@@ -16,8 +16,8 @@ const Size = { Least: 0.002, Most: 3 } as const;
  * and it must be the brighter until this many frames of a timing are in.
  */
 const Plain = { LeastRate: 0.5, MostMm: 2700, Frames: 12 } as const;
-/** With this contrast two frames are enough to place someone who moves, and an average would only lag. */
-const AMPLE = 20;
+/** With this contrast, and so soon after a motion, the newest two frames place someone, and an average would only lag. */
+const Agile = { Contrast: 20, MostFrames: 5 } as const;
 /** Light that is gained this near to a fixed echo can be that echo, less hidden than before. */
 export const UNCOVERED_MM = 130;
 
@@ -42,7 +42,9 @@ export type Ignored = (mm: number) => boolean;
 /** The bodies among these echoes that could be people. */
 export function peopleOf(echoes: readonly Echo[]): Body[] {
   const all = bodiesOf(echoes.filter(({ mm, rate }) => mm > Window.Mm || rate > Window.MostRate));
-  const bodies = all.filter((body) => sizeOf(body) < Size.Most && (sizeOf(body) > Size.Least || body.rate > Window.MostRate));
+  const bodies = all.filter(
+    (body) => sizeOf(body) < Size.Most && (sizeOf(body) > Size.Least || body.rate > Window.MostRate),
+  );
   const dwarfs = (one: Body, other: Body): boolean =>
     other.rate < LEAST_SHARE * one.rate && (other.mm < one.mm || sizeOf(other) < LEAST_SHARE * sizeOf(one));
   return bodies.filter((body) => !bodies.some((other) => dwarfs(other, body)));
@@ -54,16 +56,21 @@ export const isPlain = ({ mm, rate }: Echo, { frames }: View): boolean =>
   mm > Window.Mm && mm < Plain.MostMm && Math.abs(rate) > Plain.LeastRate * Math.max(Plain.Frames / frames[0], 1);
 
 export function look(watch: Watch, background: Background, before: Sight, ignored: Ignored): Sight {
-  const { steady, recent, latest, anchor } = watch;
+  const { steady, recent, latest } = watch;
   const [long, short] = [background.contrastOf(steady), background.contrastOf(recent)];
   const contrast = Math.max(long, short);
   if (contrast < (before.someone ? LIKELY : CERTAIN)) return NOBODY;
-  const agile = !steady.whole || (!anchor.whole && short > AMPLE && !background.sketched);
+  const agile =
+    !steady.whole || (steady.frames[0] < Agile.MostFrames && short > Agile.Contrast && !background.sketched);
   const changes = background.changesIn(agile ? latest : long < short ? recent : steady);
   // What moves in an ignored band also hides and uncovers what is behind it, and leaves errors of the fit.
   const screen = changes.filter(({ mm }) => ignored(mm));
   const isOfScreen = (body: Echo): boolean =>
-    screen.some(({ mm, rate }) => body.rate < (Math.abs(body.mm - mm) < BODY_GAP_MM ? 1 : LEAST_SHARE) * Math.abs(rate) || (body.mm > mm && isNear(background.echoes, body.mm, UNCOVERED_MM)));
+    screen.some(
+      ({ mm, rate }) =>
+        body.rate < (Math.abs(body.mm - mm) < BODY_GAP_MM ? 1 : LEAST_SHARE) * Math.abs(rate) ||
+        (body.mm > mm && isNear(background.echoes, body.mm, UNCOVERED_MM)),
+    );
   const bodies = peopleOf(changes).filter((body) => !ignored(body.mm) && !isOfScreen(body));
   if (background.sketched) {
     const lightBefore = (mm: number): number => net(background.echoes.filter((echo) => echo.mm < mm));

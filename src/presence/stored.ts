@@ -42,7 +42,10 @@ const isListOf = (value: unknown, keys: string[], least: number): boolean =>
 
 export function isStoredBackground(value: unknown): value is StoredBackground {
   if (!isMapping(value)) return isListOf(value, ['distanceMm', 'spreadMm', 'depthMm', 'signalMcps', 'layer'], 0);
-  return typeof value.mode === 'string' && [value.room, value.occupied ?? []].every((echoes) => isListOf(echoes, ['mm', 'rate'], -1000));
+  return (
+    typeof value.mode === 'string' &&
+    [value.room, value.occupied ?? []].every((echoes) => isListOf(echoes, ['mm', 'rate'], -1000))
+  );
 }
 
 export const compact = (echoes: readonly Echo[]): Echo[] =>
@@ -51,6 +54,9 @@ export const compact = (echoes: readonly Echo[]): Echo[] =>
 export const sketchOf = (objects: readonly FixedObject[], offsetMm: number): StoredEchoes => ({
   mode: 'unknown',
   room: objects.flatMap(({ distanceMm, depthMm, signalMcps }) =>
-    BELL.map((share, step) => ({ mm: distanceMm - offsetMm + (step - 3) * 0.8 * depthMm, rate: (1000 * share * signalMcps) / ALL_SPADS })),
+    BELL.map((share, step) => ({
+      mm: distanceMm - offsetMm + (step - 3) * 0.8 * depthMm,
+      rate: (1000 * share * signalMcps) / ALL_SPADS,
+    })),
   ),
 });

@@ -36,7 +36,9 @@ describe('the contrast of two views', () => {
       const { contrast, look } = sensor(1);
       const objects = [{ mm: 1300, fill: 0.2 }, { mm: 2600 }];
       const reference = look({ objects, ambientMcps: 0.3 }, 2000);
-      const all = Array.from({ length: 400 }, () => contrast.compare(look({ objects, ambientMcps }, 2), reference, EXACT));
+      const all = Array.from({ length: 400 }, () =>
+        contrast.compare(look({ objects, ambientMcps }, 2), reference, EXACT),
+      );
       const mean = all.reduce((sum, value) => sum + value) / all.length;
       expect(mean).to.be.within(-0.8, 0.2);
       expect(Math.sqrt(all.reduce((sum, value) => sum + (value - mean) ** 2, 0) / all.length)).to.be.within(0.8, 1.2);
@@ -56,8 +58,21 @@ describe('the echoes of a difference', () => {
     const property = fc.property(scene, ({ seed, mode, mm, gapMm }) => {
       const { contrast, look } = sensor(seed, mode);
       const room = look({ objects: [{ mm: mm + gapMm }] }, 100);
-      const seen = look({ objects: [{ mm, fill: 0.4 }, { mm: mm + gapMm, fill: 0.6 }] }, 60);
-      const changes = echoesOf(contrast, seen, { view: room, echoes: sceneOf(contrast, room) }, { gain: 0.01, share: 0.01, mm: 2 });
+      const seen = look(
+        {
+          objects: [
+            { mm, fill: 0.4 },
+            { mm: mm + gapMm, fill: 0.6 },
+          ],
+        },
+        60,
+      );
+      const changes = echoesOf(
+        contrast,
+        seen,
+        { view: room, echoes: sceneOf(contrast, room) },
+        { gain: 0.01, share: 0.01, mm: 2 },
+      );
       const [body] = bodiesOf(changes).sort((a, b) => b.rate - a.rate);
       expect(body.mm).to.be.closeTo(mm, 40);
       expect(body.rate / ((37.6 * 0.5 * 0.4) / (mm / 1000) ** 2)).to.be.within(0.75, 1.25);

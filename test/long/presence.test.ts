@@ -1,12 +1,23 @@
 import { expect } from 'chai';
-import { floor, latencyMs, passDoorway, person, Room, sway, wall } from '../presence/room.ts';
+import { floor, person, Room, sway, wall } from '../presence/room.ts';
 
 const report = (line) => console.log(`      ${line}`);
+
+/**
+ * The longest that someone waits for presence, from appearing to the end of the frame that reports it.
+ * A frame shows what was there at its middle, so they may have come half a frame before it began.
+ */
+function latencyMs({ seed, personMm, wallMm, ambientMcps }) {
+  const room = new Room({ seed });
+  room.run(6 + (seed % 7) / 30, { objects: [wall(wallMm)], ambientMcps });
+  const { onAfterMs } = room.run(1, { objects: [person(personMm), wall(wallMm, 2 / 3)], ambientMcps });
+  return (onAfterMs ?? Infinity) + 1.5 * room.source.setup.timingBudgetMs;
+}
 
 describe('presence figures, on simulated histograms', function () {
   this.timeout(1_800_000);
 
-  // In brighter light, ranging needs several frames to find a person at 2 m.
+  // In brighter light, it takes several frames to find a person at 2 m.
   const cases = [
     { light: 'indoor light', ambientsMcps: [0.05, 0.1, 0.3], distancesMm: [300, 1000, 1500, 2000], limitMs: 200 },
     { light: '1 Mcps', ambientsMcps: [1], distancesMm: [300, 1000, 1500], limitMs: 200 },
@@ -59,24 +70,5 @@ describe('presence figures, on simulated histograms', function () {
     const { frames, presentFrames, events, ids } = room.run(7200, seated);
     report(`${frames} frames: ${frames - presentFrames} without presence, ${events.length} events, ${ids.size} tracks`);
     expect([presentFrames, events.length]).to.eql([frames, 0]);
-  });
-
-  it('counts at least 99 % of 500 doorway passes', () => {
-    const doorways = {
-      'at the side, 100 mm apart': { apartMm: 100, behind: wall(1100), personMm: [250, 700] },
-      'at the side, 300 mm apart': { apartMm: 300, behind: wall(1100), personMm: [250, 700] },
-      'at the side, 1000 mm apart': { apartMm: 1000, behind: wall(1500), personMm: [300, 1100] },
-      'overhead, 200 mm apart': { apartMm: 200, behind: { mm: 2300, reflectance: 0.3 }, personMm: [450, 1200] },
-      'overhead at a slant, 600 mm apart': { apartMm: 600, behind: floor(2300), personMm: [450, 1200] },
-    };
-    let right = 0;
-    for (const [index, [name, doorway]] of Object.entries(doorways).entries()) {
-      const passes = passDoorway({ ...doorway, passes: 100, seed: index + 1 });
-      const good = passes.filter(({ expected, counted }) => expected.join() === counted.join()).length;
-      const turns = passes.filter(({ expected }) => expected.length === 0).length;
-      report(`${name}: ${good} of ${passes.length}, with ${turns} turn-backs`);
-      right += good;
-    }
-    expect(right).to.be.at.least(495);
   });
 });

@@ -37,7 +37,10 @@ describe('learning the background', () => {
       (ms) => ms > 1500 && 1500,
     ];
     for (const visitor of visitors) {
-      near(Room.of((ms) => (visitor(ms) ? [person(visitor(ms)), wall(3000, 0.6)] : [WALL])), [3000]);
+      near(
+        Room.of((ms) => (visitor(ms) ? [person(visitor(ms)), wall(3000, 0.6)] : [WALL])),
+        [3000],
+      );
     }
   });
 
@@ -115,9 +118,16 @@ describe('a stored background', () => {
 
   it('is accepted in both versions, and not when it is damaged', () => {
     const object = { distanceMm: 600, spreadMm: 0.3, depthMm: 0, signalMcps: 10.7, layer: 0 };
-    expect([stored(), { mode: 'long', room: [] }, [object], []].map(isStoredBackground)).to.eql([true, true, true, true]);
+    expect([stored(), { mode: 'long', room: [] }, [object], []].map(isStoredBackground)).to.eql([
+      true,
+      true,
+      true,
+      true,
+    ]);
     const fields = Object.keys(object).flatMap((key) => [null, '1', -1].map((bad) => [{ ...object, [key]: bad }]));
-    const echoes = [{ room: [{ mm: 5 }] }, { room: [{ mm: null, rate: 1 }] }, { room: [], occupied: [7] }].map((bad) => ({ mode: 'long', ...bad }));
+    const echoes = [{ room: [{ mm: 5 }] }, { room: [{ mm: null, rate: 1 }] }, { room: [], occupied: [7] }].map(
+      (bad) => ({ mode: 'long', ...bad }),
+    );
     for (const bad of [undefined, {}, 'list', [null], [{}], Array(99).fill(object), ...fields, ...echoes]) {
       expect(isStoredBackground(bad), JSON.stringify(bad)).to.equal(false);
     }

@@ -65,7 +65,10 @@ describe('presence', () => {
   });
 
   it('leaves out a curtain in an ignored band, with the wall that it hides and uncovers', () => {
-    const curtain = (ms) => [person(1000 + sway(ms, 100, 1500), 0.3 + sway(ms, 0.1, 2300)), wall(3000, 0.7 - sway(ms, 0.1, 2300))];
+    const curtain = (ms) => [
+      person(1000 + sway(ms, 100, 1500), 0.3 + sway(ms, 0.1, 2300)),
+      wall(3000, 0.7 - sway(ms, 0.1, 2300)),
+    ];
     const room = new Room({ options: { ignore: [{ minMm: 750, maxMm: 1250 }] } });
     room.run(12, curtain);
     const alone = room.run(30, curtain);
@@ -81,25 +84,32 @@ describe('presence', () => {
       ambientMcps: fc.constantFrom(0, 0.1, 30),
       command: fc.constantFrom(undefined, undefined, undefined, 'relearn', 'short', 'medium', 'long'),
     });
-    const property = fc.property(fc.array(scene, { maxLength: 12 }), fc.constantFrom(33, 500), (scenes, timingBudgetMs) => {
-      const options = { zones: [zone('near', 0, 1500)], backgroundAfterMs: 3000 };
-      const room = new Room({ settings: { timingBudgetMs }, options });
-      let occupied = false;
-      for (const { seconds, command, ...scene } of scenes) {
-        if (command === 'relearn') room.detector.relearn();
-        else if (command) room.start({ distanceMode: command, timingBudgetMs });
-        const { events, last } = room.run(seconds, scene);
-        for (const { type } of events.filter(({ zone }) => zone)) {
-          expect(type).to.equal(occupied ? 'zone_left' : 'zone_entered');
-          occupied = !occupied;
+    const property = fc.property(
+      fc.array(scene, { maxLength: 12 }),
+      fc.constantFrom(33, 500),
+      (scenes, timingBudgetMs) => {
+        const options = { zones: [zone('near', 0, 1500)], backgroundAfterMs: 3000 };
+        const room = new Room({ settings: { timingBudgetMs }, options });
+        let occupied = false;
+        for (const { seconds, command, ...scene } of scenes) {
+          if (command === 'relearn') room.detector.relearn();
+          else if (command) room.start({ distanceMode: command, timingBudgetMs });
+          const { events, last } = room.run(seconds, scene);
+          for (const { type } of events.filter(({ zone }) => zone)) {
+            expect(type).to.equal(occupied ? 'zone_left' : 'zone_entered');
+            occupied = !occupied;
+          }
+          expect(last.zones).to.eql([occupied]);
+          expect(new Set(last.tracks.map(({ id }) => id)).size).to.equal(last.tracks.length);
+          expect(
+            last.tracks.every(({ distanceMm, speedMmS }) => distanceMm >= 0 && Number.isFinite(speedMmS)),
+          ).to.equal(true);
+          const stored = room.detector.background;
+          if (stored)
+            expect(isStoredBackground(JSON.parse(JSON.stringify(stored))), JSON.stringify(stored)).to.equal(true);
         }
-        expect(last.zones).to.eql([occupied]);
-        expect(new Set(last.tracks.map(({ id }) => id)).size).to.equal(last.tracks.length);
-        expect(last.tracks.every(({ distanceMm, speedMmS }) => distanceMm >= 0 && Number.isFinite(speedMmS))).to.equal(true);
-        const stored = room.detector.background;
-        if (stored) expect(isStoredBackground(JSON.parse(JSON.stringify(stored))), JSON.stringify(stored)).to.equal(true);
-      }
-    });
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 60 });
   });
 });
@@ -163,7 +173,11 @@ describe('tracks', () => {
   it('report each stretch of a walk once, and nothing for leaning', () => {
     const room = learned();
     const walk = (from, to) => names(room.run(5, (ms) => [person(ramp(ms, from, to, 1500)), WALL]));
-    expect([walk(2400, 1700), walk(1700, 600), walk(600, 1500)]).to.eql([['approaching'], ['approaching'], ['moving_away']]);
+    expect([walk(2400, 1700), walk(1700, 600), walk(600, 1500)]).to.eql([
+      ['approaching'],
+      ['approaching'],
+      ['moving_away'],
+    ]);
     expect(names(room.run(20, (ms) => [person(1500 + sway(ms, 100, 3000)), WALL]))).to.eql([]);
   });
 });
