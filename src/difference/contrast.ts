@@ -1,6 +1,6 @@
 import { Gaussian } from '../ranging/gaussian.ts';
 import { square } from '../ranging/numbers.ts';
-import { GROUP_BINS, type Axis } from './axis.ts';
+import { GROUP_BINS, type Axis, type Place } from './axis.ts';
 import { Noise } from './noise.ts';
 import type { View } from './view.ts';
 
@@ -123,6 +123,19 @@ export class Contrast {
     const vector = this.spare(spare).fill(0);
     for (let cell = 0; cell < this.weights.length; cell++) vector[cell] = rates[cell] * this.weights[cell];
     return this.excuse(vector);
+  }
+
+  /** The square of the effect of a rate of 1 at a place, less what ambient light and gain would take up. */
+  strengthAt({ cells, shares }: Place): number {
+    const { weights } = this;
+    let sum = 0;
+    for (let at = 0; at < cells.length; at++) sum += square(shares[at] * weights[cells[at]]);
+    for (const excuse of this.inUse) {
+      let along = 0;
+      for (let at = 0; at < cells.length; at++) along += shares[at] * weights[cells[at]] * excuse[cells[at]];
+      sum -= square(along);
+    }
+    return sum;
   }
 
   private excuse(vector: Float64Array): Float64Array {

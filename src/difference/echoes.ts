@@ -72,24 +72,26 @@ function solve(members: Member[]): void {
   });
 }
 
-/** Solves, and drops the weakest member until all are worth this much. A negative one is worth less than 0. */
+/**
+ * Solves, and drops members until all are worth this much. A negative one is worth less than 0. Two aliases can stand in
+ * for the echo that was found first, and then all three look weak, so the latest go first.
+ */
 function prune(members: Member[], leastChiSquare: number): void {
   while (members.length > 0) {
     solve(members);
-    const weakest = members.reduce((one, other) => (other.chiSquare < one.chiSquare ? other : one));
-    if (weakest.chiSquare > leastChiSquare) return;
-    members.splice(members.indexOf(weakest), 1);
+    const weak = members.findLastIndex(({ chiSquare }) => chiSquare <= leastChiSquare);
+    if (weak < 0) return;
+    members.splice(weak, 1);
   }
 }
 
-function expect({ axis, weights }: Contrast, losable: readonly Echo[]): void {
-  axis.places.forEach(({ mm, cells, shares }, place) => {
+function expect(contrast: Contrast, losable: readonly Echo[]): void {
+  contrast.axis.places.forEach((place, index) => {
     let light = 0;
-    for (const echo of losable) if (Math.abs(echo.mm - mm) < 1.5 * Places.StepMm) light += echo.rate;
-    firmness[2 * place] = square(impliedReflectance(1, Math.max(mm, Places.StepMm / 2)) / USUAL_SIZE);
-    firmness[2 * place + 1] = 1 / square(light / 2);
-    norms[place] = 0;
-    for (let at = 0; at < cells.length; at++) norms[place] += square(shares[at] * weights[cells[at]]);
+    for (const echo of losable) if (Math.abs(echo.mm - place.mm) < 1.5 * Places.StepMm) light += echo.rate;
+    firmness[2 * index] = square(impliedReflectance(1, Math.max(place.mm, Places.StepMm / 2)) / USUAL_SIZE);
+    firmness[2 * index + 1] = 1 / square(light / 2);
+    norms[index] = contrast.strengthAt(place);
   });
 }
 

@@ -40,14 +40,18 @@ export class Background implements Scene {
     readonly view: View,
     public echoes: readonly Echo[],
     public doubt: number,
+    /** The mode that saw the echoes. */
+    public mode: string = contrast.axis.mode,
   ) {}
 
   static seen(contrast: Contrast, view: View, doubt = 0): Background {
     return new Background(contrast, view.clone(), sceneOf(contrast, view), doubt);
   }
 
-  static drawn(contrast: Contrast, echoes: readonly Echo[], doubt: number): Background {
-    return new Background(contrast, View.of(contrast.axis, echoes), echoes, doubt);
+  static drawn(contrast: Contrast, echoes: readonly Echo[], doubt: number, mode?: string): Background {
+    const background = new Background(contrast, View.of(contrast.axis, echoes), echoes, doubt, mode);
+    background.sketched = background.mode !== contrast.axis.mode;
+    return background;
   }
 
   get tolerance(): Tolerance {
@@ -77,6 +81,7 @@ export class Background implements Scene {
     if (this.followedMs < (this.doubt > Doubt.Hidden / 2 ? Span.DoubtedMs : Span.TrustedMs)) return;
     this.followedMs = 0;
     this.echoes = sceneOf(this.contrast, this.view);
+    this.mode = this.contrast.axis.mode;
   }
 
   /** Takes a moment in which it could not be followed. Once someone has arrived, a lean cannot be told from them. */

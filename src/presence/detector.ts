@@ -28,6 +28,7 @@ export class PresenceDetector {
   /** The newest frame. Undefined until this run has had one. */
   private frame: View | undefined;
   private mode: DistanceMode = 'medium';
+  private budgetMs = 0;
   /** What calibration adds to the distances of the axis. */
   private offsetMm = 0;
   /** Runs only while the sensor ranges, so that a gap counts neither as stillness nor as absence. */
@@ -92,11 +93,11 @@ export class PresenceDetector {
 
   /** Must be called at each start of ranging. */
   start(setup: RangingSetup, { offsetMm = [setup.offsetMm, setup.offsetMm] }: Corrections = {}): void {
-    if (setup.distanceMode !== this.mode) this.watch = undefined;
+    if (setup.distanceMode !== this.mode || setup.timingBudgetMs !== this.budgetMs) this.watch = undefined;
     this.mode = setup.distanceMode;
     this.histograms = histogramsOf({ ...setup, offsetMm: 0 }, {});
     this.offsetMm = ((offsetMm[0] + offsetMm[1]) / 2) * RANGE_GAIN;
-    this.frameMs = setup.timingBudgetMs;
+    this.frameMs = this.budgetMs = setup.timingBudgetMs;
     this.frame = undefined;
     this.lastMs = -Infinity;
   }

@@ -1,6 +1,7 @@
-import { bodiesOf, echoesOf, sceneOf } from '../difference/echoes.ts';
+import { echoesOf, sceneOf } from '../difference/echoes.ts';
 import type { View } from '../difference/view.ts';
 import { STIR, type Watch } from '../difference/watch.ts';
+import { peopleOf } from './sight.ts';
 
 /** How long it takes, and how long it waits for a room that never keeps still. */
 const Span = { UsualMs: 5000, MostMs: 10_000 } as const;
@@ -44,6 +45,6 @@ export class Learning {
   private nearestExtraMm({ view }: Calm, other: Calm): number {
     const { contrast } = this.watch;
     const reference = { view: other.view, echoes: sceneOf(contrast, other.view) };
-    return bodiesOf(echoesOf(contrast, view, reference, STIR))[0]?.mm ?? NaN;
+    return peopleOf(echoesOf(contrast, view, reference, STIR))[0]?.mm ?? NaN;
   }
 }

@@ -58,11 +58,11 @@ export class Room {
   get stored(): StoredBackground | undefined {
     const { background, watch, sight } = this;
     if (!background || !watch || this.expected || background.sketched) return this.kept;
-    const [{ mode }, room] = [watch.axis, compact(background.echoes)];
-    if (!sight.someone || !watch.steady.whole) return { mode, room };
-    const scene = compact(sceneOf(watch.contrast, watch.steady));
+    const empty = { mode: background.mode, room: compact(background.echoes) };
+    if (!sight.someone || !watch.steady.whole) return empty;
     // The next start could not know that someone was seen to leave.
-    return this.life.isLapsing ? { mode, room: scene } : { mode, room, occupied: scene };
+    if (this.life.isLapsing) return { mode: watch.axis.mode, room: compact(sceneOf(watch.contrast, watch.steady)) };
+    return { ...empty, changes: compact(background.changesIn(watch.steady)) };
   }
 
   relearn(): void {
@@ -73,7 +73,7 @@ export class Room {
     if (!this.watch) this.kept = undefined;
   }
 
-  /** A run begins. It has a watch of its own if its mode is new, and then the background is drawn from its echoes. */
+  /** A run begins. It has a watch of its own if its mode or budget is new, and then the background is drawn from its echoes. */
   begin(watch: Watch, offsetMm: number, now: number): void {
     const [{ background, isLearning }, { contrast, axis }] = [this, watch];
     this.offsetMm = offsetMm;
@@ -88,10 +88,10 @@ export class Room {
     this.learning = this.expected = undefined;
     this.life.reset();
     if (!stored || isLearning) return;
-    const { mode, room, occupied } = isObjectList(stored) ? sketchOf(stored, offsetMm) : stored;
-    this.background = Background.drawn(contrast, room, Doubt.Rough);
-    this.background.sketched = mode !== axis.mode;
-    if (occupied) this.expected = { view: View.of(axis, occupied), echoes: occupied, until: now + CARRY_MS };
+    const { mode, room, changes } = isObjectList(stored) ? sketchOf(stored, offsetMm) : stored;
+    this.background = Background.drawn(contrast, room, Doubt.Rough, mode);
+    const echoes = changes && [...room, ...changes];
+    if (echoes) this.expected = { view: View.of(axis, echoes), echoes, until: now + CARRY_MS };
   }
 
   update(watch: Watch, moment: View | undefined, now: number): void {
@@ -132,7 +132,7 @@ export class Room {
    */
   private carry({ contrast, steady }: Watch, background: Background, expected: Expected, now: number): boolean {
     const changed = echoesOf(contrast, steady, expected, toleranceAt(Doubt.Shifted)).some((echo) =>
-      isPlain(echo, steady),
+      isPlain(echo, steady.frames[0]),
     );
     if (!changed && now < expected.until) return false;
     this.expected = undefined;
@@ -144,7 +144,8 @@ export class Room {
     const room = steady.clone();
     subtract(room.rates, 1, expected.view.rates);
     subtract(room.rates, -1, background.view.rates);
-    this.background = new Background(contrast, room, background.echoes, Doubt.Hidden);
+    this.background = new Background(contrast, room, background.echoes, Doubt.Hidden, background.mode);
+    this.sight = { ...this.sight, someone: true };
     return true;
   }
 

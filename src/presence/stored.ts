@@ -24,8 +24,8 @@ export interface StoredEchoes {
   /** The mode that saw them. Another one shows up what was fitted wrongly. */
   mode: string;
   room: readonly Echo[];
-  /** What was in view while presence was on, so that a restart does not lose someone who hardly shows. */
-  occupied?: readonly Echo[];
+  /** What differed from it while presence was on, so that a restart does not lose someone who hardly shows. */
+  changes?: readonly Echo[];
 }
 
 /** A list from version 1 stays as it is, until its sensor has seen the room again. */
@@ -44,7 +44,7 @@ export function isStoredBackground(value: unknown): value is StoredBackground {
   if (!isMapping(value)) return isListOf(value, ['distanceMm', 'spreadMm', 'depthMm', 'signalMcps', 'layer'], 0);
   return (
     typeof value.mode === 'string' &&
-    [value.room, value.occupied ?? []].every((echoes) => isListOf(echoes, ['mm', 'rate'], -1000))
+    [value.room, value.changes ?? []].every((echoes) => isListOf(echoes, ['mm', 'rate'], -Infinity))
   );
 }
 

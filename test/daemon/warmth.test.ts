@@ -118,7 +118,7 @@ describe('restarts against warmth', () => {
         chip.scene = { objects: [passing(600, 200 * side, 200 * side + 350), { mm: 1500 }] };
         chip.sceneStart = clock.now();
       });
-      await clock.run(3500 + 130 * pass);
+      await clock.run(5500 + 130 * pass);
     }
     expect(bridge.doorways[0].counts).to.include({ entered: 10, left: 0 });
     for (const times of starts) expect(times.length).to.be.at.least(3);

@@ -125,7 +125,7 @@ describe('a stored background', () => {
       true,
     ]);
     const fields = Object.keys(object).flatMap((key) => [null, '1', -1].map((bad) => [{ ...object, [key]: bad }]));
-    const echoes = [{ room: [{ mm: 5 }] }, { room: [{ mm: null, rate: 1 }] }, { room: [], occupied: [7] }].map(
+    const echoes = [{ room: [{ mm: 5 }] }, { room: [{ mm: null, rate: 1 }] }, { room: [], changes: [7] }].map(
       (bad) => ({ mode: 'long', ...bad }),
     );
     for (const bad of [undefined, {}, 'list', [null], [{}], Array(99).fill(object), ...fields, ...echoes]) {
