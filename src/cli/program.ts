@@ -67,7 +67,7 @@ async function replayedSensorOf(command: Command): Promise<SensorConfig | undefi
   if (!presence) return undefined;
   const config = (await import('../config/load.ts')).loadConfig({ file });
   if (sensor === undefined && config.sensors.length > 1)
-    throw new UsageError(`${file} has several sensors. Name one with --sensor.`);
+    throw new UsageError(`name a sensor with --sensor: ${config.sensors.map(({ name }) => name).join(', ')}.`);
   return requireSensor(config, sensor ?? config.sensors[0].name);
 }
 

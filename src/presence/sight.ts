@@ -47,7 +47,9 @@ const majorOf = <Each extends Echo>(all: Each[]): Each[] =>
 /** The bodies among these echoes that could be people. */
 export function peopleOf(echoes: readonly Echo[]): Body[] {
   const all = bodiesOf(majorOf(echoes.filter(({ mm, rate }) => mm > Window.Mm || rate > Window.MostRate)));
-  return majorOf(all.filter((body) => sizeOf(body) < Size.Most && (sizeOf(body) > Size.Least || body.rate > Window.MostRate)));
+  return majorOf(
+    all.filter((body) => sizeOf(body) < Size.Most && (sizeOf(body) > Size.Least || body.rate > Window.MostRate)),
+  );
 }
 
 const net = (echoes: readonly Echo[]): number => echoes.reduce((sum, { rate }) => sum + rate, 0);

@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { AutoMode } from '../../src/daemon/auto-mode.ts';
+import { presenceOptionsOf } from '../../src/daemon/stage-options.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { simulate, wall, wiringOf } from '../support/simulation.ts';
 import { until } from '../support/wait.ts';
@@ -68,6 +69,26 @@ describe('settings while running', () => {
     expect(await restartWith({ timing_budget_ms: 100 })).to.deep.equal([100, 7.5, 300, 800]);
     expect(await restartWith({})).to.deep.equal([33, 7.5, 300, 800]);
     expect(await restartWith({ zones: [{ ...ZONES[0], min_mm: 900 }] })).to.deep.equal([33, 7.5, 900, 1200]);
+  });
+
+  it('hold still objects for whoever has set background_after_s, unless they say otherwise', async () => {
+    const inForce = ({ sensors }) => presenceOptionsOf(sensors[0].config).stillObjects;
+    const files = [{}, { background_after_s: 14_400 }, { background_after_s: 0 }];
+    files.push({ background_after_s: 60, still_objects: 'forget' });
+    expect(files.map((settings) => inForce(simulate({ settings })))).to.eql(['forget', 'hold', 'hold', 'forget']);
+
+    let run = simulate();
+    for (const [key, value, expected] of [
+      ['background_after_s', 600, 'hold'],
+      ['still_objects', 'forget', 'forget'],
+      ['background_after_s', 900, 'forget'],
+    ]) {
+      run.sensors[0].set(key, value);
+      expect(inForce(run), key).to.equal(expected);
+      await run.stop();
+      run = simulate({ stateDir: run.stateDir });
+      expect(inForce(run), `${key} after a restart`).to.equal(expected);
+    }
   });
 
   it('do not make presence of a wall that a limit hid for a while', async () => {

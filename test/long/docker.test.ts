@@ -1,70 +1,82 @@
-import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { copyFileSync, cpSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { configFile, startProcess } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
-import { ROOT, shellEnv, succeed } from '../support/tree.ts';
+import { subscribe } from '../support/subscriber.ts';
+import { ROOT, succeed } from '../support/tree.ts';
 
-const linesOf = (file) => readFileSync(join(ROOT, file), 'utf8').match(/^[^#\n].*/gm);
+const CHROOT = '--isolation=chroot';
 
-/** Carries out the Dockerfile with a scratch folder for each stage, on this machine's Node, compiler and user. */
-async function buildImage() {
-  const context = linesOf('.dockerignore').map((line) => line.slice(1));
-  const stages = [];
-  for (const line of linesOf('Dockerfile')) {
-    const [instruction, ...words] = line.split(' ');
-    const stage = stages.at(-1);
-    const rest = words.join(' ');
-    // The stages from here on only turn the image into the Home Assistant app.
-    if (line.startsWith('FROM image')) break;
-    if (instruction === 'FROM') {
-      const root = scratchFolder();
-      for (const folder of ['app', 'usr/local/bin']) mkdirSync(join(root, folder), { recursive: true });
-      stages.push({ root, cwd: join(root, 'app'), rooted: (text) => text.replace(/(?<=[ =])\//g, `${root}/`) });
-    } else if (instruction === 'COPY') {
-      const fromBuild = words[0] === '--from=build';
-      for (const source of words.slice(Number(fromBuild), -1)) {
-        if (!fromBuild) expect(context).to.include(source);
-        const target = resolve(stage.cwd, words.at(-1), words.at(-1).endsWith('/') ? basename(source) : '');
-        cpSync(join(fromBuild ? stages[0].root : ROOT, source), target, { recursive: true, verbatimSymlinks: true });
-      }
-    } else if (instruction === 'RUN' && !rest.startsWith('apt-get')) {
-      const command = stage.rooted(rest).replace('-o node -g node ', '');
-      await succeed('sh', ['-c', command], { cwd: stage.cwd, env: shellEnv() });
-    } else if (stage) {
-      stage[instruction] = rest;
-    }
+/** What the official Node image has, from Debian's mirror and this machine's Node, registry and certificates. */
+async function makeBase(root) {
+  const targets = await succeed('apt-get', ['indextargets', '--no-release-info', '--format', '$(REPO_URI)']);
+  const mirror = /^.*\/debian\/$/m.exec(targets)[0];
+  const quick = ['--dpkgopt=force-unsafe-io', '--dpkgopt=path-exclude=/usr/share/{doc,man,locale}/*'];
+  await succeed('mmdebstrap', ['--variant=apt', '--include=libatomic1,passwd', ...quick, 'bookworm', root, mirror]);
+  await succeed('chroot', [root, 'useradd', '--uid=1000', '--create-home', 'node']);
+  const [from, to] = [dirname(dirname(realpathSync(process.execPath))), join(root, 'usr/local')];
+  for (const path of ['bin/node', 'include/node', 'lib/node_modules/npm']) {
+    cpSync(join(from, path), join(to, path), { recursive: true, verbatimSymlinks: true });
   }
-  return stages.at(-1);
+  symlinkSync('../lib/node_modules/npm/bin/npm-cli.js', join(to, 'bin/npm'));
+  const certificates = process.env.NODE_EXTRA_CA_CERTS;
+  if (certificates) copyFileSync(certificates, join(to, 'etc/ca.pem'));
+  const registry = await succeed('npm', ['config', 'get', 'registry']);
+  writeFileSync(join(to, 'etc/npmrc'), `registry=${registry}${certificates ? 'cafile=/usr/local/etc/ca.pem\n' : ''}`);
 }
 
-describe("the Dockerfile's steps, without an engine", function () {
-  this.timeout(900_000);
-  afterEach(cleanUp);
+describe('the image that buildah makes from the Dockerfile', function () {
+  this.timeout(1_200_000);
+  let storage;
+  const buildah = async (...args) => (await succeed('buildah', [...storage, ...args])).trim();
+  const configOf = async (image) => JSON.parse(await buildah('inspect', '--type=image', image)).Docker.config;
 
-  it('make an image with no dev dependencies that ranges, and whose health check follows the daemon', async () => {
-    const image = await buildImage();
-    expect(image).to.include({ USER: 'node', WORKDIR: '/app' });
-    expect(existsSync(join(image.cwd, 'node_modules/typescript'))).to.equal(false);
+  before(async () => {
+    const folder = scratchFolder();
+    storage = ['--storage-driver=vfs', `--root=${folder}/images`, `--runroot=${folder}/run`];
+    mkdirSync(join(folder, 'base'));
+    await makeBase(join(folder, 'base'));
+    const base = await buildah('from', 'scratch');
+    await buildah('copy', base, join(folder, 'base'), '/');
+    await buildah('config', '--env=PATH=/usr/local/bin:/usr/sbin:/usr/bin', base);
+    await buildah('commit', '--format=docker', '--rm', base, 'base');
+    const build = ['build', CHROOT, '--format=docker', '--pull-never', '--build-arg=NODE_IMAGE=localhost/base'];
+    await buildah(...build, '--tag=tof2mqtt', ROOT);
+  });
+  after(cleanUp);
 
-    const board = await startRig({ gpio: 'cdev', sensors: [{ xshut: 17, interrupt: 27 }] });
+  it('ranges as its own user with no compiler or dev dependencies, and its health check follows the daemon', async () => {
+    const { Entrypoint, Cmd, Healthcheck } = await configOf('tof2mqtt');
     const sensors = [{ name: 'hall', xshut_pin: 17, interrupt_pin: 27 }];
-    const settings = image.rooted(image.ENV).split(' ');
-    const env = {
-      ...board.env,
-      ...Object.fromEntries(settings.map((pair) => pair.split('='))),
-      PATH: `${image.root}/usr/local/bin:${process.env.PATH}`,
-      TOF2MQTT_CONFIG: configFile({ mqtt: { url: (await startMosquitto()).url }, sensors }),
+    const board = await startRig({
+      gpio: 'cdev',
+      sensors: [{ xshut: 17, interrupt: 27, scene: { objects: [{ mm: 620 }] } }],
+    });
+    const broker = await startMosquitto();
+    const client = await subscribe(broker.url);
+    const [config, state] = [configFile({ mqtt: { url: broker.url }, sensors }), scratchFolder()];
+    const shared = [board.env.TOF_RIG, dirname(config), state];
+    await succeed('chown', ['-R', '1000', ...shared]);
+    const mounts = [...shared, board.env.LD_PRELOAD].map((path) => `--volume=${path}:${path}`);
+    const env = Object.entries({ ...board.env, TOF2MQTT_CONFIG: config }).map((pair) => pair.join('='));
+    // Each run has a container of its own, and they share the state's volume.
+    const run = async (...command) => {
+      const options = [CHROOT, ...mounts, `--volume=${state}:/var/lib/tof2mqtt`];
+      const container = await buildah('from', '--pull-never', 'tof2mqtt');
+      return startProcess('buildah', [...storage, 'run', ...options, container, 'env', ...env, ...command]);
     };
-    const start = ([command, ...args]) => startProcess(command, args, { env, cwd: image.cwd });
-    const health = async () => (await start(JSON.parse(image.HEALTHCHECK.split('CMD ')[1])).done).code;
+    const outcome = async (...command) => (await run(...command)).done;
 
-    const daemon = start([...JSON.parse(image.ENTRYPOINT), ...JSON.parse(image.CMD)]);
-    await daemon.printed(/hall: online.*on interrupts/);
-    expect(await health()).to.equal(0);
-    expect((await daemon.kill()).code).to.equal(0);
-    expect(await health()).to.equal(1);
+    const found = await outcome('sh', '-c', 'id -un; command -v g++; ls -d node_modules/typescript');
+    expect(found.stdout).to.equal('node\n');
+    const daemon = await run('sh', '-c', 'echo "pid $$"; exec "$@"', 'sh', ...Entrypoint, ...Cmd);
+    await client.sees('hall/state', ({ distance_mm, polled }) => Math.abs(distance_mm - 620) < 20 && !polled, 60_000);
+    expect(await outcome(...Healthcheck.Test.slice(1))).to.include({ code: 0 });
+    process.kill(Number((await daemon.printed(/pid (\d+)/))[1]));
+    expect(await daemon.done).to.include({ code: 0 });
+    expect(await outcome(...Healthcheck.Test.slice(1))).to.include({ code: 1 });
   });
 });

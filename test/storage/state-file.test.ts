@@ -45,6 +45,13 @@ describe('a state file', () => {
     });
   }
 
+  it('opens an earlier version whole, and writes it as the present one', async () => {
+    writeFileSync(path, '{"version":1,"entries":{"a":7}}');
+    await open({ version: 2, since: 1 }).commit('b', 8);
+    expect(JSON.parse(readFileSync(path, 'utf8'))).to.deep.equal({ version: 2, entries: { a: 7, b: 8 } });
+    expect(warnings).to.be.empty;
+  });
+
   it('sets a damaged file aside if its content can be had again', async () => {
     writeFileSync(path, 'null');
     await open().commit('a', 1);
