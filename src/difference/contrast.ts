@@ -61,7 +61,7 @@ export class Contrast {
   /** Orthonormal: each timing's gain, then its ambient light. */
   private readonly excuses: Float64Array[];
   private readonly spares: Float64Array[] = [];
-  private readonly inUse: Float64Array[] = [];
+  private inUse: Float64Array[] = [];
 
   constructor(readonly axis: Axis) {
     const size = axis.cells + axis.cells / GROUP_BINS + 4;
@@ -88,7 +88,8 @@ export class Contrast {
     const { weights, residual, excuses } = this;
     residual.fill(0);
     weights.fill(0);
-    this.inUse.length = this.degrees = 0;
+    this.inUse = [];
+    this.degrees = 0;
     for (let timing = 0; timing < 2; timing++) {
       if (view.exposure[timing] === 0 || reference.exposure[timing] === 0) continue;
       const first = this.axis.starts[timing];

@@ -7,7 +7,7 @@ import { View } from './view.ts';
 const MOST_ECHOES = 12;
 const Rounds = { ToFind: 16, ToRefine: 2 } as const;
 /** An echo is tried if it would take this much from the chi-square, and kept if, beside the others, it takes this much. */
-const ChiSquare = { ToTry: 1, ToKeep: 10 } as const;
+const ChiSquare = { ToTry: 2, ToKeep: 10 } as const;
 /** The reflectance, times the share of the view, that one echo usually stays under. It makes far aliases unlikely. */
 const USUAL_SIZE = 0.2;
 /** From knees to back. Echoes that follow each other within this are one body. */
@@ -29,6 +29,8 @@ interface Member {
   /** Twice its place, and one more if it is a loss. */
   candidate: number;
   effect: Float64Array;
+  /** The number of the spare vector that holds its effect, and its row of `products`. */
+  slot: number;
   /** Its effect times the difference. */
   along: number;
   rate: number;
@@ -42,6 +44,10 @@ const firmness = new Float64Array(CANDIDATES);
 const norms = new Float64Array(Places.Count);
 const WIDTH = MOST_ECHOES + 1;
 const table = new Float64Array(WIDTH * WIDTH);
+const FIRST_SLOT = 2;
+const SLOTS = FIRST_SLOT + Rounds.ToFind + Rounds.ToRefine;
+/** Each member's effect times that of each earlier one. */
+const products = new Float64Array(SLOTS * SLOTS);
 
 const signOf = (candidate: number): number => (candidate & 1 ? -1 : 1);
 
@@ -50,7 +56,7 @@ function solve(members: Member[]): void {
   const count = members.length;
   for (let row = 0; row < count; row++) {
     for (let at = 0; at <= row; at++) {
-      table[row * WIDTH + at] = table[at * WIDTH + row] = dot(members[row].effect, members[at].effect);
+      table[row * WIDTH + at] = table[at * WIDTH + row] = products[members[row].slot * SLOTS + members[at].slot];
     }
     table[row * WIDTH + row] += firmness[members[row].candidate];
     table[row * WIDTH + count] = members[row].along;
@@ -124,7 +130,7 @@ export function echoesOf(contrast: Contrast, view: View, reference: Scene, toler
   const { residual, axis } = contrast;
   const members: Member[] = [];
   const [left, rates] = [contrast.spare(0), contrast.spare(1)];
-  let spare = 2;
+  let nextSlot = FIRST_SLOT;
   const grow = (rounds: number, beside: boolean): void => {
     for (let round = 0; round < rounds && members.length < MOST_ECHOES; round++) {
       left.set(residual);
@@ -134,8 +140,10 @@ export function echoesOf(contrast: Contrast, view: View, reference: Scene, toler
       const { cells, shares } = axis.places[candidate >> 1];
       rates.fill(0);
       for (let at = 0; at < cells.length; at++) rates[cells[at]] = signOf(candidate) * shares[at];
-      const effect = contrast.effectOf(rates, spare++);
-      members.push({ candidate, effect, along: dot(effect, residual), rate: 0, chiSquare: 0 });
+      const slot = nextSlot++;
+      const effect = contrast.effectOf(rates, slot);
+      members.push({ candidate, effect, slot, along: dot(effect, residual), rate: 0, chiSquare: 0 });
+      for (const other of members) products[slot * SLOTS + other.slot] = dot(effect, other.effect);
       prune(members, 0);
     }
   };

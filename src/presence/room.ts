@@ -18,9 +18,11 @@ const TRIAL_MS = 300_000;
 const DRIFT_MS = 24 * 3_600_000;
 /** How long a new run looks before it trusts that the scene is the one that the last run saw. */
 const CARRY_MS = 1500;
-/** Someone is looked for in every frame for this long after they move, and then only this often. */
-const AGILE_MS = 400;
-const RESTING_LOOK_MS = 250;
+/**
+ * Placing someone is most of the work. It is done in every frame while they are new, then this often until a while after
+ * they move, and then this often.
+ */
+const Look = { NewMs: 300, MovingMs: 60, AgileMs: 400, RestingMs: 250 } as const;
 
 interface Expected extends Scene {
   until: number;
@@ -40,6 +42,7 @@ export class Room {
   private offsetMm = 0;
   private revisedAt = 0;
   private seenAt = 0;
+  private emptyAt = 0;
   private lookedAt = 0;
   private momentAt = 0;
 
@@ -106,7 +109,9 @@ export class Room {
     if (watch.movedAt === now) life.reset();
     if (this.expected && moment && this.carry(watch, background, this.expected, now)) return;
     if (!watch.latest.whole) return;
-    if (!this.sight.someone || now - watch.since < AGILE_MS || now - this.lookedAt >= RESTING_LOOK_MS) {
+    if (!this.sight.someone) this.emptyAt = now;
+    const pauseMs = now - watch.since < Look.AgileMs ? Look.MovingMs : Look.RestingMs;
+    if (now - this.emptyAt < Look.NewMs || now - this.lookedAt >= pauseMs) {
       this.lookedAt = now;
       const ignored = (mm: number): boolean => life.options.ignore.some((band) => isWithin(mm + this.offsetMm, band));
       const sight = look(watch, background, this.sight, ignored);

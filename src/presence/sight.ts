@@ -2,7 +2,6 @@ import type { Echo } from '../difference/axis.ts';
 import type { Background } from './background.ts';
 import { CERTAIN, LIKELY } from '../difference/contrast.ts';
 import { BODY_GAP_MM, bodiesOf, sizeOf, type Body } from '../difference/echoes.ts';
-import type { View } from '../difference/view.ts';
 import type { Watch } from '../difference/watch.ts';
 
 /** Anything real this near floods the sensor. With less light than this, in kcps a SPAD, it is dirt on the window. */

@@ -47,6 +47,13 @@ interface Target {
   mm: number;
   background: boolean;
   objectIndex: number | undefined;
+  taken: boolean;
+}
+
+interface Pair {
+  trail: Trail;
+  target: Target;
+  strain: number;
 }
 
 /** One body or fixed object, followed from frame to frame. */
@@ -88,13 +95,13 @@ export class Trail extends Sightings {
 
 /** The bodies, each with the ranged object that it is, and then the other objects, which are background. */
 function targetsOf(bodiesMm: readonly number[], objects: readonly RangedObject[]): Target[] {
-  const targets: Target[] = bodiesMm.map((mm) => ({ mm, background: false, objectIndex: undefined }));
+  const targets: Target[] = bodiesMm.map((mm) => ({ mm, background: false, objectIndex: undefined, taken: false }));
   objects.forEach((object, objectIndex) => {
     if (!isValid(object)) return;
     const mm = object.distanceMm;
     const body = targets.find((target) => target.objectIndex === undefined && Math.abs(target.mm - mm) < SAME_MM);
     if (body) body.objectIndex = objectIndex;
-    else targets.push({ mm, background: true, objectIndex });
+    else targets.push({ mm, background: true, objectIndex, taken: false });
   });
   return targets;
 }
@@ -105,29 +112,35 @@ export class Tracks {
   private lastId = 0;
 
   update(bodiesMm: readonly number[], objects: readonly RangedObject[], now: number): void {
-    const waiting = new Set(this.trails);
-    const targets = new Set(targetsOf(bodiesMm, objects));
-    const pairs = this.trails.flatMap((trail) =>
-      [...targets].map((target) => ({ trail, target, strain: trail.strain(target, now) })),
-    );
-    for (const { trail, target, strain } of pairs.sort((a, b) => a.strain - b.strain)) {
-      if (strain <= 1 && targets.has(target) && waiting.delete(trail)) this.give(trail, target, targets, now);
+    const targets = targetsOf(bodiesMm, objects);
+    const pairs: Pair[] = [];
+    for (const trail of this.trails) {
+      for (const target of targets) {
+        const strain = trail.strain(target, now);
+        if (strain <= 1) pairs.push({ trail, target, strain });
+      }
     }
-    for (const target of targets)
-      this.give(this.trails[this.trails.push(new Trail(target.mm)) - 1], target, targets, now);
-    for (const trail of waiting) {
+    for (const { trail, target } of pairs.sort((a, b) => a.strain - b.strain)) {
+      if (!target.taken && trail.seenAt < now) this.give(trail, target, now);
+    }
+    for (const trail of this.trails) {
+      if (trail.seenAt === now) continue;
       trail.note(false, now);
       trail.objectIndex = undefined;
+    }
+    for (const target of targets) {
+      if (!target.taken) this.trails.push(this.give(new Trail(target.mm), target, now));
     }
     this.trails = this.trails.filter(({ id, seenAt, seen }) => seen || (id > 0 && now - seenAt < KEEP_MS));
   }
 
-  private give(trail: Trail, target: Target, targets: Set<Target>, now: number): void {
-    targets.delete(target);
+  private give(trail: Trail, target: Target, now: number): Trail {
+    target.taken = true;
     // What was background has to prove itself a body, as anything new does.
     if (trail.background && !target.background) trail.end();
     trail.follow(target, now);
     trail.note(true, now);
     if (trail.confirmed) trail.id ||= ++this.lastId;
+    return trail;
   }
 }
