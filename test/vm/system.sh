@@ -34,9 +34,9 @@ CONF
 dependency() { apt-cache depends "$1" | awk -v name="$2" '$1 == "Depends:" && $2 ~ name && !seen++ { print $2 }'; }
 unpack() { (cd "$work" && apt-get -qq download "$@" && for deb in *.deb; do dpkg-deb -x "$deb" tools && rm "$deb"; done); }
 
-# The system, with a dpkg database that calls it installed.
+# The system, with a dpkg database that calls it installed. With no network, it must hold what the package depends on.
 use_apt "$suite" "$arch"
-apt-get -qq --download-only install '?essential' apt systemd systemd-sysv udev kmod sudo mawk mosquitto mosquitto-clients
+apt-get -qq --download-only install '?essential' apt systemd systemd-sysv udev kmod sudo mawk mosquitto mosquitto-clients libatomic1
 mkdir -p "$root"/usr/{bin,sbin,lib,lib64,local/bin} "$root"/var/lib/dpkg/{info,updates}
 ln -s usr/{bin,sbin,lib,lib64} "$root"
 for deb in "$state"/archives/*.deb; do
