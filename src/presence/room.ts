@@ -22,7 +22,7 @@ const CARRY_MS = 1500;
  * Placing someone is most of the work. It is done in every frame while they are new, then this often until a while after
  * they move, and then this often.
  */
-const Look = { NewMs: 300, MovingMs: 60, AgileMs: 400, RestingMs: 250 } as const;
+const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 
 interface Expected extends Scene {
   until: number;
