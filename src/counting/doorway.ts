@@ -1,5 +1,4 @@
 import { Beams, type Side, type Visit } from './beams.ts';
-import type { Presence } from '../presence/types.ts';
 
 export type { Side };
 export type Crossing = 'entered' | 'left';
@@ -32,7 +31,7 @@ export class Doorway {
   private readonly crossings: Crossing[] = [];
 
   /** Takes each frame of either sensor. A crossing is reported once it is too late to turn back. */
-  update(side: Side, { sighted }: Pick<Presence, 'sighted'>, ms: number): Crossing | undefined {
+  update(side: Side, sighted: boolean, ms: number): Crossing | undefined {
     const visit = this.beams.update(side, sighted, ms);
     if (visit) this.take(visit);
     const { walk } = this;

@@ -34,9 +34,10 @@ export class PeopleCounter extends EventEmitter<CounterEvents> implements Counte
     for (const watcher of this.watchers) {
       const side = outer !== null && sameName(outer, watcher.name) ? 'outer' : 'inner';
       watcher.on('interrupted', () => door.interrupt());
-      watcher.on('reading', ({ presence, ms }) => {
+      watcher.on('reading', ({ ms }) => {
+        const { detector } = watcher;
         const direction =
-          door instanceof Lintel ? door.update(watcher.detector.gains(REACH_MM), ms) : door.update(side, presence, ms);
+          door instanceof Lintel ? door.update(detector.gains(REACH_MM), ms) : door.update(side, detector.blocked, ms);
         if (direction) this.pass(direction);
       });
     }

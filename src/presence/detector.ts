@@ -3,6 +3,7 @@ import type { Corrections, RangedObject, RangingSetup } from '../ranging/types.t
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
 import { Axis } from '../difference/axis.ts';
+import { LIKELY } from '../difference/contrast.ts';
 import { bodiesOf, sizeOf } from '../difference/echoes.ts';
 import { gainsOf, type Gain } from '../difference/gains.ts';
 import { backgroundProfile, type BackgroundProfile } from '../difference/profile.ts';
@@ -59,6 +60,12 @@ export class PresenceDetector {
   get fixedMm(): number[] {
     const surfaces = bodiesOf(this.room.background?.echoes ?? [], Surface.GapMm);
     return surfaces.filter((surface) => sizeOf(surface) > Surface.LeastSize).map(({ mm }) => mm + this.offsetMm);
+  }
+
+  /** Whether someone shows in the newest frame by itself. Averages blur the moments at which they come and go. */
+  get blocked(): boolean {
+    const { room, frame } = this;
+    return room.sight.someone && frame !== undefined && (room.background?.contrastOf(frame) ?? 0) > LIKELY;
   }
 
   /** For timing A or B. Undefined while there is no background. */

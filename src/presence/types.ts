@@ -65,7 +65,7 @@ export interface Presence {
   breathsPerMin: number | undefined;
   /** The nearest object that is neither background nor ignored, with no delay. */
   nearestMm: number | undefined;
-  /** This very frame holds such an object. Sooner than `nearestMm`, and not proof against ghosts. */
+  /** Someone is in view. Sooner than `nearestMm`, and not proof against ghosts. */
   sighted: boolean;
   /** Whether each zone is occupied, in the order of the options. */
   zones: readonly boolean[];

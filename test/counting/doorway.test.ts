@@ -6,8 +6,8 @@ import { Doorway } from '../../src/counting/doorway.ts';
 function play(outer, inner, doorway = new Doorway()) {
   const crossings = [];
   for (let frame = 0; frame < outer.length + 90; frame++) {
-    crossings.push(doorway.update('outer', { sighted: outer[frame] === '#' }, frame * 33));
-    crossings.push(doorway.update('inner', { sighted: inner[frame] === '#' }, frame * 33 + 11));
+    crossings.push(doorway.update('outer', outer[frame] === '#', frame * 33));
+    crossings.push(doorway.update('inner', inner[frame] === '#', frame * 33 + 11));
   }
   return crossings.filter(Boolean);
 }
@@ -64,8 +64,8 @@ describe('Doorway', () => {
     const interruptedAt = (stop, outer, inner) => {
       const doorway = new Doorway();
       for (let frame = 0; frame < stop; frame++) {
-        doorway.update('outer', { sighted: outer[frame] === '#' }, frame * 33 - 1000);
-        doorway.update('inner', { sighted: inner[frame] === '#' }, frame * 33 - 990);
+        doorway.update('outer', outer[frame] === '#', frame * 33 - 1000);
+        doorway.update('inner', inner[frame] === '#', frame * 33 - 990);
       }
       doorway.interrupt();
       return play(outer.slice(stop), inner.slice(stop), doorway);

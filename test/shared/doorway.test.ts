@@ -39,18 +39,17 @@ function crossingsOf(stories, seed) {
     const [header, , ...frames] = film(() => stories[index], 2 * seed + index).lines;
     const detector = new PresenceDetector(OPTIONS);
     detector.start(header);
-    return frames.map(({ ms, frame }) => ({
-      side,
-      ms,
-      ...detector.update(decodeFrame(Buffer.from(frame, 'hex')), [], ms),
-    }));
+    return frames.map(({ ms, frame }) => {
+      detector.update(decodeFrame(Buffer.from(frame, 'hex')), [], ms);
+      return { side, ms, blocked: detector.blocked };
+    });
   });
   const doorway = new Doorway();
   return sightings
     .sort((a, b) => a.ms - b.ms)
     .map((sighting) => ({
       seconds: sighting.ms / 1000,
-      direction: doorway.update(sighting.side, sighting, sighting.ms),
+      direction: doorway.update(sighting.side, sighting.blocked, sighting.ms),
     }))
     .filter(({ direction }) => direction);
 }
