@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { until } from './wait.ts';
 
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: 'dark' };
@@ -49,5 +50,7 @@ export async function swipe(page, from, to) {
   for (const share of [0.5, 1]) {
     await touch('touchMove', { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) });
   }
+  // A finger that lifts at speed flings the page, and Chromium takes the next tap for stopping that.
+  await delay(300);
   await touch('touchEnd');
 }
