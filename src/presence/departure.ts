@@ -25,12 +25,17 @@ const Share = {
   /** Beside a body this much larger, the mover was a part of it that shifted. */
   Shifted: 2.5,
 } as const;
-/** A gain of this size, this far behind a body, was uncovered. So a thing has been moved, and the body is likely that. */
+/** A gain of this size, this far behind a smaller body, was uncovered. So the body is likely the edge of a moved thing. */
 const Uncovered = { Size: 0.12, BehindMm: 600 } as const;
+/** A body came with the mover if, a few seconds before, this share of it was lacking from within this distance. */
+const Came = { Share: 0.5, WithinMm: 600 } as const;
+
+const near = (echoes: readonly Echo[], { mm }: Echo, withinMm: number): number[] =>
+  echoes.filter((echo) => Math.abs(echo.mm - mm) <= withinMm).map(sizeOf);
 
 /** Whether none of the bodies that are at rest now can be the mover. `scene` is all the light in view, and all that is lost. */
 export function hasLeft(
-  { size, fromMm, toMm, fadeMs }: Path,
+  { size, fromMm, toMm, fadeMs, before }: Path,
   bodies: readonly Echo[],
   scene: readonly Echo[],
 ): boolean {
@@ -40,15 +45,15 @@ export function hasLeft(
     const inPart = size < Reach.WholeSize || toMm - body.mm > Settling.RightIntoMm;
     if (gapMm > Math.min((inPart ? Reach.PartMm : Reach.WholeMm) + closingMm, Reach.MostMm)) return false;
 
+    const own = sizeOf(body);
+    const came = near(before, body, Came.WithinMm).reduce((sum, each) => sum - each, 0) > Came.Share * own;
+    if (came && gapMm <= Reach.WholeMm && own >= Share.Settled * size) return true;
     const settled = closingMm >= Settling.ClosingMm || (fadeMs >= Settling.FadeMs && gapMm <= Settling.RightIntoMm);
-    const moved = bodies.some((far) => far.mm > body.mm + Uncovered.BehindMm && sizeOf(far) > Uncovered.Size);
-    if (moved) return sizeOf(body) >= (settled ? Share.Stopped : Share.Shifted) * size;
-    if (!settled) return sizeOf(body) >= Share.Stopped * size;
-    if (gapMm > Reach.WholeMm) return sizeOf(body) >= 2 * Share.Settled * size;
-    const seat = scene.reduce(
-      (sum, echo) => sum + (Math.abs(echo.mm - body.mm) <= Reach.MostMm ? Math.abs(sizeOf(echo)) : 0),
-      0,
-    );
-    return Math.max(sizeOf(body), Share.OfSeat * seat) >= Share.Settled * size;
+    const uncovers = (far: Echo): boolean => far.mm > body.mm + Uncovered.BehindMm && sizeOf(far) > Uncovered.Size;
+    if (own < Uncovered.Size && bodies.some(uncovers)) return own >= (settled ? Share.Stopped : Share.Shifted) * size;
+    if (!settled) return own >= Share.Stopped * size;
+    if (gapMm > Math.max(Reach.WholeMm, closingMm)) return own >= 2 * Share.Settled * size;
+    const seat = near(scene, body, Reach.MostMm).reduce((sum, each) => sum + Math.abs(each), 0);
+    return Math.max(own, Share.OfSeat * seat) >= Share.Settled * size;
   });
 }

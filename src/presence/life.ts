@@ -128,7 +128,8 @@ export class Life {
       sizeOf(lost) > path.size / 2 &&
       bodies.every(({ mm }) => mm > lost.mm + BEHIND_MM);
     const own = vacated ? bodies.filter((body) => sizeOf(body) < 2 * path.size) : bodies;
-    const left = path !== undefined && hasLeft(path, own, [...echoes, ...losses]);
+    // With no mover of its own, what uncovers the room just after someone has left is the door that they pulled.
+    const left = path ? hasLeft(path, own, [...echoes, ...losses]) : this.uncovered && this.rests.hasJustLeft(now);
     this.rest = this.rests.find(watch, bodies[0], path?.size ?? 0, left || crept);
     const trifling = background.doubt > Doubt.Hidden / 2 && background.contrastOf(steady, Doubt.Drifted) < LIKELY;
     this.surelyEmpty = left && this.rest.left && (trifling || vacated);

@@ -2,6 +2,7 @@ import type { Echo } from '../difference/axis.ts';
 import { LIKELY } from '../difference/contrast.ts';
 import { echoesOf, sizeOf, type Scene } from '../difference/echoes.ts';
 import { isNear, peopleOf, UNCOVERED_MM, type Sight } from './sight.ts';
+import { View } from '../difference/view.ts';
 import { STIR, type Watch } from '../difference/watch.ts';
 
 /** The ending of a movement takes about this long. Its mover must be followed to within this of its last plain moment. */
@@ -16,6 +17,8 @@ const IN_FRONT_MM = 200;
 const Share = { Trailing: 0.2, Fading: 0.75 } as const;
 /** A path with fewer sightings, or of something smaller, is noise. */
 const Least = { Sightings: 3, Size: 0.01 } as const;
+/** Half a second, which is enough to show a dim body. */
+const EARLY_MOMENTS = 4;
 
 interface Sighting extends Echo {
   at: number;
@@ -28,6 +31,8 @@ export interface Path {
   fromMm: number;
   toMm: number;
   fadeMs: number;
+  /** How the scene differed a few seconds before. */
+  before: Echo[];
 }
 
 const middleOf = (sightings: Sighting[]): number =>
@@ -37,7 +42,9 @@ const middleOf = (sightings: Sighting[]): number =>
 function moverIn(changes: readonly Echo[], shadows: readonly Echo[]): Echo | undefined {
   const lostBefore = (mm: number): number =>
     changes.reduce((sum, echo) => sum - (echo.mm < mm - IN_FRONT_MM ? Math.min(echo.rate, 0) : 0), 0);
-  const own = changes.filter(({ mm, rate }) => lostBefore(mm) < rate / 2 && !isNear(shadows, mm, UNCOVERED_MM));
+  const lostAt = (mm: number): number =>
+    shadows.reduce((sum, echo) => sum - (Math.abs(echo.mm - mm) <= UNCOVERED_MM ? echo.rate : 0), 0);
+  const own = changes.filter(({ mm, rate }) => Math.max(lostBefore(mm), lostAt(mm)) < rate / 2);
   return peopleOf(own).sort((a, b) => b.rate - a.rate)[0];
 }
 
@@ -78,11 +85,13 @@ export function pathTo(scene: Scene, sight: Sight, watch: Watch): Path | undefin
   const size = all.map(sizeOf).sort((a, b) => b - a)[1];
   if (all.length < Least.Sightings || size < Least.Size) return undefined;
   const path = all.filter((sighting) => sizeOf(sighting) > Share.Trailing * size);
-  const [before, last] = path.slice(-2);
+  const [previous, last] = path.slice(-2);
+  const early = watch.moments.slice(0, EARLY_MOMENTS).reduce((sum, { view }) => sum.add(view), new View(watch.axis));
   return {
+    before: echoesOf(watch.contrast, early, scene, STIR),
     size,
     fromMm: middleOf(path.slice(0, path.length < 2 * Least.Sightings ? 1 : Least.Sightings)),
-    toMm: (before.mm + last.mm) / 2,
+    toMm: (previous.mm + last.mm) / 2,
     fadeMs: last.at - (path.findLast((sighting) => sizeOf(sighting) >= Share.Fading * size) ?? last).at,
   };
 }

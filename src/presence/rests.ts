@@ -6,8 +6,8 @@ import type { View } from '../difference/view.ts';
 import { STIR, type Watch } from '../difference/watch.ts';
 
 const MOST_RESTS = 8;
-/** A rest shorter than the first was only a pause in a movement. One longer than the second may be a sitter. */
-const Span = { PauseMs: 500, SittingMs: 10_000 } as const;
+/** A rest may be only a pause in a movement, or a part of someone's leaving. One longer than the last may be a sitter. */
+const Span = { PauseMs: 500, LeavingMs: 5000, SittingMs: 10_000 } as const;
 /** Someone has got up if, within this time of sitting, their size has changed or moved by half, or their place by more than a lean. */
 const GettingUp = { WithinMs: 6000, Share: 0.5, Mm: 120 } as const;
 
@@ -41,6 +41,11 @@ export class Rests {
     rest.ms += ms;
     rest.seenAt = now;
     rest.lifelessMs = alive ? 0 : rest.lifelessMs + ms;
+  }
+
+  hasJustLeft(now: number): boolean {
+    const last = this.known.at(-1);
+    return last?.left === true && now - last.seenAt + last.ms < Span.LeavingMs;
   }
 
   /** The rest that the watch shows now. */
