@@ -1,5 +1,5 @@
 import type { Echo } from '../difference/axis.ts';
-import { sizeOf } from '../difference/echoes.ts';
+import { sizeOf, type Body } from '../difference/echoes.ts';
 import type { Path } from './path.ts';
 
 /** Someone who sits or lies down closes in on their place by this much, or takes this long to fade right into it. */
@@ -29,9 +29,24 @@ const Share = {
 const Uncovered = { Size: 0.12, BehindMm: 600 } as const;
 /** A body came with the mover if, a few seconds before, this share of it was lacking from within this distance. */
 const Came = { Share: 0.5, WithinMm: 600 } as const;
+/** A second sitter is further from the first than a pushed chair, larger than a bag, and showed by half beside them. */
+const Company = { ApartMm: 800, LeastSize: 0.06, Share: 0.5, WithinMm: 150 } as const;
 
-const near = (echoes: readonly Echo[], { mm }: Echo, withinMm: number): number[] =>
-  echoes.filter((echo) => Math.abs(echo.mm - mm) <= withinMm).map(sizeOf);
+const sizeAround = ({ mm }: Echo, withinMm: number, echoes: readonly Echo[]): number =>
+  echoes.reduce((sum, echo) => sum + (Math.abs(echo.mm - mm) <= withinMm ? sizeOf(echo) : 0), 0);
+
+const uncovers = ({ mm }: Echo, bodies: readonly Echo[]): boolean =>
+  bodies.some((far) => far.mm > mm + Uncovered.BehindMm && sizeOf(far) > Uncovered.Size);
+
+/** Whether one of the bodies may be someone who sat there too. `earlier` is what differed while the mover was sitting. */
+export const hadCompany = ({ fromMm }: Path, bodies: readonly Body[], earlier: readonly Echo[]): boolean =>
+  bodies.some(
+    (body) =>
+      Math.abs(body.mm - fromMm) > Company.ApartMm &&
+      sizeOf(body) > Company.LeastSize &&
+      !uncovers(body, bodies) &&
+      sizeAround(body, Company.WithinMm, earlier) > Company.Share * sizeAround(body, Company.WithinMm, body.echoes),
+  );
 
 /** Whether none of the bodies that are at rest now can be the mover. `scene` is all the light in view, and all that is lost. */
 export function hasLeft(
@@ -46,14 +61,17 @@ export function hasLeft(
     if (gapMm > Math.min((inPart ? Reach.PartMm : Reach.WholeMm) + closingMm, Reach.MostMm)) return false;
 
     const own = sizeOf(body);
-    const came = near(before, body, Came.WithinMm).reduce((sum, each) => sum - each, 0) > Came.Share * own;
+    const came = -sizeAround(body, Came.WithinMm, before) > Came.Share * own;
     if (came && gapMm <= Reach.WholeMm && own >= Share.Settled * size) return true;
     const settled = closingMm >= Settling.ClosingMm || (fadeMs >= Settling.FadeMs && gapMm <= Settling.RightIntoMm);
-    const uncovers = (far: Echo): boolean => far.mm > body.mm + Uncovered.BehindMm && sizeOf(far) > Uncovered.Size;
-    if (own < Uncovered.Size && bodies.some(uncovers)) return own >= (settled ? Share.Stopped : Share.Shifted) * size;
+    if (own < Uncovered.Size && uncovers(body, bodies)) return own >= (settled ? Share.Stopped : Share.Shifted) * size;
     if (!settled) return own >= Share.Stopped * size;
     if (gapMm > Math.max(Reach.WholeMm, closingMm)) return own >= 2 * Share.Settled * size;
-    const seat = near(scene, body, Reach.MostMm).reduce((sum, each) => sum + Math.abs(each), 0);
+    const seat = sizeAround(
+      body,
+      Reach.MostMm,
+      scene.map(({ mm, rate }) => ({ mm, rate: Math.abs(rate) })),
+    );
     return Math.max(own, Share.OfSeat * seat) >= Share.Settled * size;
   });
 }

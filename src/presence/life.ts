@@ -2,7 +2,7 @@ import type { Echo } from '../difference/axis.ts';
 import { Doubt, type Background } from './background.ts';
 import { Breath } from './breath.ts';
 import { EXACT, LIKELY } from '../difference/contrast.ts';
-import { hasLeft } from './departure.ts';
+import { hadCompany, hasLeft } from './departure.ts';
 import { pathTo } from './path.ts';
 import { bodiesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
 import { Rests, type Rest } from './rests.ts';
@@ -130,7 +130,9 @@ export class Life {
     const own = vacated ? bodies.filter((body) => sizeOf(body) < 2 * path.size) : bodies;
     // With no mover of its own, what uncovers the room just after someone has left is the door that they pulled.
     const left = path ? hasLeft(path, own, [...echoes, ...losses]) : this.uncovered && this.rests.hasJustLeft(now);
-    this.rest = this.rests.find(watch, bodies[0], path?.size ?? 0, left || crept);
+    const sitting = this.rests.sittingBefore(watch.since);
+    const company = path && sitting && !this.uncovered && hadCompany(path, bodies, sitting.changes);
+    this.rest = this.rests.find(watch, sight, path?.size ?? 0, (left && !company) || crept);
     const trifling = background.doubt > Doubt.Hidden / 2 && background.contrastOf(steady, Doubt.Drifted) < LIKELY;
     this.surelyEmpty = left && this.rest.left && (trifling || vacated);
   }

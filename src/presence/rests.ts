@@ -1,7 +1,7 @@
-import type { Echo } from '../difference/axis.ts';
 import { Doubt, toleranceAt } from './background.ts';
 import { CERTAIN, type Tolerance } from '../difference/contrast.ts';
 import { sizeOf } from '../difference/echoes.ts';
+import type { Sight } from './sight.ts';
 import type { View } from '../difference/view.ts';
 import { STIR, type Watch } from '../difference/watch.ts';
 
@@ -14,8 +14,7 @@ const GettingUp = { WithinMs: 6000, Share: 0.5, Mm: 120 } as const;
 /** A scene in which things came to rest. */
 export interface Rest {
   view: View;
-  /** The nearest. */
-  body: Echo | undefined;
+  sight: Sight;
   /** Whoever moved last was seen to leave. */
   left: boolean;
   /** Someone who had been sitting there got up just before. */
@@ -48,21 +47,23 @@ export class Rests {
     return last?.left === true && now - last.seenAt + last.ms < Span.LeavingMs;
   }
 
+  /** What was in sight while someone sat there, if that has only just ended. */
+  sittingBefore(since: number): Sight | undefined {
+    return this.known.findLast(
+      ({ left, ms, seenAt }) => !left && ms >= Span.SittingMs && since - seenAt < GettingUp.WithinMs,
+    )?.sight;
+  }
+
   /** The rest that the watch shows now. */
-  find(
-    { anchor: view, contrast, since, movedAt }: Watch,
-    body: Echo | undefined,
-    moverSize: number,
-    left: boolean,
-  ): Rest {
+  find({ anchor: view, contrast, since, movedAt }: Watch, sight: Sight, moverSize: number, left: boolean): Rest {
     const isWithin = (rest: Rest, tolerance: Tolerance): boolean =>
       rest.view.axis === view.axis && contrast.compare(view, rest.view, tolerance) < CERTAIN;
-    const last = this.known.at(-1);
+    const [last, body] = [this.known.at(-1), sight.bodies.at(0)];
     // A sitter may have shifted meanwhile. One who can be heard needs no such allowance, and will be heard again.
     const mayShift = (rest: Rest): boolean => !rest.left && !rest.breathed && rest.ms >= Span.SittingMs;
     const isSame = (rest: Rest): boolean =>
       rest.ms >= Span.PauseMs && isWithin(rest, mayShift(rest) ? toleranceAt(Doubt.Drifted) : STIR);
-    const hasGone = (old: Rest, was = old.body): boolean =>
+    const hasGone = (old: Rest, was = old.sight.bodies.at(0)): boolean =>
       was !== undefined &&
       since - old.seenAt < GettingUp.WithinMs &&
       !isWithin(old, toleranceAt(Doubt.Rough)) &&
@@ -71,7 +72,7 @@ export class Rests {
         Math.max(moverSize, sizeOf(was) - sizeOf(body)) > GettingUp.Share * sizeOf(was));
     const gotUp = this.ms >= Span.SittingMs && moverSize > 0 && this.known.some((old) => hasGone(old));
     const same = movedAt < since ? last : this.known.findLast(isSame);
-    const rest = same ?? { view, body, left, gotUp, seenAt: since, breathed: false, ms: 0, lifelessMs: 0 };
+    const rest = same ?? { view, sight, left, gotUp, seenAt: since, breathed: false, ms: 0, lifelessMs: 0 };
     // Someone who shifts in their seat is no longer as they were, and a heap that looks like that is not them.
     const outdated = last && !left && isWithin(last, toleranceAt(Doubt.Shifted)) ? last : undefined;
     this.known = [...this.known.filter((old) => old !== rest && old !== outdated), rest].slice(-MOST_RESTS);
