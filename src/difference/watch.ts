@@ -13,6 +13,8 @@ const MOST_SHARE = 0.5;
 const REST_MS = 1500;
 /** What changes more slowly than by one stir in this time is drift. */
 const ANCHOR_MS = 20_000;
+/** One frame in six has this contrast by chance. */
+const ODD = 1;
 const MOMENT_MS = 125;
 /** Enough moments for a movement, and the rest after it. */
 const MOMENTS = 56;
@@ -41,6 +43,9 @@ export class Watch {
   movedAt = -Infinity;
   /** Between the two, for a motion too dim for the first. */
   private readonly late: View;
+  /** The frames of an empty room since they began to look odd, which show a dim newcomer soonest, and how odd in all. */
+  private readonly onset: View;
+  private odds = 0;
   private filling: View;
   private filledAt: number;
   private anchoredAt = -Infinity;
@@ -52,13 +57,14 @@ export class Watch {
     this.contrast = new Contrast(axis);
     const blank = (): View => new View(axis);
     [this.latest, this.recent, this.late, this.steady] = [blank(), blank(), blank(), blank()];
-    [this.anchor, this.filling] = [blank(), blank()];
+    [this.anchor, this.onset, this.filling] = [blank(), blank(), blank()];
     this.since = this.filledAt = now;
   }
 
   /** After a start of ranging all distances may have shifted, which is no motion. */
   restart(): void {
     for (const view of [this.latest, this.recent, this.steady, this.late, this.filling]) view.clear();
+    this.odds = 0;
     this.anchoredAt = -Infinity;
   }
 
@@ -74,11 +80,12 @@ export class Watch {
       if (contrast.degrees > 0) contrast.noise.learn(contrast.residual, contrast.weights, contrast.gainError);
     }
     recent.add(frame, shareOf(Span.RecentMs));
-    if (contrast.compare(frame, steady, STIR) > CERTAIN || contrast.compare(recent, steady, STIR) > CERTAIN) {
+    const moved = this.motionIn(frame, empty);
+    if (moved) {
       this.stir(now);
-      recent.clear().add(frame);
+      recent.clear().add(moved);
     }
-    steady.add(frame, shareOf(Span.SteadyMs));
+    steady.add(moved ?? frame, shareOf(Span.SteadyMs));
     this.late.add(frame, shareOf(Span.LateMs));
 
     const view = this.filling.add(frame);
@@ -88,6 +95,18 @@ export class Watch {
     this.filling = spare?.view.clear() ?? new View(this.axis);
     if (now - this.since >= REST_MS && steady.whole) this.checkSlowly(now);
     return view;
+  }
+
+  /** The frames since a motion, if there has just been one. */
+  private motionIn(frame: View, empty: boolean): View | undefined {
+    const { contrast, recent, steady, onset } = this;
+    const own = contrast.compare(frame, steady, STIR);
+    if (own > CERTAIN) return frame;
+    if (this.odds === 0) onset.clear();
+    this.odds = empty ? Math.max(this.odds + own - ODD, 0) : 0;
+    if (this.odds > 0) onset.add(frame);
+    if (this.odds > ODD && contrast.compare(onset, steady, STIR) > CERTAIN) return onset;
+    return contrast.compare(recent, steady, STIR) > CERTAIN ? frame : undefined;
   }
 
   private checkSlowly(now: number): void {
@@ -103,6 +122,7 @@ export class Watch {
 
   private stir(now: number): void {
     this.since = this.movedAt = now;
+    this.odds = 0;
     this.anchoredAt = -Infinity;
     this.steady.clear();
     this.late.clear();
