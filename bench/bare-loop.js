@@ -17,7 +17,7 @@ const [bus, gpio] = [openI2cBus(1), openCdevGpio()];
 const model = { modes: DISTANCE_MODES, maxBudgetMs: 500 };
 
 const devices = [];
-for (const xshut of wiring.map((pins) => gpio.output(pins.xshut))) {
+for (const xshut of await Promise.all(wiring.map((pins) => gpio.output(pins.xshut)))) {
   xshut.set(true);
   const registers = new Registers(bus, 0x29);
   await waitForBoot(registers, systemClock);
@@ -26,7 +26,7 @@ for (const xshut of wiring.map((pins) => gpio.output(pins.xshut))) {
 }
 
 let queue = Promise.resolve();
-export const inputs = devices.map((device, index) =>
+const opening = devices.map((device, index) =>
   gpio.input(wiring[index].interrupt, () => {
     queue = queue.then(async () => {
       const bytes = await device.readFrame();
@@ -35,4 +35,5 @@ export const inputs = devices.map((device, index) =>
     });
   }),
 );
+export const inputs = await Promise.all(opening);
 for (const device of devices) queue = queue.then(() => device.start(DEFAULT_CHIP_SETTINGS));
