@@ -1,7 +1,7 @@
 // Joins the compiled program and its JavaScript libraries into the one file that `bin` names. Loading them as some 400
 // files takes twice as long and more memory, which on a Pi Zero is seconds.
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 // --git-dir keeps git from describing a repository that merely lies above a copy of the source.
@@ -25,6 +25,10 @@ const { metafile } = await build({
   logLevel: 'warning',
   metafile: true,
 });
+
+// One character beyond Latin-1 makes V8 keep the whole source at two bytes each. esbuild escapes all but those in patterns.
+const wide = /.*[\u0100-\uffff].*/.exec(readFileSync('dist/cli/tof2mqtt.cjs', 'utf8'));
+if (wide) throw new Error(`Write the wide characters of this pattern as \\u escapes: ${wide[0]}`);
 
 // The Debian package leaves out the libraries that the bundle holds.
 const bundled = Object.keys(metafile.inputs).flatMap(

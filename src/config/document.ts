@@ -55,7 +55,8 @@ function findAmbiguities(document: Document, report: (offset: number | undefined
     },
     Pair(_, { key, value }) {
       if (!isScalar(key) || !LOGIN_KEYS.includes(String(key.value)) || !isScalar(value)) return;
-      if (value.type === 'PLAIN' && /^[“”„‘’].*[“”‘’]$/.test(String(value.value))) report(key.range?.[0], CURLY_QUOTES);
+      if (value.type === 'PLAIN' && /^[\u2018-\u201e].*[\u2018-\u201e]$/.test(String(value.value)))
+        report(key.range?.[0], CURLY_QUOTES);
     },
     Alias(_, alias, ancestors) {
       const target = alias.resolve(document);

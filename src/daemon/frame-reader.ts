@@ -71,7 +71,8 @@ export class FrameReader {
     for (let waited = false; !this.cancelled; waited = true) {
       const now = clock.now();
       // A line that is low already gives no edge, which can only be so once a range has had time to end.
-      const low = usePin && (line.edged || now >= earliest) && line.isLow();
+      // An edge before that time may be noise. One after it is believed, since a frame that is read twice is noticed.
+      const low = usePin && (now >= earliest ? line.edged || line.isLow() : line.edged && line.isLow());
       if (!low && now < pollAt) {
         await line.pause.wait(pollAt - now);
         continue;

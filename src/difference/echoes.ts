@@ -101,7 +101,12 @@ function expect(contrast: Contrast, losable: readonly Echo[]): void {
   });
 }
 
-/** The candidate that explains most of what is left, or -1. It may have to lie beside a member of its sign. */
+/** A candidate needs a place of its own, and may have to lie beside a member of its sign. */
+const mayJoin = (candidate: number, members: Member[], beside: boolean): boolean =>
+  !members.some((member) => member.candidate >> 1 === candidate >> 1) &&
+  (!beside || members.some((member) => Math.abs(member.candidate - candidate) === 2));
+
+/** The candidate that explains most of what is left, or -1. A closure in its loop would be allocated for every place. */
 function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Member[], beside: boolean): number {
   let best = -1;
   let most = beside ? 0 : ChiSquare.ToTry;
@@ -112,8 +117,7 @@ function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Membe
     for (let at = 0; at < cells.length; at++) along += shares[at] * left[cells[at]];
     const candidate = 2 * place + (along < 0 ? 1 : 0);
     const chiSquare = square(along) / (norms[place] + firmness[candidate]);
-    if (chiSquare <= most || members.some((member) => member.candidate >> 1 === place)) continue;
-    if (beside && !members.some((member) => Math.abs(member.candidate - candidate) === 2)) continue;
+    if (chiSquare <= most || !mayJoin(candidate, members, beside)) continue;
     best = candidate;
     most = chiSquare;
   }
