@@ -45,7 +45,9 @@ function launch(subject, wiring, url, { env }) {
 /** Runs the `bare` loop or the `daemon` on a fresh board and broker, and measures it from outside. */
 export async function trial(subject, count, { warmUpS, measureS }) {
   const wiring = Array.from({ length: count }, (_, index) => ({ xshut: 4 + 2 * index, interrupt: 5 + 2 * index }));
-  const board = await startRig({ sensors: wiring.map((pins) => ({ ...pins, scene: WALKING })) });
+  // Sixteen sensors need more pins than a header has.
+  const name = 'Raspberry Pi Compute Module 4 Rev 1.0';
+  const board = await startRig({ name, sensors: wiring.map((pins) => ({ ...pins, scene: WALKING })) });
   const { url } = await startMosquitto({ lines: ['allow_anonymous true', 'set_tcp_nodelay true'] });
   const client = await connectAsync(url);
   defer(() => client.end(true));
@@ -54,10 +56,10 @@ export async function trial(subject, count, { warmUpS, measureS }) {
   let [frames, latenciesMs, firstAt] = [wiring.map(() => 0), [], undefined];
   client.on('message', (topic, payload) => {
     const now = board.now();
-    const [, , name, leaf] = topic.split('/');
+    const [, , sensor, leaf] = topic.split('/');
     if (subject === 'bare' || (leaf === 'state' && JSON.parse(payload).distance_mm !== null)) firstAt ??= now;
     if (leaf !== 'frame') return;
-    const index = Number(name.slice(1));
+    const index = Number(sensor.slice(1));
     frames[index]++;
     // The chip's frame n, from 2 on, has stream count n − 2, which wraps by 128.
     const streamCount = subject === 'bare' ? payload[3] : JSON.parse(payload).stream_count;

@@ -12,7 +12,6 @@ import { systemClock as clock } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
 import { Exit } from './exit.ts';
 import { reportToSystemd } from './systemd.ts';
-import { keepMemorySmall } from './v8-tuning.ts';
 
 /** Opens the control socket. Only another daemon is a reason not to go on without it. */
 export async function acceptCommands(bridge: Bridge, log: Log): Promise<(() => void) | undefined> {
@@ -43,7 +42,6 @@ export async function runDaemon(
   const leaveSystemd = reportToSystemd(process.env, () => bridge.alive, clock, log);
   const web = config.web.enabled ? await import('../web/server.ts') : undefined;
   const closeWeb = web?.serveWeb({ bridge, broker: mqtt ?? { connected: false }, clock, log });
-  keepMemorySmall();
 
   if (!stop.aborted) await once(stop, 'abort');
   log.info('stopping');

@@ -15,6 +15,7 @@ import type { AppOptions } from './app.ts';
 import type { CalibrateOptions } from './calibrate.ts';
 import { describeCopy } from './copy.ts';
 import { stopSignal, UsageError } from './exit.ts';
+import { keepMemorySmall } from './memory.ts';
 import type { RecordOptions } from './record.ts';
 import type { SetupOptions } from './setup.ts';
 
@@ -115,6 +116,7 @@ export async function runProgram(argv: string[]): Promise<number> {
     if (self.args[0])
       throw new UsageError(`${quote(self.args[0])} is not a command. ${suggest(self.args[0], commands)}`);
     const stop = stopSignal();
+    keepMemorySmall();
     const [config, { run }] = await Promise.all([configOf(self), import('./run.ts')]);
     return run(config, stop);
   }).allowExcessArguments();
@@ -150,6 +152,7 @@ export async function runProgram(argv: string[]): Promise<number> {
 
   command('app', "run the daemon as a Home Assistant app, on the Supervisor's options and broker", async (self) => {
     const [stop, options] = [stopSignal(), { ...self.opts<AppOptions>(), config: namedFileOf(self) }];
+    keepMemorySmall();
     return (await import('./app.ts')).app(options, flagsOf(self), stop);
   })
     .option('--data <folder>', 'where options.json and the state are', '/data')

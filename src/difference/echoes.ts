@@ -40,7 +40,12 @@ interface Member {
 // Fits run one at a time and in every frame of a motion, so they share their memory.
 const CANDIDATES = 2 * Places.Count;
 /** One over the variance of each candidate's rate before the data are seen, and infinite if it cannot be. */
-const firmness = new Float64Array(CANDIDATES);
+const firmness = Float64Array.from({ length: CANDIDATES }, (_, candidate) => {
+  const mm = Math.max(Places.FirstMm + (candidate >> 1) * Places.StepMm, Places.StepMm / 2);
+  return square(impliedReflectance(1, mm) / USUAL_SIZE);
+});
+/** What the reference has to lose around each place. */
+const light = new Float64Array(Places.Count);
 const norms = new Float64Array(Places.Count);
 const WIDTH = MOST_ECHOES + 1;
 const table = new Float64Array(WIDTH * WIDTH);
@@ -92,13 +97,16 @@ function prune(members: Member[], leastChiSquare: number): void {
 }
 
 function expect(contrast: Contrast, losable: readonly Echo[]): void {
-  contrast.axis.places.forEach((place, index) => {
-    let light = 0;
-    for (const echo of losable) if (Math.abs(echo.mm - place.mm) < 1.5 * Places.StepMm) light += echo.rate;
-    firmness[2 * index] = square(impliedReflectance(1, Math.max(place.mm, Places.StepMm / 2)) / USUAL_SIZE);
-    firmness[2 * index + 1] = 1 / square(light / 2);
-    norms[index] = contrast.strengthAt(place);
-  });
+  const { places } = contrast.axis;
+  light.fill(0);
+  for (const { mm, rate } of losable) {
+    const nearest = Math.round((mm - Places.FirstMm) / Places.StepMm);
+    for (let at = Math.max(nearest - 1, 0); at <= Math.min(nearest + 1, places.length - 1); at++) light[at] += rate;
+  }
+  for (let at = 0; at < places.length; at++) {
+    firmness[2 * at + 1] = 1 / square(light[at] / 2);
+    norms[at] = contrast.strengthAt(places[at]);
+  }
 }
 
 /** A candidate needs a place of its own, and may have to lie beside a member of its sign. */

@@ -11,11 +11,12 @@ export interface Libc {
   sendDatagram(name: string, text: string): void;
   /** Ends the process without waiting for a thread that is stuck in a transfer, as `process.exit` would. */
   exitNow(code: number): void;
+  shareOneHeap(): void;
   /** The handle must stay referenced, or the calls silently stop. */
   whenReadable(fd: number, callback: () => void): { close(): void };
 }
 
-const [AF_UNIX, SOCK_DGRAM, MSG_DONTWAIT] = [1, 2, 0x40];
+const [AF_UNIX, SOCK_DGRAM, MSG_DONTWAIT, M_ARENA_MAX] = [1, 2, 0x40, -8];
 
 let loaded: Libc | undefined;
 
@@ -49,6 +50,7 @@ export function libc(): Libc {
     exitNow: checked('int _exit(int code)'),
     ioctl: checked('int ioctl(int fd, unsigned long request, void *argument)'),
     flock: checked('int flock(int fd, int operation)'),
+    shareOneHeap: () => void checked('int mallopt(int option, int value)')(M_ARENA_MAX, 1),
     whenReadable: (fd, callback) => koffi.node.poll(fd, { readable: true }, callback),
   });
 }
