@@ -3,7 +3,7 @@ import type { Board } from '../hardware/board.ts';
 
 /** A line for each configured pin that this board forbids. After one, no other pin's number can be trusted. */
 export function refusedPins(sensors: readonly SensorConfig[], board: Board): string[] {
-  const buses = sensors.map(({ bus }) => bus);
+  const buses = [...new Set(sensors.map(({ bus }) => bus))];
   return sensors.flatMap((sensor) =>
     (['xshut_pin', 'interrupt_pin'] as const).flatMap((key) => {
       const pin = sensor[key];

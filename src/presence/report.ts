@@ -24,11 +24,15 @@ function placesOf(
   offsetMm: number,
 ): number[] {
   const most = Math.max(...bodies.map(({ rate }) => rate));
+  const isFixed = (mm: number): boolean => isNear(background?.echoes ?? [], mm, UNCOVERED_MM);
   const isRanged = (mm: number): boolean =>
-    objects.some((object) => isValid(object) && Math.abs(object.distanceMm - mm) < SAME_MM);
+    objects.some((object) => {
+      const objectMm = object.distanceMm - offsetMm;
+      return isValid(object) && Math.abs(objectMm - mm) < SAME_MM && !isFixed(objectMm);
+    });
   return bodies
-    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isRanged(mm + offsetMm))
-    .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
+    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isRanged(mm))
+    .filter(({ mm }, index) => index === 0 || !isFixed(mm))
     .map(({ mm }) => mm + offsetMm);
 }
 

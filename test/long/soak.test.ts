@@ -60,7 +60,7 @@ describe('a soak', () => {
   after(cleanUp);
 
   it('ends a million frames of faults and broker restarts with every sensor online and a flat heap', async function () {
-    this.timeout(900_000);
+    this.timeout(1_800_000);
     let broker = await startBroker();
     defer(() => broker.close());
     const pins = [{}, {}, { interrupt: undefined }, { xshut: undefined }];

@@ -45,6 +45,23 @@ describe('what comes to rest', () => {
     expect([share, last.reason]).to.eql([1, 'stayed']);
   });
 
+  it('is held if it sits before a door that has been opened, and leans', () => {
+    const room = Room.of([wall(1800)]);
+    const seated = (mm) => [person(mm, 0.6), wall(3000, 0.4)];
+    room.run(15, seated(500));
+    room.run(1, (ms) => seated(ramp(ms, 500, 600, 1000)));
+    expect(room.run(60, seated(600)).share).to.equal(1);
+  });
+
+  it('is held if it sat there with someone who has left', () => {
+    const room = learned();
+    const both = (fill) => [person(900, fill), person(2000), WALL];
+    room.run(15, both(0.5));
+    room.run(0.4, (ms) => both(ramp(ms, 0.5, 0, 400)));
+    const { share, last } = room.run(60, both(0));
+    expect([share, last.reason]).to.eql([1, 'stayed']);
+  });
+
   it('is held for good if background_after_s is 0, and else for that long, which a pause in ranging does not count to', () => {
     const [never, timed] = [0, 60_000].map((backgroundAfterMs) => learned({ backgroundAfterMs }));
     expect(never.run(120, [box(1200), WALL]).last.present).to.equal(true);

@@ -156,4 +156,99 @@ export const MORE_STORIES = {
     const story = STORIES.living(luck);
     return { ...story, ambientAt: lighting(luck, story.seconds, luck.between(2, 8)) };
   },
+  /** Two come in together and sit down. One leaves long before the other. */
+  pair(luck) {
+    const { between, chance } = luck;
+    const spots = [
+      { x: -between(100, 300), y: between(1100, 1600) },
+      { x: between(100, 300), y: between(1700, 2400) },
+    ];
+    const firstOut = Number(chance(0.5));
+    const people = spots.map((spot, index) => {
+      const side = Math.sign(spot.x) * 2400;
+      const sitter = person(luck, { x: side, y: spot.y - 400 });
+      sitter.moves.to(between(20, 21));
+      sitter.walk(spot.x, spot.y - 400).to(2, { ...spot, yaw: TOWARDS_SENSOR + between(-0.8, 0.8), sit: 1 });
+      sitter.stay(index === firstOut ? 60 : 200, 150, 60).to(2, { y: spot.y - 400, sit: 0, lean: 0 });
+      sitter.walk(side, spot.y - 400).to(20);
+      return sitter;
+    });
+    const chairs = spots.flatMap((spot) => place(chair(luck), { ...spot, yaw: TOWARDS_SENSOR }));
+    return {
+      sensor: shelf(luck),
+      fixed: [...room(luck, { width: 6000, depth: between(3000, 4500) }), ...chairs],
+      shapesAt: (s) => people.flatMap((each) => each.shapesAt(s)),
+      seconds: people[1 - firstOut].moves.now,
+    };
+  },
+  /** A small room whose door is shut behind whoever sits there, and left ajar. */
+  lavatory(luck) {
+    const { between } = luck;
+    const [depth, paint] = [between(1500, 2200), between(0.5, 0.85)];
+    const door = timeline({ yaw: 1.5 });
+    const user = person(luck, { x: 2400, y: depth + 900 });
+    user.moves.to(20);
+    user.walk(0, depth + 900);
+    door.until(user.walk(0, depth - 500).now).to(1.5, { yaw: 0 });
+    user.moves.to(1.5);
+    user.walk(0, 900).to(1, { yaw: 0 }).to(1.5, { y: 500, sit: 1 });
+    user.stay(120, 60, 100).to(1.5, { y: 900, sit: 0, lean: 0 });
+    door.until(user.walk(0, depth - 500).now).to(1.5, { yaw: 1.5 });
+    user.moves.to(1.5);
+    door.until(user.walk(0, depth + 900).now).to(1.5, { yaw: between(0.5, 1.4) });
+    user.walk(2400, depth + 900).to(90);
+    const wall = (x) => box([x, depth + 50, 1250], [1300, 50, 1250], 0.75);
+    return {
+      sensor: shelf(luck, 1000, 1300),
+      fixed: [...room(luck, { width: 6000, depth: depth + between(1400, 2500) }), wall(-1720), wall(1720)],
+      shapesAt: (s) => [
+        ...place([box([420, 0, 1000], [420, 20, 1000], paint)], { x: -420, y: depth, ...door.at(s) }),
+        ...user.shapesAt(s),
+      ],
+      seconds: user.moves.now,
+      disturbed: true,
+    };
+  },
+  /** A desk seen from above. */
+  overdesk(luck) {
+    const story = STORIES.desk(luck);
+    return { ...story, sensor: { at: [0, luck.between(700, 900), luck.between(2200, 2480)], pitchDeg: -90 } };
+  },
+  /** A desk seen from the side. */
+  sidedesk(luck) {
+    const story = STORIES.desk(luck);
+    return {
+      ...story,
+      sensor: { at: [luck.between(900, 1600), 750, luck.between(900, 1200)], pitchDeg: -5, yawDeg: 90 },
+    };
+  },
+  /** A bed seen from the wall at its head. */
+  headboard(luck) {
+    const story = STORIES.bed(luck);
+    return { ...story, sensor: { at: [0, 20, luck.between(1400, 1900)], pitchDeg: luck.between(-48, -38) } };
+  },
+  /** A cupboard is opened, and left open. */
+  cupboard(luck) {
+    const { between, sign } = luck;
+    const [y, paint] = [between(1600, 2800), between(0.3, 0.8)];
+    const door = timeline({ yaw: 0 });
+    const user = person(luck, { x: 2400, y: y - 800 });
+    user.moves.to(20);
+    for (const yaw of [-between(0.6, 1.6), 0]) {
+      door.until(user.walk(between(100, 300), y - 700).now).to(1.5, { yaw });
+      user.moves.to(0.5, { yaw: 0 });
+      user.stay(between(4, 20), 4, 100);
+      user.walk(sign() * 2400, y - between(700, 1200)).to(80);
+    }
+    return {
+      sensor: shelf(luck),
+      fixed: [...room(luck, { width: 6000, depth: y + 600 }), box([0, y + 560, 1000], [500, 20, 1000], 0.3)],
+      shapesAt: (s) => [
+        ...place([box([300, 0, 1000], [300, 10, 1000], paint)], { x: -300, y, ...door.at(s) }),
+        ...user.shapesAt(s),
+      ],
+      seconds: user.moves.now,
+      disturbed: true,
+    };
+  },
 };
