@@ -27,8 +27,11 @@ const Share = {
 } as const;
 /** A gain of this size, this far behind a smaller body, was uncovered. So the body is likely the edge of a moved thing. */
 const Uncovered = { Size: 0.12, BehindMm: 600 } as const;
-/** A body came with the mover if, a few seconds before, this share of it was lacking from within this distance. */
-const Came = { Share: 0.5, WithinMm: 600 } as const;
+/**
+ * A few seconds before, the light around a body differed by a share of its size. If this much was lacking, it came with
+ * the mover. If there was this much more, someone stood beside it and has gone.
+ */
+const Earlier = { WithinMm: 600, Came: 0.5, Gone: 1 } as const;
 /** A second sitter is further from the first than a pushed chair, larger than a bag, and showed by half beside them. */
 const Company = { ApartMm: 800, LeastSize: 0.06, Share: 0.5, WithinMm: 150 } as const;
 
@@ -61,8 +64,9 @@ export function hasLeft(
     if (gapMm > Math.min((inPart ? Reach.PartMm : Reach.WholeMm) + closingMm, Reach.MostMm)) return false;
 
     const own = sizeOf(body);
-    const came = -sizeAround(body, Came.WithinMm, before) > Came.Share * own;
-    if (came && gapMm <= Reach.WholeMm && own >= Share.Settled * size) return true;
+    const goneSize = sizeAround(body, Earlier.WithinMm, before);
+    if (goneSize > Earlier.Gone * own && closingMm < Reach.WholeMm) return false;
+    if (-goneSize > Earlier.Came * own && gapMm <= Reach.WholeMm && own >= Share.Settled * size) return true;
     const settled = closingMm >= Settling.ClosingMm || (fadeMs >= Settling.FadeMs && gapMm <= Settling.RightIntoMm);
     if (own < Uncovered.Size && uncovers(body, bodies)) return own >= (settled ? Share.Stopped : Share.Shifted) * size;
     if (!settled) return own >= Share.Stopped * size;
