@@ -3,14 +3,10 @@ import { ownerOf } from '../control/operations.ts';
 import type { Owner } from '../control/protocol.ts';
 import { findDaemon } from '../control/socket.ts';
 import { Bridge } from '../daemon/bridge.ts';
-import type { Log } from '../daemon/log.ts';
+import { SILENT } from '../daemon/log.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { acceptCommands } from './daemon.ts';
-
-const ignore = (): void => undefined;
-/** What matters to a command comes back as its result. */
-const SILENT: Log = { debug: ignore, info: ignore, warn: ignore, error: ignore };
 
 /** Does some work through the running daemon or, if none runs, with the sensors taken for that time. */
 export async function withOwner<T>(config: Config, work: (owner: Owner) => Promise<T>): Promise<T> {

@@ -1,5 +1,6 @@
 import type { Config } from '../config/schema.ts';
 import { Bridge } from '../daemon/bridge.ts';
+import { SILENT } from '../daemon/log.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import type { Board } from '../hardware/board.ts';
 import { isValid } from '../ranging/types.ts';
@@ -17,8 +18,6 @@ export interface Session {
   clock: Clock;
   stop: AbortSignal;
 }
-
-const ignore = (): void => undefined;
 
 export const nearestMm = ({ reading }: Sensor): number =>
   reading?.measurement.objects.find(isValid)?.distanceMm ?? Infinity;
@@ -47,8 +46,7 @@ export async function whileRanging(
   config: Config,
   work: (sensors: Sensor[]) => Promise<void>,
 ): Promise<void> {
-  const log = { debug: ignore, info: ignore, warn: ignore, error: ignore };
-  const bridge = new Bridge(config, { board: session.board, clock: session.clock, log, visiting: true });
+  const bridge = new Bridge(config, { board: session.board, clock: session.clock, log: SILENT, visiting: true });
   bridge.start();
   try {
     const settled = ({ health }: Sensor): boolean => health.online || Boolean(health.fault);

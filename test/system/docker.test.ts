@@ -7,6 +7,7 @@ import { configFile, startProcess } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
 import { subscribe } from '../support/subscriber.ts';
 import { ROOT, succeed } from '../support/tree.ts';
+import { until } from '../support/wait.ts';
 
 const CHROOT = '--isolation=chroot';
 
@@ -74,7 +75,13 @@ describe('the image that buildah makes from the Dockerfile', function () {
     expect(found.stdout).to.equal('node\n');
     const daemon = await run('sh', '-c', 'echo "pid $$"; exec "$@"', 'sh', ...Entrypoint, ...Cmd);
     await client.sees('hall/state', ({ distance_mm, polled }) => Math.abs(distance_mm - 620) < 20 && !polled, 60_000);
-    expect(await outcome(...Healthcheck.Test.slice(1))).to.include({ code: 0 });
+    // An engine tries again too, and a check gives up after 3 s on a machine that is busy copying containers.
+    let health;
+    await until(
+      async () => (health = await outcome(...Healthcheck.Test.slice(1))).code === 0,
+      () => `health: ${JSON.stringify([health, daemon.output])}`,
+      120_000,
+    );
     process.kill(Number((await daemon.printed(/pid (\d+)/))[1]));
     expect(await daemon.done).to.include({ code: 0 });
     expect(await outcome(...Healthcheck.Test.slice(1))).to.include({ code: 1 });
