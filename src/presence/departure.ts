@@ -3,7 +3,7 @@ import { sizeOf, type Body } from '../difference/echoes.ts';
 import type { Path } from './path.ts';
 
 /** Someone who sits or lies down closes in on their place by this much, or takes this long to fade right into it. */
-const Settling = { ClosingMm: 110, FadeMs: 500, RightIntoMm: 130 } as const;
+const Settling = { ClosingMm: 90, FadeMs: 500, RightIntoMm: 130 } as const;
 /** How far from where they were last seen the mover can be now, before what they had been closing in is added. */
 const Reach = {
   /** The error of two distances. */

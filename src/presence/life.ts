@@ -6,7 +6,7 @@ import { hadCompany, hasLeft } from './departure.ts';
 import { pathTo } from './path.ts';
 import { bodiesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
 import { Rests, type Rest } from './rests.ts';
-import { isNear, peopleOf, UNCOVERED_MM, type Sight } from './sight.ts';
+import { isNear, peopleOf, UNCOVERED_MM, Window, type Sight } from './sight.ts';
 import type { PresenceOptions, Reason } from './types.ts';
 import type { View } from '../difference/view.ts';
 import type { Watch } from '../difference/watch.ts';
@@ -117,7 +117,7 @@ export class Life {
 
     const echoes = sceneOf(contrast, steady);
     const path = pathTo({ view: steady, echoes }, sight, watch);
-    const losses = changes.filter(({ rate }) => rate < 0);
+    const losses = changes.filter(({ mm, rate }) => rate < 0 && mm > Window.Mm);
     const [lost] = bodiesOf(losses.map(({ mm, rate }) => ({ mm, rate: -rate })));
     this.uncovered = lost !== undefined && bodies.every(({ mm }) => mm > losses[0].mm);
     // The mover was a part of the background, and what is left is what they hid.

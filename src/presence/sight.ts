@@ -5,7 +5,7 @@ import { BODY_GAP_MM, bodiesOf, sizeOf, type Body } from '../difference/echoes.t
 import type { Watch } from '../difference/watch.ts';
 
 /** Anything real this near floods the sensor. With less light than this, in kcps a SPAD, it is dirt on the window. */
-const Window = { Mm: 130, MostRate: 200, MostShare: 0.3 } as const;
+export const Window = { Mm: 130, MostRate: 200, MostShare: 0.3 } as const;
 /** Beside the largest echo or body, one with less than this share of its size, and of its light, is an error of the fit. */
 const LEAST_SHARE = 0.15;
 /** A tenth of the view in the darkest cloth is larger than the first. Only an alias is as large as the second. */
