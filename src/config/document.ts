@@ -55,7 +55,10 @@ function findAmbiguities(document: Document, report: (offset: number | undefined
     },
     Pair(_, { key, value }) {
       if (!isScalar(key) || !LOGIN_KEYS.includes(String(key.value)) || !isScalar(value)) return;
-      if (value.type === 'PLAIN' && /^[\u2018-\u201e].*[\u2018-\u201e]$/.test(String(value.value)))
+      if (
+        value.type === 'PLAIN' &&
+        /^[\u201c\u201d\u201e\u2018\u2019].*[\u201c\u201d\u2018\u2019]$/.test(String(value.value))
+      )
         report(key.range?.[0], CURLY_QUOTES);
     },
     Alias(_, alias, ancestors) {
