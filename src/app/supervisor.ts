@@ -3,7 +3,7 @@ import { get, type IncomingMessage } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { brokerUrl, text } from '../config/formats.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import { isMapping } from '../text/mapping.ts';
 import { messageOf } from '../text/quote.ts';
 

@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.ts';
 import { ownerOf } from '../control/operations.ts';
 import { AlreadyRunning, listen } from '../control/socket.ts';
 import { Bridge } from '../daemon/bridge.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import type { Board } from '../hardware/board.ts';
 import { libc } from '../hardware/libc.ts';
 import { startMqtt } from '../mqtt/free-id.ts';

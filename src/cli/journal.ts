@@ -1,5 +1,5 @@
 import { fstatSync } from 'node:fs';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 
 /** As in syslog(3). */
 const PRIORITIES = { debug: 7, info: 6, warn: 4, error: 3 };

@@ -1,6 +1,6 @@
 import pino, { type DestinationStream } from 'pino';
 import type { Config } from '../config/schema.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import { isJournal, journalLines } from './journal.ts';
 
 /** The formatter for terminals is loaded only for them. A pipe gets JSON, unless `always` is set. */

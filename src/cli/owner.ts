@@ -3,7 +3,7 @@ import { ownerOf } from '../control/operations.ts';
 import type { Owner } from '../control/protocol.ts';
 import { findDaemon } from '../control/socket.ts';
 import { Bridge } from '../daemon/bridge.ts';
-import { SILENT } from '../daemon/log.ts';
+import { SILENT } from '../text/log.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { acceptCommands } from './daemon.ts';

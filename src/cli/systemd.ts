@@ -1,4 +1,4 @@
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import { libc } from '../hardware/libc.ts';
 import { messageOf } from '../text/quote.ts';
 import { every, type Clock } from '../time/clock.ts';

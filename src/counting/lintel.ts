@@ -1,5 +1,5 @@
 import type { Crossing } from './doorway.ts';
-import type { Gain } from '../difference/gains.ts';
+import type { Gain } from './gains.ts';
 import { Streaks, type Streak } from './streaks.ts';
 
 /** The least change of distance that is a passage. A head that only nods or turns changes it by less. */

@@ -1,4 +1,4 @@
-import type { Gain } from '../difference/gains.ts';
+import type { Gain } from './gains.ts';
 
 /** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
 export const REACH_MM = 2200;

@@ -4,11 +4,11 @@ import type { Board } from '../hardware/board.ts';
 import { sameName } from '../text/slug.ts';
 import { every, within, type Cancel, type Clock } from '../time/clock.ts';
 import { LOOK_MS } from '../time/waking.ts';
-import { Buses } from './buses.ts';
-import type { Counter } from './head-count.ts';
-import type { Log } from './log.ts';
-import { PeopleCounter } from './people-counter.ts';
-import { Room } from './room.ts';
+import { Buses } from '../bus/buses.ts';
+import type { Counter } from '../counting/head-count.ts';
+import type { Log } from '../text/log.ts';
+import { PeopleCounter } from '../counting/people-counter.ts';
+import { Room } from '../counting/room.ts';
 import { Sensor } from './sensor.ts';
 import { State } from './state.ts';
 

@@ -8,7 +8,7 @@ import type { StateFile } from '../storage/state-file.ts';
 import { messageOf } from '../text/quote.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
-import type { Log } from './log.ts';
+import type { Log } from '../text/log.ts';
 
 /** How the last calibration went, as the `calibration` topic carries it. */
 export interface CalibrationReport {

@@ -7,7 +7,7 @@ import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
 import { framesMissed } from '../vl53l3cx/stream.ts';
 import type { Counters } from './counters.ts';
 import type { InterruptLine } from './interrupt-line.ts';
-import type { SharedBus } from './shared-bus.ts';
+import type { SharedBus } from '../bus/shared-bus.ts';
 
 /** When to ask the chip over the bus, as shares of the time that a frame should take. */
 const FIRST_POLL = 0.85;

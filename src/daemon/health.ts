@@ -1,8 +1,8 @@
 import { messageOf } from '../text/quote.ts';
 import type { Cancel, Clock } from '../time/clock.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 import { afterWaking, LOOK_MS } from '../time/waking.ts';
-import type { Log } from './log.ts';
+import type { Log } from '../text/log.ts';
 
 const GRACE_MS = 1000;
 /** Many sensors on a slow bus take a while to boot. */
@@ -23,7 +23,7 @@ export class Health {
   private overdueMs = 0;
   private cancelCount: Cancel | undefined;
   private announced = false;
-  private readonly warnings: Ration;
+  private readonly warnings: TokenBucket;
 
   constructor(
     private readonly clock: Clock,
@@ -31,7 +31,7 @@ export class Health {
     private readonly onChange: () => void,
   ) {
     this.goodAt = clock.now();
-    this.warnings = new Ration(clock, Warnings.Burst, Warnings.IntervalMs);
+    this.warnings = new TokenBucket(clock, Warnings.Burst, Warnings.IntervalMs);
   }
 
   good(describe: () => string): void {

@@ -2,7 +2,7 @@ import type { Board, InputPin } from '../hardware/board.ts';
 import { messageOf } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
 import { Pause } from '../time/pause.ts';
-import type { Log } from './log.ts';
+import type { Log } from '../text/log.ts';
 
 const MISSES_TO_DISTRUST = 5;
 const EDGES_TO_TRUST = 30;

@@ -14,7 +14,7 @@ import { isFrameFault, type Measurement } from '../ranging/types.ts';
 import { coveredText, WindowWatch } from '../ranging/window.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
@@ -25,11 +25,11 @@ import { noCounts } from './counters.ts';
 import type { RawFrame } from './frame-reader.ts';
 import { Health } from './health.ts';
 import { InterruptLine } from './interrupt-line.ts';
-import { prefixed, type Log } from './log.ts';
+import { prefixed, type Log } from '../text/log.ts';
 import { RangingLoop, type Run } from './ranging-loop.ts';
 import { RestartSchedule } from './restart-schedule.ts';
-import type { Sequencer } from './sequencer.ts';
-import type { SharedBus } from './shared-bus.ts';
+import type { Sequencer } from '../bus/sequencer.ts';
+import type { SharedBus } from '../bus/shared-bus.ts';
 import { chipSettingsOf, presenceOptionsOf, runOptionsOf, tuningOf } from './stage-options.ts';
 import type { State } from './state.ts';
 import { storeChanges, withStoredSettings } from './stored-settings.ts';
@@ -91,7 +91,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private readonly line: InterruptLine;
   private readonly loop: RangingLoop;
   private readonly auto = new AutoMode();
-  private readonly writes: Ration;
+  private readonly writes: TokenBucket;
   private storedRevision: number;
   /** The measurer that the next run goes on with, while a restart against warmth is under way. */
   private resuming: Measurer | undefined;
@@ -108,7 +108,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.config = withStoredSettings(state.settings, configured);
     this.detector = new PresenceDetector(presenceOptionsOf(this.config), state.backgrounds.get(this.slug));
     this.storedRevision = this.detector.backgroundRevision;
-    this.writes = new Ration(clock, BackgroundWrites.Burst, BackgroundWrites.IntervalMs);
+    this.writes = new TokenBucket(clock, BackgroundWrites.Burst, BackgroundWrites.IntervalMs);
     this.health = new Health(clock, this.log, () => {
       if (!this.health.online) {
         this.reading = undefined;

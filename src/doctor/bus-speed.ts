@@ -1,5 +1,5 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { describeLoad, FAST_HZ, suffices } from '../daemon/bus-load.ts';
+import { describeLoad, FAST_HZ, suffices } from '../bus/bus-load.ts';
 import type { I2cBus } from '../hardware/board.ts';
 import { SpeedGauge } from '../hardware/speed-gauge.ts';
 import { sleep, type Clock } from '../time/clock.ts';

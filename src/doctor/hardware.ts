@@ -1,5 +1,5 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { refusedPins, sensorsInTheWay } from '../daemon/wiring-rules.ts';
+import { refusedPins, sensorsInTheWay } from '../bus/wiring-rules.ts';
 import { busPath, type Board } from '../hardware/board.ts';
 import { untilIdle } from '../hardware/core-clock.ts';
 import { messageOf } from '../text/quote.ts';

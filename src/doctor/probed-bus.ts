@@ -1,5 +1,5 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { findFreeAddress } from '../daemon/address-pool.ts';
+import { findFreeAddress } from '../bus/address-pool.ts';
 import { busPath, isKernelOwned, isNoAnswer, type I2cBus } from '../hardware/board.ts';
 import type { Clock } from '../time/clock.ts';
 import { afterWaking } from '../time/waking.ts';

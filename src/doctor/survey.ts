@@ -1,6 +1,6 @@
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { likelyAssigned } from '../daemon/address-pool.ts';
-import { findRangers, multiplexerAdvice } from '../daemon/bus-search.ts';
+import { likelyAssigned } from '../bus/address-pool.ts';
+import { findRangers, multiplexerAdvice } from '../bus/bus-search.ts';
 import { answers, probe } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress, isStRanger, softReset } from '../vl53l3cx/boot.ts';

@@ -1,10 +1,10 @@
 import { Refusal } from '../config/formats.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import { suggest } from '../text/nearest.ts';
 import { messageOf, quote } from '../text/quote.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 import { COMMAND_BURST, COMMANDS_PER_SECOND, commandValue } from './commands.ts';
 import type { Connection } from './connection.ts';
 import type { Topics } from './topics.ts';
@@ -25,8 +25,8 @@ export interface Commandable {
 
 /** Finds what a command is for, and tells of every one that is not carried out. */
 export class CommandRouter {
-  private readonly commands: Ration;
-  private readonly refusals: Ration;
+  private readonly commands: TokenBucket;
+  private readonly refusals: TokenBucket;
 
   constructor(
     private readonly targets: Commandable[],
@@ -35,8 +35,8 @@ export class CommandRouter {
     clock: Clock,
     private readonly log: Log,
   ) {
-    this.commands = new Ration(clock, COMMAND_BURST, 1000 / COMMANDS_PER_SECOND);
-    this.refusals = new Ration(clock, 50, 10_000);
+    this.commands = new TokenBucket(clock, COMMAND_BURST, 1000 / COMMANDS_PER_SECOND);
+    this.refusals = new TokenBucket(clock, 50, 10_000);
   }
 
   get filters(): string[] {

@@ -1,7 +1,7 @@
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { choice, Refusal } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
-import { markLevel } from '../daemon/level.ts';
+import { markLevel } from '../level/level.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 

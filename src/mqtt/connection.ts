@@ -2,9 +2,9 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { IClientOptions } from 'mqtt';
 import type { Config } from '../config/schema.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 import { explainBrokerError, THROWN_OUT } from './advice.ts';
 import { connectOptions } from './connect-options.ts';
 import { Outbox, type Rejection } from './outbox.ts';
@@ -30,7 +30,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   readonly shownUrl: string;
   private current: { session: Session; outbox: Outbox } | undefined;
   private readonly closing = new AbortController();
-  private readonly logs: Ration;
+  private readonly logs: TokenBucket;
   /** What the log has been told of the present session, or of the present outage. */
   private readonly said = new Set<string>();
   private shortLives = 0;
@@ -44,7 +44,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     super();
     const { shownUrl, options } = connectOptions(mqtt);
     this.shownUrl = shownUrl;
-    this.logs = new Ration(clock, 20, 60_000);
+    this.logs = new TokenBucket(clock, 20, 60_000);
     void this.keepConnected({ ...options, ...identity, keepalive: KEEPALIVE_S });
   }
 

@@ -1,5 +1,5 @@
 import type { Bridge } from '../daemon/bridge.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
 import { Connection } from './connection.ts';
 import { installationOf } from './installation.ts';

@@ -2,7 +2,7 @@ import { DEFAULT_PACING, type SensorConfig } from '../config/sensor-schema.ts';
 import type { Reading } from '../daemon/sensor.ts';
 import { isValid, type RangedObject } from '../ranging/types.ts';
 import type { Clock } from '../time/clock.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 
 type Pacing = Pick<SensorConfig, 'publish_interval_s' | 'publish_change_mm'>;
 
@@ -46,10 +46,10 @@ export class Pacer {
   private crosstalkChanged = false;
   /** By how much the last paced reading overshot its interval. */
   private lateMs = 0;
-  private readonly flickers: Ration;
+  private readonly flickers: TokenBucket;
 
   constructor(clock: Clock) {
-    this.flickers = new Ration(clock, Flicker.Burst, Flicker.IntervalMs);
+    this.flickers = new TokenBucket(clock, Flicker.Burst, Flicker.IntervalMs);
   }
 
   /** Whether objects that are not valid have been there long enough to be worth showing. */

@@ -1,4 +1,4 @@
-import { fullness } from '../daemon/level.ts';
+import { fullness } from '../level/level.ts';
 import type { Reading, Sensor } from '../daemon/sensor.ts';
 import { presenceJson } from '../presence/presence-json.ts';
 import type { PresenceEvent } from '../presence/types.ts';

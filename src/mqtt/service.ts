@@ -1,7 +1,7 @@
 import type { Bridge } from '../daemon/bridge.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 import { explainRejections, explainSilence, explainSilentDiscovery, explainTwin, NO_RETAIN } from './advice.ts';
 import { Announcer } from './announcer.ts';
 import { CommandRouter } from './command-router.ts';
@@ -38,8 +38,8 @@ export class MqttService {
   private readonly formerIds: FormerIds;
   private readonly router: CommandRouter;
   private readonly birthTopics: string[];
-  private readonly repeats: Ration;
-  private readonly answers: Ration;
+  private readonly repeats: TokenBucket;
+  private readonly answers: TokenBucket;
   /** The last session in which the bridge was announced. */
   private session: Session | undefined;
   /** What the broker does with our messages. One that cannot say so takes them if they come back. */
@@ -62,8 +62,8 @@ export class MqttService {
       log,
     ));
     this.birthTopics = [...new Set([BIRTH_TOPIC, `${homeassistant.prefix}/status`])];
-    this.repeats = new Ration(clock, 10, 5000);
-    this.answers = new Ration(clock, 20, 1000);
+    this.repeats = new TokenBucket(clock, 10, 5000);
+    this.answers = new TokenBucket(clock, 20, 1000);
     this.publishers = bridge.sensors.map(
       (sensor) => new SensorPublisher(sensor, connection, topics, clock, mqtt.plain_topics),
     );

@@ -5,7 +5,7 @@ import type { Frame } from '../vl53l3cx/frame.ts';
 import { Axis } from '../difference/axis.ts';
 import { LIKELY } from '../difference/contrast.ts';
 import { bodiesOf, sizeOf } from '../difference/echoes.ts';
-import { gainsOf, type Gain } from '../difference/gains.ts';
+import { gainsOf, type Gain } from '../counting/gains.ts';
 import { backgroundProfile, type BackgroundProfile } from '../difference/profile.ts';
 import { Reporter } from './report.ts';
 import { Room } from './room.ts';

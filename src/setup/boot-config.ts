@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { FAST_HZ, STEADY_CLOCK_LINE } from '../daemon/bus-load.ts';
+import { FAST_HZ, STEADY_CLOCK_LINE } from '../bus/bus-load.ts';
 import { busSlowsWhenIdle } from '../hardware/core-clock.ts';
 import type { Dialogue } from './dialogue.ts';
 

@@ -1,6 +1,6 @@
 import type { Config } from '../config/schema.ts';
 import { Bridge } from '../daemon/bridge.ts';
-import { SILENT } from '../daemon/log.ts';
+import { SILENT } from '../text/log.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import type { Board } from '../hardware/board.ts';
 import { isValid } from '../ranging/types.ts';

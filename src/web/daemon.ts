@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Bridge } from '../daemon/bridge.ts';
-import type { Log } from '../daemon/log.ts';
+import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
 
 /** What the web server shows and controls. */

@@ -1,6 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { PeopleCounter } from '../daemon/people-counter.ts';
-import type { Room } from '../daemon/room.ts';
+import type { PeopleCounter } from '../counting/people-counter.ts';
+import type { Room } from '../counting/room.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { isValid } from '../ranging/types.ts';
 import { VERSION } from '../text/version.ts';

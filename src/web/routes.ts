@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Refusal } from '../config/formats.ts';
 import { quote } from '../text/quote.ts';
-import { Ration } from '../time/ration.ts';
+import { TokenBucket } from '../time/token-bucket.ts';
 import { VERSION } from '../text/version.ts';
 import { assetFile, readAsset } from './assets.ts';
 import { findCommand } from './commands.ts';
@@ -23,7 +23,7 @@ interface Route {
 
 const READ = ['GET', 'HEAD'];
 
-function spend(ration: Ration, what: string): void {
+function spend(ration: TokenBucket, what: string): void {
   if (!ration.take()) throw new HttpError(429, `too many ${what}`, { 'Retry-After': '1' });
 }
 
@@ -54,8 +54,8 @@ export function handlerOf(daemon: Daemon, minutes: readonly LastMinute[]): Handl
   const guard = new Guard(bridge.config.web, clock);
   const snapshots = new Snapshots(daemon);
   const feed = new Feed(snapshots, clock);
-  const commands = new Ration(clock, Limits.CommandBurst, 1000 / Limits.CommandsPerSecond);
-  const captures = new Ration(clock, Limits.CaptureBurst, 1000);
+  const commands = new TokenBucket(clock, Limits.CommandBurst, 1000 / Limits.CommandsPerSecond);
+  const captures = new TokenBucket(clock, Limits.CaptureBurst, 1000);
 
   const fixed: Record<string, Route> = {
     '/healthz': {

@@ -15,7 +15,7 @@ import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
 import { findFreeAddress, likelyAssigned } from './address-pool.ts';
 import { multiplexerAdvice, showsItselfAsRanger } from './bus-search.ts';
-import type { Log } from './log.ts';
+import type { Log } from '../text/log.ts';
 import type { SharedBus } from './shared-bus.ts';
 
 const XSHUT_LOW_MS = 1;

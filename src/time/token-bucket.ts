@@ -1,7 +1,7 @@
 import type { Clock } from './clock.ts';
 
 /** Allows a burst of something, and then one more for each interval that passes. */
-export class Ration {
+export class TokenBucket {
   private left: number;
   private countedAt: number;
 

@@ -1,6 +1,6 @@
-import type { Axis } from './axis.ts';
-import { dot, type Contrast, type Tolerance } from './contrast.ts';
-import type { View } from './view.ts';
+import type { Axis } from '../difference/axis.ts';
+import { dot, type Contrast, type Tolerance } from '../difference/contrast.ts';
+import type { View } from '../difference/view.ts';
 
 /** How much light one frame has gained at one distance, in standard deviations. */
 export interface Gain {

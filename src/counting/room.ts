@@ -3,7 +3,7 @@ import type { RoomConfig } from '../config/schema.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { slugOf } from '../text/slug.ts';
 import { named, parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
-import type { Sensor } from './sensor.ts';
+import type { Sensor } from '../daemon/sensor.ts';
 
 /** Counts the people in a room, from its doorways and the sensors in it. */
 export class Room extends EventEmitter<CounterEvents> implements Counter {

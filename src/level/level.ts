@@ -1,7 +1,7 @@
 import { choice, Refusal } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
 import { clamp } from '../ranging/numbers.ts';
-import type { Sensor } from './sensor.ts';
+import type { Sensor } from '../daemon/sensor.ts';
 
 const END = choice(['empty', 'full']);
 

@@ -3,7 +3,7 @@ import { SpeedGauge } from '../hardware/speed-gauge.ts';
 import type { Clock } from '../time/clock.ts';
 import { FRAME_BYTES } from '../vl53l3cx/frame.ts';
 import { describeLoad, suffices } from './bus-load.ts';
-import type { Log } from './log.ts';
+import type { Log } from '../text/log.ts';
 
 /** A bus that seems too slow is timed longer, in case it was the machine. */
 const Round = { LeastFrames: 16, MostFrames: 48, BetweenFramesMs: 80, RestMs: 10_000 } as const;

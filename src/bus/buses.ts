@@ -2,11 +2,11 @@ import { ConfigError } from '../config/config-error.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import type { Board } from '../hardware/board.ts';
 import type { Clock } from '../time/clock.ts';
-import type { Log } from './log.ts';
+import type { Log } from '../text/log.ts';
 import { Sequencer } from './sequencer.ts';
 import { SharedBus } from './shared-bus.ts';
 import { SpeedWatch } from './speed-watch.ts';
-import type { State } from './state.ts';
+import type { State } from '../daemon/state.ts';
 import { Wire } from './wire.ts';
 import { refusedPins, sensorsInTheWay } from './wiring-rules.ts';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { markLevel } from '../../src/daemon/level.ts';
+import { markLevel } from '../../src/level/level.ts';
 import { sensorEntities } from '../../src/mqtt/entities.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { published } from '../support/published.ts';

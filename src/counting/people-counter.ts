@@ -1,13 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { DoorwayConfig } from '../config/schema.ts';
-import { Lintel } from '../counting/lintel.ts';
-import { REACH_MM } from '../counting/streaks.ts';
-import { Doorway } from '../counting/doorway.ts';
+import { Lintel } from './lintel.ts';
+import { REACH_MM } from './streaks.ts';
+import { Doorway } from './doorway.ts';
 import type { StateFile } from '../storage/state-file.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 import { named, parseCount, stepCount, type Counter, type CounterEvents } from './head-count.ts';
-import type { Sensor } from './sensor.ts';
-import type { Counts } from './state.ts';
+import type { Sensor } from '../daemon/sensor.ts';
+import type { Counts } from '../daemon/state.ts';
 
 /** Counts the people behind one doorway. */
 export class PeopleCounter extends EventEmitter<CounterEvents> implements Counter {

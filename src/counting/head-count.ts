@@ -1,10 +1,10 @@
 import type { EventEmitter } from 'node:events';
 import { number } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
-import type { Crossing } from '../counting/doorway.ts';
+import type { Crossing } from './doorway.ts';
 import { clamp } from '../ranging/numbers.ts';
 import { sameName } from '../text/slug.ts';
-import type { Sensor } from './sensor.ts';
+import type { Sensor } from '../daemon/sensor.ts';
 
 const MOST_PEOPLE = 9999;
 export const COUNT_FORMAT = number(0, MOST_PEOPLE);
