@@ -42,11 +42,11 @@ function timesOf(options) {
   for (let pass = 0; pass < PASSES; pass++) {
     const ranger = new Ranger(source.setup);
     const detector = new PresenceDetector(OPTIONS);
-    detector.start(source.setup);
+    detector.start(ranger);
     frames.forEach((frame, at) => {
       const start = performance.now();
       const { objects } = ranger.measure(frame);
-      if (at > 0) detector.update(frame, objects, at * FRAME_MS);
+      if (at > 0) detector.update(ranger.histograms[frame.streamCount & 1], objects, at * FRAME_MS);
       times[at] = Math.min(times[at], performance.now() - start);
     });
   }

@@ -14,7 +14,7 @@ export interface Recipe extends RangingSetup {
 /** Ranging with calibration and smudge correction, for one set of the chip's settings. */
 export class Measurer {
   readonly corrections: Corrections;
-  private readonly ranger: Ranger;
+  readonly ranger: Ranger;
   private readonly smudge: SmudgeDetector;
 
   constructor(readonly recipe: Recipe) {

@@ -37,12 +37,13 @@ function reasonOf(error: unknown): string {
 }
 
 /** Finds presence in one capture's frames as the daemon would, and gives the fields that it adds to each line. */
-function follower(config: SensorConfig, { recipe, corrections }: Measurer): Follow {
+function follower(config: SensorConfig, { ranger }: Measurer): Follow {
   const detector = new PresenceDetector(presenceOptionsOf(config));
-  detector.start(recipe, corrections);
+  detector.start(ranger);
   let [frames, presence]: [number, Presence] = [0, { ...BEFORE_ANY_FRAME, zones: config.zones.map(() => false) }];
   return (frame, { objects }, ms) => {
-    if (frames++ > 0 && !objects.some(isFrameFault)) presence = detector.update(frame, objects, ms);
+    if (frames++ > 0 && !objects.some(isFrameFault))
+      presence = detector.update(ranger.histograms[frame.streamCount & 1], objects, ms);
     return { ...presenceJson(presence, config.zones), presence_reason: presence.reason ?? null };
   };
 }

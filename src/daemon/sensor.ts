@@ -227,7 +227,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
         smudgeCorrection: config.smudge_correction,
       }));
     this.restarts.started(this.parts.clock.now());
-    this.detector.start(measurer.recipe, measurer.corrections);
+    this.detector.start(measurer.ranger);
     if (resuming) measurer.resume();
     else {
       this.emit('interrupted');
@@ -250,7 +250,11 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private interpret({ bytes, frame }: RawFrame, measurement: Measurement): void {
     const { detector } = this;
     const ms = this.parts.clock.now();
-    const presence = detector.update(frame, measurement.objects, ms);
+    const presence = detector.update(
+      (this.measurer as Measurer).ranger.histograms[frame.streamCount & 1],
+      measurement.objects,
+      ms,
+    );
     this.reading = { bytes, frame, ms, measurement, presence };
     if (this.config.level) this.gauge.update(measurement.objects, ms, this.config.level.empty_mm);
     this.emit('reading', this.reading);

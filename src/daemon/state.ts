@@ -1,5 +1,5 @@
 import { CALIBRATION_VERSION, isCalibration, type Calibration } from '../calibration/calibration.ts';
-import { isStoredBackground, type StoredBackground } from '../presence/stored.ts';
+import { BACKGROUND_VERSION, isStoredBackground, type StoredBackground } from '../presence/stored.ts';
 import { StateFile, type StateFormat } from '../storage/state-file.ts';
 import { isMapping } from '../text/mapping.ts';
 
@@ -53,7 +53,12 @@ export class State {
       version: 1,
       isEntry: (value): value is StoredSetting => isMapping(value) && 'value' in value && 'configured' in value,
     });
-    this.backgrounds = open({ file: 'backgrounds.json', version: 2, since: 1, isEntry: isStoredBackground });
+    this.backgrounds = open({
+      file: 'backgrounds.json',
+      version: BACKGROUND_VERSION,
+      since: 1,
+      isEntry: isStoredBackground,
+    });
     this.counts = open({
       file: 'counts.json',
       version: 1,

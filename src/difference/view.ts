@@ -51,7 +51,7 @@ export class View {
   }
 
   /** Becomes one frame. */
-  load({ parity, counts, periodBins, countsPerRate }: Histogram, spads: number): this {
+  load({ parity, counts, periodBins, countsPerRate, spads }: Histogram): this {
     const first = this.axis.starts[parity];
     for (let bin = 0; bin < periodBins; bin++) this.rates[first + bin] = counts[bin] / countsPerRate;
     this.clear();

@@ -1,7 +1,7 @@
-import { histogramsOf, RANGE_GAIN, type Histogram } from '../ranging/histogram.ts';
-import type { Corrections, RangedObject, RangingSetup } from '../ranging/types.ts';
+import type { Histogram } from '../ranging/histogram.ts';
+import type { Ranger } from '../ranging/ranger.ts';
+import type { RangedObject } from '../ranging/types.ts';
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
-import type { Frame } from '../vl53l3cx/frame.ts';
 import { Axis } from '../difference/axis.ts';
 import { LIKELY } from '../difference/contrast.ts';
 import { bodiesOf, sizeOf } from '../difference/echoes.ts';
@@ -44,6 +44,16 @@ export class PresenceDetector {
   ) {
     this.room = new Room(options, stored);
     this.reporter = new Reporter(options);
+  }
+
+  /** Goes on from a snapshot as if no time had passed, where the constructor allows for any. */
+  static resume(options: PresenceOptions, snapshot: StoredBackground | undefined): PresenceDetector {
+    return new PresenceDetector(options, snapshot);
+  }
+
+  /** Takes a user's word for whether someone is here. */
+  correct(someone: boolean): void {
+    if (!someone) this.relearn();
   }
 
   /** Undefined until the first one has been learned. */
@@ -99,35 +109,32 @@ export class PresenceDetector {
   }
 
   /** Must be called at each start of ranging. */
-  start(setup: RangingSetup, { offsetMm = [setup.offsetMm, setup.offsetMm] }: Corrections = {}): void {
+  start({ setup, histograms }: Ranger): void {
     if (setup.distanceMode !== this.mode || setup.timingBudgetMs !== this.budgetMs) this.watch = undefined;
     this.mode = setup.distanceMode;
-    this.histograms = histogramsOf({ ...setup, offsetMm: 0 }, {});
-    this.offsetMm = ((offsetMm[0] + offsetMm[1]) / 2) * RANGE_GAIN;
+    this.histograms = histograms;
+    this.offsetMm = (histograms[0].offsetMm + histograms[1].offsetMm) / 2;
     this.frameMs = this.budgetMs = setup.timingBudgetMs;
     this.frame = undefined;
     this.lastMs = -Infinity;
   }
 
   /** Takes a frame that ranging has accepted. Its objects only lend their places to the tracks. */
-  update(frame: Frame, objects: readonly RangedObject[], ms: number): Presence {
+  update(histogram: Histogram, objects: readonly RangedObject[], ms: number): Presence {
     if (ms - this.lastMs <= MAX_FRAME_MS) this.frameMs = Math.max(ms - this.lastMs, 1);
     this.lastMs = ms;
     const { room, frameMs } = this;
     const now = (this.now += frameMs);
-    const histogram = this.histograms[frame.streamCount & 1];
-    histogram.load(frame);
-    const [watch, view] = this.watch && this.frame ? [this.watch, this.frame] : this.begin(frame);
-    const moment = watch.update(view.load(histogram, frame.effectiveSpads), frameMs, now, !room.sight.someone);
+    const [watch, view] = this.watch && this.frame ? [this.watch, this.frame] : this.begin(histogram);
+    const moment = watch.update(view.load(histogram), frameMs, now, !room.sight.someone);
     room.update(watch, moment, now);
     return this.reporter.update(room, objects, this.offsetMm, watch.movedAt, now);
   }
 
   /** A run's first frame tells where zero lies in both timings. */
-  private begin(frame: Frame): [Watch, View] {
-    for (const histogram of this.histograms) histogram.load(frame);
+  private begin({ zeroBins }: Histogram): [Watch, View] {
     const watch = (this.watch ??= new Watch(new Axis(this.histograms, this.mode), this.now));
-    watch.axis.align(this.histograms.map((histogram) => histogram.phaseOf(0)));
+    watch.axis.align([zeroBins, zeroBins]);
     this.room.begin(watch, this.offsetMm, this.now);
     return [watch, (this.frame = new View(watch.axis))];
   }

@@ -2,6 +2,7 @@ import { round } from '../ranging/numbers.ts';
 import { isMapping } from '../text/mapping.ts';
 import type { Echo } from '../difference/axis.ts';
 
+export const BACKGROUND_VERSION = 2;
 const MOST_ECHOES = 64;
 /** Version 1 scaled each object's signal to this many SPADs. */
 const ALL_SPADS = 205;

@@ -34,8 +34,13 @@ export class Histogram {
   readonly counts = new Float64Array(MAX_CELLS);
   /** The phase of the chip's reference, in bins. */
   referenceBins = NaN;
+  /** The same before wrapping, so that it holds for both timings. */
+  zeroBins = NaN;
   /** The counts that a pulse of 1 kcps per SPAD leaves in one exposure. */
   countsPerRate = NaN;
+  spads = NaN;
+  /** What calibration adds to every distance. */
+  readonly offsetMm: number;
   private readonly cellOfBin: number[];
   private readonly offsetBins: number;
   private readonly calibrationVcselStart: number;
@@ -46,7 +51,8 @@ export class Histogram {
     this.binMm = timing.binNs * MM_PER_NS * RANGE_GAIN;
     this.periodMm = this.periodBins * this.binMm;
     this.exposureUs = timing.exposureUs;
-    this.offsetBins = (offsetMm * RANGE_GAIN) / this.binMm;
+    this.offsetMm = offsetMm * RANGE_GAIN;
+    this.offsetBins = this.offsetMm / this.binMm;
     this.calibrationVcselStart = MODES[setup.distanceMode].calibrationVcselStart;
     this.cellOfBin = timing.sequence.flatMap((code) =>
       [0, 1, 2, 3].map((bin) => (code === AMBIENT_CODE ? timing.periodBins : 4 * code + bin)),
@@ -61,8 +67,9 @@ export class Histogram {
     for (let bin = 0; bin < cellOfBin.length; bin++) {
       counts[cellOfBin[bin]] += frame.bins[bin] / exposures[cellOfBin[bin]];
     }
-    const phase = frame.referencePhase / PHASE_STEPS + frame.vcselStart - this.calibrationVcselStart;
-    this.referenceBins = modulo(phase, this.periodBins);
+    this.zeroBins = frame.referencePhase / PHASE_STEPS + frame.vcselStart - this.calibrationVcselStart;
+    this.referenceBins = modulo(this.zeroBins, this.periodBins);
+    this.spads = frame.effectiveSpads;
     this.countsPerRate = (frame.effectiveSpads / 1000) * VCSEL_WIDTH * this.exposureUs;
   }
 

@@ -1,5 +1,5 @@
 import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
-import { AMBIENT } from './fit.ts';
+import { AMBIENT, type Shape } from './fit.ts';
 import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
 import { ModeAdvice } from './mode-advice.ts';
 import { clamp, square } from './numbers.ts';
@@ -25,7 +25,8 @@ const DRIFT_MM = 20;
 
 /** Turns the frames of one start of the chip into measurements. The same frames always give the same results. */
 export class Ranger {
-  private readonly histograms: Histogram[];
+  /** Timings A and B, each with its newest frame. Later stages read them, so that a frame is unpacked once. */
+  readonly histograms: Histogram[];
   private screenings: Screening[];
   private readonly tracker: Tracker;
   private readonly reporter: Reporter;
@@ -38,7 +39,11 @@ export class Ranger {
   private ambientMcps = 0;
   private crosstalkChanged = false;
 
-  constructor(setup: RangingSetup, tuning: Tuning = DEFAULT_TUNING, corrections: Corrections = {}) {
+  constructor(
+    readonly setup: RangingSetup,
+    tuning: Tuning = DEFAULT_TUNING,
+    corrections: Corrections = {},
+  ) {
     this.histograms = histogramsOf(setup, corrections);
     this.screenings = this.histograms.map((histogram) => new Screening(histogram));
     this.tracker = new Tracker(this.histograms, {
@@ -62,6 +67,11 @@ export class Ranger {
     const { rate, distancesMm } = this.tracker.scene.glare;
     const [a, b] = distancesMm.map(({ mean }, parity) => mean - this.correctionsMm[parity]);
     return { kcpsPerSpad: rate.mean, distanceMm: [a, b] };
+  }
+
+  /** The part's pulse, as the last frames showed it. */
+  get shape(): Shape {
+    return this.tracker.scene.part;
   }
 
   /** Timing A reads this much too far, and timing B as much too near, as the last frames showed. */

@@ -23,7 +23,7 @@ function sensor(seed, distanceMode = 'medium') {
       const { frame } = source.next();
       const histogram = histograms[frame.streamCount & 1];
       histogram.load(frame);
-      view.add(new View(axis).load(histogram, frame.effectiveSpads));
+      view.add(new View(axis).load(histogram));
     }
     return view;
   };

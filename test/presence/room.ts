@@ -50,7 +50,7 @@ export class Room {
     this.source = frameSource({ seed: this.seed++, settings, part: { ...PART, ...part } });
     this.ranger = new Ranger(this.source.setup);
     this.ranger.measure(this.source.next().frame);
-    this.detector.start(this.source.setup);
+    this.detector.start(this.ranger);
     this.startMs = this.ms;
   }
 
@@ -59,7 +59,8 @@ export class Room {
     this.source.chip.scene = Array.isArray(scene) ? { objects: scene } : scene;
     const { frame, ms } = this.source.next();
     this.ms = this.startMs + this.source.chip.dueAt;
-    return this.detector.update(frame, this.ranger.measure(frame).objects, this.startMs + ms);
+    const { objects } = this.ranger.measure(frame);
+    return this.detector.update(this.ranger.histograms[frame.streamCount & 1], objects, this.startMs + ms);
   }
 
   /** Shows a scene, or a function from the time since this call to a scene, and sums up what came of it. */

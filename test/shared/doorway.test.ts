@@ -3,6 +3,7 @@ import { film } from '../../../shared/rooms/film.mjs';
 import { dice, person, room } from '../../../shared/rooms/props.mjs';
 import { Doorway } from '../../src/counting/doorway.ts';
 import { PresenceDetector } from '../../src/presence/detector.ts';
+import { Ranger } from '../../src/ranging/ranger.ts';
 import { decodeFrame } from '../../src/vl53l3cx/frame.ts';
 import { OPTIONS } from '../presence/room.ts';
 
@@ -38,9 +39,13 @@ function crossingsOf(stories, seed) {
   const sightings = ['outer', 'inner'].flatMap((side, index) => {
     const [header, , ...frames] = film(() => stories[index], 2 * seed + index).lines;
     const detector = new PresenceDetector(OPTIONS);
-    detector.start(header);
+    const ranger = new Ranger(header);
+    detector.start(ranger);
     return frames.map(({ ms, frame }) => {
-      detector.update(decodeFrame(Buffer.from(frame, 'hex')), [], ms);
+      const decoded = decodeFrame(Buffer.from(frame, 'hex'));
+      const histogram = ranger.histograms[decoded.streamCount & 1];
+      histogram.load(decoded);
+      detector.update(histogram, [], ms);
       return { side, ms, blocked: detector.blocked };
     });
   });

@@ -5,6 +5,7 @@ import { Lintel } from '../../src/counting/lintel.ts';
 import { REACH_MM } from '../../src/counting/streaks.ts';
 import { presenceOptionsOf } from '../../src/daemon/stage-options.ts';
 import { PresenceDetector } from '../../src/presence/detector.ts';
+import { Ranger } from '../../src/ranging/ranger.ts';
 import { decodeFrame } from '../../src/vl53l3cx/frame.ts';
 import { door } from './door-stories.ts';
 
@@ -15,9 +16,13 @@ function watch(tell, seed) {
   const [header, , , ...frames] = lines;
   const detector = new PresenceDetector(presenceOptionsOf(loadConfig({}).sensors[0]));
   const lintel = new Lintel('inside');
-  detector.start(header);
+  const ranger = new Ranger(header);
+  detector.start(ranger);
   const crossings = frames.flatMap(({ ms, frame }) => {
-    detector.update(decodeFrame(Buffer.from(frame, 'hex')), [], ms);
+    const decoded = decodeFrame(Buffer.from(frame, 'hex'));
+    const histogram = ranger.histograms[decoded.streamCount & 1];
+    histogram.load(decoded);
+    detector.update(histogram, [], ms);
     const direction = lintel.update(detector.gains(REACH_MM), ms);
     return direction ? [{ direction, seconds: ms / 1000 }] : [];
   });
