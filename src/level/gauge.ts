@@ -1,5 +1,8 @@
 import { clamp } from '../ranging/numbers.ts';
-import { isValid, type RangedObject } from '../ranging/types.ts';
+import type { Histogram } from '../ranging/histogram.ts';
+import { isValid, type Measurement, type RangedObject } from '../ranging/types.ts';
+import { isMapping } from '../text/mapping.ts';
+import { levelAt, noLevel, type Level, type Tank } from './level.ts';
 
 /** Frames are judged together over this time, which outvotes ripples and frames that were split differently. */
 const LOOK_MS = 2000;
@@ -30,6 +33,13 @@ function surfaceOf(objects: readonly RangedObject[], emptyMm: number): number | 
 const isNear = (mm: number, other: number | undefined): boolean =>
   other !== undefined && Math.abs(mm - other) <= JUMP_MM;
 
+export interface GaugeSnapshot {
+  version: 1;
+  surfaceMm?: number;
+}
+
+export const isGaugeSnapshot = (value: unknown): value is GaugeSnapshot => isMapping(value) && value.version === 1;
+
 /** Follows the surface in a tank. */
 export class Gauge {
   /** Steadied, and held while the lid is lifted. */
@@ -41,6 +51,21 @@ export class Gauge {
   private formerMm: number | undefined;
   private believedAt = 0;
   private steadySince = 0;
+
+  /** Goes on from a snapshot as if no time had passed. */
+  constructor(snapshot?: GaugeSnapshot) {
+    this.surfaceMm = snapshot?.surfaceMm;
+  }
+
+  get snapshot(): GaugeSnapshot {
+    return { version: 1, surfaceMm: this.surfaceMm };
+  }
+
+  /** Takes each frame that ranging has accepted. */
+  read(_histogram: Histogram, { objects }: Measurement, ms: number, tank: Tank): Level {
+    this.update(objects, ms, tank.empty_mm);
+    return this.surfaceMm === undefined ? noLevel('no_surface') : levelAt(this.surfaceMm, tank);
+  }
 
   update(objects: readonly RangedObject[], ms: number, emptyMm: number): void {
     if (this.look && ms - this.look.since > 2 * LOOK_MS) this.look = this.seenMm = undefined;

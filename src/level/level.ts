@@ -1,20 +1,68 @@
 import { choice, Refusal } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
-import { clamp } from '../ranging/numbers.ts';
-import type { Sensor } from '../daemon/sensor.ts';
+import { clamp, round } from '../ranging/numbers.ts';
+import type { Gauge } from './gauge.ts';
 
-const END = choice(['empty', 'full']);
+export const TANK_SHAPES = ['upright', 'lying_cylinder'] as const;
+
+/** A sensor's `level`, as it is configured. */
+export interface Tank {
+  empty_mm: number;
+  full_mm: number;
+  litres: number | null;
+  shape?: (typeof TANK_SHAPES)[number];
+}
+
+/** Why there is no level, in the words of the page and the log. */
+export const LEVEL_REASONS = {
+  starting: 'the surface is still being measured',
+  no_surface: 'no surface is in view. Float an opaque disc on clear water, and keep the beam clear of the walls',
+  window_covered: 'dew or dirt on the window hides the surface',
+  below_empty: 'all that is in view is far below empty. Close the lid, or correct the distance at which it is empty',
+  unsteady: 'the surface has jumped, and may be a lifted lid or something in the way',
+} as const;
+
+export type LevelReason = keyof typeof LEVEL_REASONS;
+
+/** Either the numbers or the reason are null. Litres are also null for a tank that has none configured. */
+export interface Level {
+  percent: number | null;
+  litres: number | null;
+  surfaceMm: number | null;
+  reason: LevelReason | null;
+}
+
+export const noLevel = (reason: LevelReason): Level => ({ percent: null, litres: null, surfaceMm: null, reason });
+
+/** The share of a circle's area that lies below a share of its height. */
+function segmentShare(height: number): number {
+  const angle = 2 * Math.acos(1 - 2 * height);
+  return (angle - Math.sin(angle)) / (2 * Math.PI);
+}
+
+export function levelAt(surfaceMm: number, { empty_mm, full_mm, litres, shape }: Tank): Level {
+  const height = clamp((empty_mm - surfaceMm) / (empty_mm - full_mm), 0, 1);
+  const share = shape === 'lying_cylinder' ? segmentShare(height) : height;
+  return { percent: round(100 * share, 10), litres: litres && round(litres * share, 10), surfaceMm, reason: null };
+}
+
+interface GaugedSensor {
+  config: { level: Tank | null };
+  gauge: Gauge;
+  reading: unknown;
+  set(path: string, value: unknown): void;
+}
 
 /** How full the tank is, from 0 to 1, if that is known. */
-export function fullness({ config: { level }, gauge: { surfaceMm }, reading }: Sensor): number | undefined {
+export function fullness({ config: { level }, gauge: { surfaceMm }, reading }: GaugedSensor): number | undefined {
   if (!level || !reading || surfaceMm === undefined) return undefined;
   return clamp((level.empty_mm - surfaceMm) / (level.empty_mm - level.full_mm), 0, 1);
 }
 
 /** Sets one end of the level to where the surface is now, or throws a Refusal. */
-export function markLevel(sensor: Sensor, value: unknown): void {
+export function markLevel(sensor: GaugedSensor, value: unknown): void {
   const { gauge, config, reading } = sensor;
-  const end = parseField({ format: END }, value);
+  const end = parseField({ format: choice(['empty', 'full']) }, value);
   if (!config.level) throw new Refusal('this sensor has no level in the configuration');
   if (!reading || gauge.seenMm === undefined) throw new Refusal('no surface is in view');
   sensor.set(`level/${end}_mm`, gauge.seenMm);
