@@ -9,6 +9,7 @@ export const presenceJson = (
   zones: readonly { name: string }[],
 ): Record<string, unknown> => ({
   presence: presence?.present ?? null,
+  presence_reason: presence?.reason ?? null,
   presence_distance_mm: rounded(presence?.nearestMm),
   motion: presence?.motion ?? null,
   breaths_per_min: rounded(presence?.breathsPerMin),

@@ -90,6 +90,7 @@ export class Reporter {
       breathsPerMin: life.breathsPerMin,
       nearestMm: people.length > 0 ? Math.min(...people.map(({ distanceMm }) => distanceMm)) : undefined,
       sighted: sight.someone,
+      bodies: [],
       zones: zones.occupied,
       tracks,
       events,

@@ -49,10 +49,27 @@ export interface PresenceEvent {
 }
 
 /**
- * What is in view is `moving` or `breathing`; or it came and `stayed`; or it is `held`, though whoever moved it was seen
- * to leave; or nothing is in view and the off delay runs, which is `leaving`.
+ * What is in view is `moving` or `breathing`; or it came and `stayed`; or only its `shadow` shows; or it is probably a
+ * thing, and is `held` for now; or a user `told` us; or nothing is in view and the off delay runs, which is `leaving`.
  */
-export type Reason = 'moving' | 'breathing' | 'stayed' | 'held' | 'leaving';
+export const REASONS = ['moving', 'breathing', 'stayed', 'shadow', 'held', 'told', 'leaving'] as const;
+export type Reason = (typeof REASONS)[number];
+
+/** One piece of evidence, in plain words, and what it adds to the logarithm of the odds that a body is alive. */
+export interface Cue {
+  name: string;
+  weight: number;
+}
+
+/** A body at rest, and why it is taken for a person or a thing. */
+export interface Verdict {
+  distanceMm: number;
+  reason: Reason;
+  /** The probability. */
+  alive: number;
+  /** The weightiest first. */
+  cues: readonly Cue[];
+}
 
 export interface Presence {
   /** With the delays applied. */
@@ -67,6 +84,8 @@ export interface Presence {
   nearestMm: number | undefined;
   /** Someone is in view. Sooner than `nearestMm`, and not proof against ghosts. */
   sighted: boolean;
+  /** Nearest first. Empty while anything moves. */
+  bodies?: readonly Verdict[];
   /** Whether each zone is occupied, in the order of the options. */
   zones: readonly boolean[];
   tracks: readonly Track[];
