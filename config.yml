@@ -2,7 +2,7 @@
 # It lies here because the Supervisor builds the Dockerfile beside it, with this folder as the context.
 name: tof2mqtt
 slug: tof2mqtt
-version: 0.1.0
+version: 0.2.0
 description: Presence and distance from VL53L3CX time-of-flight sensors on this machine's I2C bus
 stage: experimental
 arch: [aarch64, amd64]
