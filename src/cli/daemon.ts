@@ -6,11 +6,13 @@ import { Bridge } from '../daemon/bridge.ts';
 import type { Log } from '../text/log.ts';
 import type { Board } from '../hardware/board.ts';
 import { libc } from '../hardware/libc.ts';
+import { linuxBoard } from '../hardware/linux-board.ts';
 import { startMqtt } from '../mqtt/free-id.ts';
 import { messageOf } from '../text/quote.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
 import { Exit } from './exit.ts';
+import { createLog } from './logger.ts';
 import { reportToSystemd } from './systemd.ts';
 
 /** Opens the control socket. Only another daemon is a reason not to go on without it. */
@@ -51,4 +53,10 @@ export async function runDaemon(
   closeSocket?.();
   if (bridge.transferring) libc().exitNow(Exit.Ok);
   return Exit.Ok;
+}
+
+/** The daemon on this machine's sensors. */
+export async function run(loadConfig: () => Promise<Config>, stop: AbortSignal): Promise<number> {
+  const config = await loadConfig();
+  return runDaemon(config, linuxBoard(config.gpio.driver), await createLog(config.log), stop);
 }

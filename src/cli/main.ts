@@ -5,7 +5,7 @@ import { libc } from '../hardware/libc.ts';
 import { isLookingUp } from '../mqtt/lookup.ts';
 import { messageOf } from '../text/quote.ts';
 import { Exit, UsageError } from './exit.ts';
-import { isJournal, journalLines } from './journal.ts';
+import { isJournal, journalLines } from './logger.ts';
 import { runProgram } from './program.ts';
 
 function printError(text: string): void {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-import { STEP_NAMES, type Step } from '../calibration/steps.ts';
+import { Argument, Command, Help, InvalidArgumentError, Option } from 'commander';
+import { STEP_NAMES } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
 import { OPTIONS, type Config } from '../config/schema.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
@@ -74,19 +74,19 @@ async function replayedSensorOf(command: Command): Promise<SensorConfig | undefi
 
 async function calibrateCommand(command: Command, stop: AbortSignal): Promise<number> {
   const [sensor, step, file] = command.args;
-  const options = command.opts<CalibrateOptions & { force?: boolean }>();
+  const options = command.opts<CalibrateOptions>();
   if (file !== undefined && step !== 'export' && step !== 'import') throw new UsageError(`${step} takes no file.`);
   if (file === undefined && step === 'import' && isatty(0)) throw new UsageError('import needs a file.');
   const config = await configOf(command);
   requireSensor(config, sensor);
-  const { withOwner } = await import('./owner.ts');
-  const { calibrate } = await import('./calibrate.ts');
-  const { DATA_ACTIONS } = await import('./calibration-data.ts');
-  return withOwner(config, (owner) =>
-    DATA_STEPS.includes(step)
-      ? DATA_ACTIONS[step](owner, sensor, { ...options, file })
-      : calibrate(owner, sensor, step as Step, options, stop),
-  );
+  return (await import('./calibrate.ts')).calibrate(config, sensor, step, { ...options, file }, stop);
+}
+
+/** commander lists the flags first, and they fill a screen. */
+function commandsFirst(command: Command, helper: Help): string {
+  const sections = Help.prototype.formatHelp.call(helper, command, helper).trimEnd().split('\n\n');
+  const isFlags = (section: string): number => Number(section.startsWith('Options:'));
+  return `${sections.toSorted((a, b) => isFlags(a) - isFlags(b)).join('\n\n')}\n`;
 }
 
 /** Runs a command line and gives its exit code. */
@@ -95,6 +95,7 @@ export async function runProgram(argv: string[]): Promise<number> {
   const program = new Command('tof2mqtt')
     .description('Presence and distance from VL53L3CX sensors, for Home Assistant and MQTT.')
     .version(VERSION)
+    .configureHelp({ formatHelp: commandsFirst })
     .exitOverride((error) => {
       // Scripts read the bare version from standard output.
       if (error.code === 'commander.version') console.error(describeCopy());
@@ -117,8 +118,7 @@ export async function runProgram(argv: string[]): Promise<number> {
       throw new UsageError(`${quote(self.args[0])} is not a command. ${suggest(self.args[0], commands)}`);
     const stop = stopSignal();
     keepMemorySmall();
-    const [config, { run }] = await Promise.all([configOf(self), import('./run.ts')]);
-    return run(config, stop);
+    return (await import('./daemon.ts')).run(() => configOf(self), stop);
   }).allowExcessArguments();
 
   command('setup', 'find the sensors, try the broker, write the configuration and start the service', async (self) => {

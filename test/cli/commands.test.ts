@@ -11,7 +11,8 @@ describe('the command line', () => {
   it('prints its version and its help', async () => {
     expect(await runProgram(['--version'])).to.include({ code: 0, stdout: `${VERSION}\n` });
     const { code, stdout } = await runProgram(['--help']);
-    expect([code, stdout.includes('--mqtt-url')]).to.deep.equal([0, true]);
+    expect(code).to.equal(0);
+    expect(stdout).to.match(/^Usage: .*\nCommands:\n.* setup .*\nOptions:\n.*--mqtt-url/s);
   });
 
   for (const [line, words] of [

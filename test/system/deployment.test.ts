@@ -11,7 +11,7 @@ import {
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { parse } from 'yaml';
-import { unitFor } from '../../src/cli/service-unit.ts';
+import { unitFor } from '../../src/cli/install-service.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { BIN, runProgram, startProcess } from '../support/program.ts';
 import { ROOT, succeed } from '../support/tree.ts';
