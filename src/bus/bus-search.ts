@@ -1,6 +1,6 @@
 import { hexAddress, isNoAnswer, probe, type I2cBus } from '../hardware/board.ts';
 import { channelsOf } from '../hardware/i2c-adapters.ts';
-import { isStRanger } from '../vl53l3cx/boot.ts';
+import { isSensor } from '../vl53l3cx/boot.ts';
 import { Register, Registers } from '../vl53l3cx/registers.ts';
 
 // To ask a chip for its id is to write a two-byte index. A chip with one-byte indexes takes the second for data, and a
@@ -26,7 +26,7 @@ async function readOn(i2c: I2cBus, address: number, length: number): Promise<Buf
  */
 export async function showsItselfAsRanger(i2c: I2cBus, address: number): Promise<boolean> {
   const bytes = await readOn(i2c, address, Register.ModelId + 3);
-  return MODEL_IDS.some((id) => bytes.includes(id)) && isStRanger(new Registers(i2c, address));
+  return MODEL_IDS.some((id) => bytes.includes(id)) && isSensor(new Registers(i2c, address));
 }
 
 /** The addresses of the sensors on a bus, and of the other devices that the kernel leaves to us. */

@@ -9,7 +9,7 @@ import {
   type OutputPin,
 } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
-import { changeAddress, isStRanger, readModel, readPart, softReset, waitForBoot } from '../vl53l3cx/boot.ts';
+import { changeAddress, isSensor, readModel, readPart, softReset, waitForBoot } from '../vl53l3cx/boot.ts';
 import { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
@@ -151,7 +151,7 @@ export class Sequencer {
     slot.placed = false;
     await this.rollCall(i2c);
     const registers = new Registers(i2c, await this.locate(i2c, slot));
-    if (await isStRanger(registers)) {
+    if (await isSensor(registers)) {
       // Even a wrong part is moved, so that it leaves 0x29 to the others.
       await softReset(registers, this.options.clock);
       await this.place(i2c, slot, registers);
@@ -166,7 +166,7 @@ export class Sequencer {
     const candidates = [this.options.memory.get(), slot.address].flatMap((address) => address ?? []);
     for (const address of candidates) {
       if (!isOthers(address) && (await probe(i2c, address)) === 'device') {
-        if (await isStRanger(new Registers(i2c, address))) return address;
+        if (await isSensor(new Registers(i2c, address))) return address;
       }
     }
     // With no memory of it, it is among the first addresses that are given out. Asking for an id writes an index,
@@ -177,7 +177,7 @@ export class Sequencer {
       const found = await probe(i2c, address);
       gap ||= found === 'nothing';
       if (found !== 'device') continue;
-      if (await (gap ? showsItselfAsRanger(i2c, address) : isStRanger(new Registers(i2c, address)))) return address;
+      if (await (gap ? showsItselfAsRanger(i2c, address) : isSensor(new Registers(i2c, address)))) return address;
     }
     this.searchedPool = true;
     throw await this.absence(i2c, '', 'SDA and SCL wires. "tof2mqtt doctor" looks for it at other addresses');
@@ -212,7 +212,7 @@ export class Sequencer {
   private async moveStray(i2c: I2cBus, address: number): Promise<void> {
     if (!(await answers(i2c, address))) return;
     const stray = new Registers(i2c, address);
-    if (!(await isStRanger(stray))) {
+    if (!(await isSensor(stray))) {
       throw noAnswer(`another device answers at ${hexAddress(address)} on ${this.path}. Move it to another bus`);
     }
     if (this.alwaysOn && !this.alwaysOn.placed) return this.place(i2c, this.alwaysOn, stray);

@@ -3,7 +3,7 @@ import { likelyAssigned } from '../bus/address-pool.ts';
 import { findRangers, multiplexerAdvice } from '../bus/bus-search.ts';
 import { answers, probe } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
-import { changeAddress, isStRanger, softReset } from '../vl53l3cx/boot.ts';
+import { changeAddress, isSensor, softReset } from '../vl53l3cx/boot.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
 import type { Pins } from './pins.ts';
 import type { ProbedBus } from './probed-bus.ts';
@@ -82,7 +82,7 @@ class Surveyor {
   private async clearBootAddress(bus: ProbedBus): Promise<void> {
     if (!(await answers(bus, BOOT_ADDRESS))) return;
     const [stray, free] = [new Registers(bus, BOOT_ADDRESS), await bus.freeAddress()];
-    if (await isStRanger(stray)) {
+    if (await isSensor(stray)) {
       await this.tryStray(bus, BOOT_ADDRESS);
       if (!(await answers(bus, BOOT_ADDRESS))) return;
       await changeAddress(stray, free);
@@ -126,7 +126,7 @@ class Surveyor {
     const [known, parkedAt = BOOT_ADDRESS] = [this.knownAddresses(bus), this.parked.get(bus)];
     for (const address of known.filter((address) => address !== parkedAt)) {
       if (!isMissing() || (await probe(bus, address)) !== 'device') continue;
-      if (await isStRanger(new Registers(bus, address))) await this.tryStray(bus, address);
+      if (await isSensor(new Registers(bus, address))) await this.tryStray(bus, address);
     }
     if (!isMissing()) return;
     const { rangers, strangers } = await findRangers(bus, [...known, parkedAt]);

@@ -76,7 +76,7 @@ export async function tryChip(registers: Registers, pins: Pins, clock: Clock): P
     const defect = error.cause
       ? 'it answers at first, and then no more. Check its wires for a loose contact, and its power supply'
       : error.code.endsWith('NOT_SUPPORTED')
-        ? `${error.detail}, so replace it`
+        ? error.detail
         : `${error.detail}. Check that it is a VL53L3CX, and its power supply`;
     return { defect, interruptPins: [] };
   }

@@ -1,5 +1,5 @@
+import { nextStreamCount } from '../vl53l3cx/frame.ts';
 import { BOOT_ADDRESS, Register } from '../vl53l3cx/registers.ts';
-import { nextStreamCount } from '../vl53l3cx/stream.ts';
 import { nvmOf, TYPICAL_PART, type SimulatedPart } from './part.ts';
 import { gaussian, random, type Uniform } from './random.ts';
 import { rangeTiming, resultsOf, type Range } from './results.ts';

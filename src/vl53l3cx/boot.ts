@@ -1,21 +1,14 @@
 import { hexAddress, isNoAnswer } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { DriverError } from './errors.ts';
+import { MODELS, type Model } from './models.ts';
 import { readNvm } from './nvm.ts';
 import { BOOT_ADDRESS, Register, type Registers } from './registers.ts';
-import { DISTANCE_MODES, type Model } from './settings.ts';
 import { readTrims, type Trims } from './trims.ts';
 
 const BOOT_MS = 1.2;
 const BOOT_POLLS = 10;
 const UID_NVM_OFFSET = 0x1f8;
-
-const MODELS: Record<string, Model> = {
-  eaaa: { name: 'VL53L3CX', modes: DISTANCE_MODES, maxBudgetMs: 500 },
-  ebaa: { name: 'VL53L4CX', modes: ['medium', 'long'], maxBudgetMs: 200 },
-};
-/** Relatives that share the boot address and the address register, but send no histograms. */
-const RELATIVES: Record<string, string> = { eacc: 'VL53L1X' };
 
 export interface Part {
   model: Model;
@@ -62,20 +55,19 @@ export async function softReset(registers: Registers, clock: Clock): Promise<voi
 const readModelId = async (registers: Registers): Promise<string> =>
   (await registers.read(Register.ModelId, 2)).toString('hex');
 
-/** Whether the device is one whose address `changeAddress` can move. */
-export async function isStRanger(registers: Registers): Promise<boolean> {
+/** Whether the device is one of the family. This writes a register's index, which a stranger may take for data. */
+export async function isSensor(registers: Registers): Promise<boolean> {
   const id = await readModelId(registers);
-  return id in MODELS || id in RELATIVES;
+  return MODELS.some((model) => model.id === id);
 }
 
 export async function readModel(registers: Registers): Promise<Model> {
   const id = await readModelId(registers);
-  if (id in MODELS) return MODELS[id];
-  const found = id in RELATIVES ? `a ${RELATIVES[id]}` : `an unknown device (model id 0x${id})`;
-  throw new DriverError(
-    'ERROR_NOT_SUPPORTED',
-    `the part at ${hexAddress(registers.address)} is ${found}. Only the VL53L3CX and VL53L4CX send histograms`,
-  );
+  const model = MODELS.find((model) => model.id === id);
+  if (model) return model;
+  const names = MODELS.map(({ name }) => name).join(', ');
+  const found = `the part at ${hexAddress(registers.address)} is an unknown device (model id 0x${id})`;
+  throw new DriverError('ERROR_NOT_SUPPORTED', `${found}. Replace it with one of: ${names}`);
 }
 
 /** Reads who a freshly booted chip is. The model comes first, so that a wrong part is never written to. */

@@ -1,5 +1,7 @@
 import type { Part } from './boot.ts';
-import { FRAME_BYTES } from './frame.ts';
+import { DriverError } from './errors.ts';
+import { decodeFrame, FRAME_BYTES, isBlank } from './frame.ts';
+import { explainNoHistogram } from './models.ts';
 import { hex, Register, type Registers } from './registers.ts';
 import { checkSettings, type ChipSettings } from './settings.ts';
 import { registerImage, setHoldId, TOTAL_RATE_TARGET, type ChipCalibration } from './start-block.ts';
@@ -14,6 +16,7 @@ export const PHASECAL_MS = [20, 140, 260, 500];
 /** A booted chip: start, the handshake and stop, with the bytes that ST's driver sends. */
 export class Device {
   private image: Buffer = Buffer.alloc(0);
+  private handshakes = 0;
 
   constructor(
     readonly registers: Registers,
@@ -25,6 +28,7 @@ export class Device {
     await this.loadPatch(settings.phasecalPatchPower);
     this.image = registerImage(this.registers.address, this.part.trims, settings, calibration);
     setHoldId(this.image, 2);
+    this.handshakes = 0;
     await this.registers.write(Register.Address, this.image.subarray(Register.Address));
   }
 
@@ -34,7 +38,9 @@ export class Device {
   }
 
   readFrame(): Promise<Buffer> {
-    return this.registers.read(Register.Results, FRAME_BYTES);
+    const bytes = this.registers.read(Register.Results, FRAME_BYTES);
+    // The frame after the first handshake is the first that means something.
+    return this.handshakes === 1 && this.part.model.unsupported ? this.refuseBlank(bytes) : bytes;
   }
 
   /** Clears the interrupt. The chip stalls until then (UM2778 2.1). A failed call can be repeated. */
@@ -43,6 +49,7 @@ export class Device {
     setHoldId(this.image, holdId ^ 2);
     try {
       await this.registers.write(Register.RangeSettings, this.image.subarray(Register.RangeSettings));
+      this.handshakes++;
     } catch (error) {
       setHoldId(this.image, holdId);
       throw error;
@@ -60,6 +67,13 @@ export class Device {
     await this.registers.write(Register.ForcePower, [0]);
     await this.registers.write(Register.PatchEnable, [0]);
     await this.registers.write(Register.FirmwareEnable, [1]);
+  }
+
+  /** A part that fills no histogram would pass for one that sees nothing. */
+  private async refuseBlank(reading: Promise<Buffer>): Promise<Buffer> {
+    const bytes = await reading;
+    if (!isBlank(decodeFrame(bytes))) return bytes;
+    throw new DriverError('ERROR_RANGE_ERROR', explainNoHistogram(this.part.model, 'its frames are blank'));
   }
 
   private async loadPatch(phasecalPower: number): Promise<void> {

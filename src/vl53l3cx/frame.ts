@@ -63,3 +63,15 @@ export function isCorrupt(bytes: Buffer): boolean {
   };
   return sameFrom(0, bytes[0]) || sameFrom(Offset.VcselStart, 0xff);
 }
+
+/** Counts of photons scatter, so bins that are all alike hold none. */
+export const isBlank = ({ bins }: Frame): boolean => bins.every((count) => count === bins[0]);
+
+/** The count runs from 0 to 255, then from 128 to 255 again and again (UM2778 4.5). */
+export const nextStreamCount = (count: number): number => (count === 255 ? 128 : count + 1);
+
+/** How many frames lie between two counts, or undefined if the second cannot follow the first. */
+export function framesMissed(previous: number, count: number): number | undefined {
+  if (count > previous) return count - previous - 1;
+  return count >= 128 && count < previous ? 255 - previous + count - 128 : undefined;
+}

@@ -28,7 +28,7 @@ export const DEFAULT_CHIP_SETTINGS: ChipSettings = {
 };
 
 /** What a kind of part can do. */
-export interface Model {
+export interface ModelLimits {
   name: string;
   modes: readonly DistanceMode[];
   maxBudgetMs: number;
@@ -39,7 +39,7 @@ export function isValidRoi({ left, top, right, bottom }: Roi): boolean {
   return onGrid && right - left >= 3 && top - bottom >= 3;
 }
 
-export function checkSettings(settings: ChipSettings, model: Model): void {
+export function checkSettings(settings: ChipSettings, model: ModelLimits): void {
   const { distanceMode, timingBudgetMs, roi, phasecalPatchPower } = settings;
   const refuse = (detail: string): never => {
     throw new DriverError('ERROR_INVALID_PARAMS', detail);

@@ -1,8 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { decodeFrame, hardwareFailure, isCorrupt } from '../../src/vl53l3cx/frame.ts';
+import { decodeFrame, framesMissed, hardwareFailure, isCorrupt, nextStreamCount } from '../../src/vl53l3cx/frame.ts';
 import { DISTANCE_MODES } from '../../src/vl53l3cx/settings.ts';
-import { framesMissed, nextStreamCount } from '../../src/vl53l3cx/stream.ts';
 import { decodeTimeout, encodeTimeout } from '../../src/vl53l3cx/timing.ts';
 import { frameSource } from '../support/frame-source.ts';
 
