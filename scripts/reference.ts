@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format } from 'prettier';
 import { OPTIONS, SCHEMA } from '../src/config/schema.ts';
+import { isLive } from '../src/config/section.ts';
 import { IGNORED_BAND, LEVEL, SENSOR, ZONE } from '../src/config/sensor-schema.ts';
 
 export const PAGE = fileURLToPath(new URL('../docs/configuration.md', import.meta.url));
@@ -14,14 +15,14 @@ function defaultText(value) {
 }
 
 function table(entries) {
-  const live = entries.some(([, entry]) => entry.label);
+  const live = entries.some(([, entry]) => isLive(entry));
   const head = ['Key', 'Meaning', 'Allowed', 'Default', ...(live ? ['Live'] : [])];
   const rows = entries.map(([key, entry]) => [
     `\`${key}\``,
     entry.doc,
     entry.format?.allowed ?? (entry.each ? `a list of at most ${entry.most}` : 'the keys below'),
     entry.format ? defaultText(entry.default) : '',
-    ...(live ? [entry.label ? 'yes' : ''] : []),
+    ...(live ? [isLive(entry) ? 'yes' : ''] : []),
   ]);
   return [head, head.map(() => '-'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }

@@ -4,8 +4,9 @@ import { quote } from '../text/quote.ts';
 import { sameName } from '../text/slug.ts';
 import { bandFaults } from './conflicts.ts';
 import { Refusal } from './formats.ts';
-import { pathText, readSection, type Fault } from './section.ts';
+import { readSection, refuseFaults, type Fault } from './section.ts';
 import { MAX_ZONES, SENSOR, type SensorConfig, type ZoneConfig } from './sensor-schema.ts';
+import { withZoneDefaults } from './uses.ts';
 
 // Zones and ignored bands as they are drawn while running. Each function gives a changed copy, or throws a Refusal.
 
@@ -13,16 +14,14 @@ import { MAX_ZONES, SENSOR, type SensorConfig, type ZoneConfig } from './sensor-
 const AROUND_MM = 300;
 const STEP_MM = 10;
 
-export type Bands = Pick<SensorConfig, 'zones' | 'ignore'>;
+type Bands = Pick<SensorConfig, 'zones' | 'ignore'>;
 
 /** Reads lists of bands by the rules of the configuration file. */
 export function readBands(given: { zones?: unknown; ignore?: unknown }): Bands {
   const faults: Fault[] = [];
   const bands = readSection({ zones: SENSOR.zones, ignore: SENSOR.ignore }, given, [], faults);
-  const [fault] = [...faults, ...bandFaults(bands as SensorConfig, [])];
-  if (!fault) return bands;
-  const key = fault.path.slice(2);
-  throw new Refusal(`${pathText(key.length > 0 ? key : fault.path)} ${fault.message}`);
+  refuseFaults([...faults, ...bandFaults(bands, [])], 2);
+  return bands;
 }
 
 function readZone(value: unknown, others: readonly ZoneConfig[], current?: ZoneConfig): ZoneConfig {
@@ -41,13 +40,13 @@ function findZone({ zones }: SensorConfig, given: unknown): ZoneConfig {
   if (zone) return zone;
   const names = zones.map(({ name }) => name);
   const advice = names.length > 0 ? suggest(given, names) : 'This sensor has none.';
-  throw new Refusal(`${quote(given)} is not a zone. ${advice}`);
+  throw new Refusal(`${quote(given)} is not a zone. ${advice}`, `There is no zone called ${quote(given)}`);
 }
 
 export function addZone(config: SensorConfig, value: unknown): SensorConfig {
   const { zones } = config;
   if (zones.length >= MAX_ZONES) throw new Refusal(`this sensor has ${MAX_ZONES} zones, which is the limit`);
-  return { ...config, zones: [...zones, readZone(value, zones)] };
+  return { ...config, zones: [...zones, withZoneDefaults(readZone(value, zones), value, config.use)] };
 }
 
 export function addZoneAround(config: SensorConfig, name: unknown, personMm: number | undefined): SensorConfig {

@@ -11,48 +11,49 @@ import type { SensorConfig } from './sensor-schema.ts';
 
 export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 
-interface Use {
+interface Claim {
   path: Path;
-  /** Two uses clash if these are equal. */
+  /** Two claims clash if these are equal. */
   identity: string;
   what: string;
 }
 
-function usedTwice(uses: Use[], advice: string): Fault[] {
-  return uses.flatMap((use) => {
-    const first = uses.find(({ identity }) => identity === use.identity) ?? use;
-    const message = `${use.what} is already taken by ${pathText(first.path)}. ${advice}`;
-    return first === use ? [] : [{ path: use.path, message }];
+function usedTwice(claims: Claim[], advice: string): Fault[] {
+  return claims.flatMap((claim) => {
+    const first = claims.find(({ identity }) => identity === claim.identity) ?? claim;
+    const message = `${claim.what} is already taken by ${pathText(first.path)}. ${advice}`;
+    return first === claim ? [] : [{ path: claim.path, message, plain: `${claim.what} is already taken. ${advice}` }];
   });
 }
 
 function nameClashes(items: readonly { name?: string }[], path: Path): Fault[] {
-  const uses = items.flatMap(({ name }, index) => {
+  const claims = items.flatMap(({ name }, index) => {
     if (name === undefined) return [];
     const what = slugOf(name) === name ? quote(name) : `${quote(name)}, which is ${slugOf(name)} in topics,`;
     return [{ path: [...path, index, 'name'], identity: slugOf(name).toLowerCase(), what }];
   });
-  return usedTwice(uses, 'Each needs a name of its own.');
+  return usedTwice(claims, 'Each needs a name of its own.');
 }
 
-export function bandFaults({ zones, ignore }: SensorConfig, path: Path): Fault[] {
+export function bandFaults({ zones, ignore }: Pick<SensorConfig, 'zones' | 'ignore'>, path: Path): Fault[] {
   return Object.entries({ zones, ignore }).flatMap(([key, bands]) =>
-    bands.flatMap(({ min_mm: min, max_mm: max }, index) =>
-      min >= max
-        ? [{ path: [...path, key, index, 'max_mm'], message: `must be above min_mm (${min}), not ${max}` }]
-        : [],
-    ),
+    bands.flatMap(({ min_mm: min, max_mm: max }, index) => {
+      const message = `must be above min_mm (${min}), not ${max}`;
+      const plain = `The far edge (${max} mm) must be further away than the near edge (${min} mm)`;
+      return min >= max ? [{ path: [...path, key, index, 'max_mm'], message, plain }] : [];
+    }),
   );
 }
 
-export function levelFaults({ level }: SensorConfig, path: Path): Fault[] {
+export function levelFaults({ level }: Pick<SensorConfig, 'level'>, path: Path): Fault[] {
   if (!level || !(level.empty_mm <= level.full_mm)) return [];
   const message = `must be above full_mm (${level.full_mm}), not ${level.empty_mm}: both are distances from the sensor`;
-  return [{ path: [...path, 'level', 'empty_mm'], message }];
+  const plain = `Empty (${level.empty_mm} mm) must be further from the sensor than full (${level.full_mm} mm)`;
+  return [{ path: [...path, 'level', 'empty_mm'], message, plain }];
 }
 
 function wiringFaults(sensors: readonly SensorConfig[]): Fault[] {
-  const [pins, addresses, alwaysOn]: Use[][] = [[], [], []];
+  const [pins, addresses, alwaysOn]: Claim[][] = [[], [], []];
   const faults: Fault[] = [];
   sensors.forEach((sensor, index) => {
     const at = (key: string): Path => ['sensors', index, key];

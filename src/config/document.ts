@@ -1,8 +1,7 @@
 import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument, Parser, visit, type Document } from 'yaml';
 import { messageOf, quote } from '../text/quote.ts';
-import { ConfigError } from './config-error.ts';
 import { mendConfigText } from './mend.ts';
-import type { Path } from './section.ts';
+import { ConfigError, type Path } from './section.ts';
 
 export const MAX_NESTING = 16;
 const MAX_ALIASES = 100;

@@ -1,8 +1,18 @@
 import { isIP } from 'node:net';
+import { isMapping } from '../text/mapping.ts';
 import { slugOf } from '../text/slug.ts';
+import { FULL_ROI, isValidRoi, type Roi } from '../vl53l3cx/settings.ts';
 
-/** Thrown by a format, with the reason where "must be …" would not explain it. */
-export class Refusal extends Error {}
+/** Says why a value or a command was not taken. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    /** The same for the live view, with labels where the message has keys. */
+    readonly plain = message,
+  ) {
+    super(message);
+  }
+}
 
 export type Control =
   | { kind: 'number'; min: number; max: number; step: number; unit?: string }
@@ -13,6 +23,8 @@ export type Control =
 export interface Format<T> {
   /** Completes the sentence "must be …". */
   allowed: string;
+  /** The same for the live view, which does not show the key and so not its unit. */
+  range?: string;
   /** Undefined if the value is not allowed. */
   parse(value: unknown): T | undefined;
   /** How a user interface offers it. */
@@ -33,14 +45,15 @@ export function number(min: number, max: number, unit?: string, step = 1): Forma
     return value >= min && value <= max && (step < 1 || Number.isInteger(value)) ? value : undefined;
   };
   const allowed = `a ${step < 1 ? '' : 'whole '}number from ${min} to ${max}`;
-  return scalar(allowed, parse, { kind: 'number', min, max, step, unit });
+  const range = unit ? `${allowed} ${unit}` : allowed;
+  return { ...scalar(allowed, parse, { kind: 'number', min, max, step, unit }), range };
 }
 
 /** For a period, where 0 is never and a very short one would do harm. */
 export function zeroOrNumber(min: number, max: number, unit: string): Format<number> {
   const [any, nonZero] = [number(0, max, unit), number(min, max, unit)];
   const parse = (text: string): number | undefined => (any.parse(text) === 0 ? 0 : nonZero.parse(text));
-  return scalar(`0, or ${nonZero.allowed}`, parse, any.control);
+  return { ...scalar(`0, or ${nonZero.allowed}`, parse, any.control), range: `0, or ${nonZero.range}` };
 }
 
 export function choice<const T extends string>(options: readonly T[], aliases: Record<string, T> = {}): Format<T> {
@@ -125,3 +138,20 @@ export const brokerUrl: Format<string> = scalar(
     return SCHEMES[url.protocol] + url.href.slice(url.protocol.length);
   },
 );
+
+export const roiEdge = number(0, 15);
+
+/** An edge that is left out is that of the whole grid. */
+export const roi: Format<Roi> = {
+  allowed: 'left, top, right and bottom from 0 to 15, with right ≥ left + 3 and top ≥ bottom + 3',
+  range: 'at least 4 wide and 4 high, with each edge from 0 to 15',
+  parse(value) {
+    if (!isMapping(value)) return undefined;
+    const region = { ...FULL_ROI };
+    for (const [edge, given] of Object.entries(value)) {
+      if (!Object.hasOwn(region, edge)) return undefined;
+      region[edge as keyof Roi] = roiEdge.parse(given) ?? NaN;
+    }
+    return isValidRoi(region) ? region : undefined;
+  },
+};

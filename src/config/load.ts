@@ -4,15 +4,15 @@ import { dirname, join, resolve } from 'node:path';
 import convict from 'convict';
 import { isMapping } from '../text/mapping.ts';
 import { BOOT_ADDRESS } from '../vl53l3cx/registers.ts';
-import { ConfigError } from './config-error.ts';
 import { findConflicts } from './conflicts.ts';
 import { credentialFaults } from './credentials.ts';
 import { parseConfigText, type ConfigDocument } from './document.ts';
 import { Refusal } from './formats.ts';
 import { OPTIONS, SCHEMA, type Config, type Option } from './schema.ts';
-import { pathText, readSection, type Fault, type Path } from './section.ts';
+import { ConfigError, pathText, readSection, type Fault, type Path } from './section.ts';
 import { SENSOR } from './sensor-schema.ts';
 import { readTextFile } from './text-file.ts';
+import { withUseDefaults } from './uses.ts';
 
 const SYSTEM_STATE_DIR = '/var/lib/tof2mqtt';
 /** The systemd credential that is the password when the configuration gives none. */
@@ -122,11 +122,7 @@ export function loadConfig({ file, text, preset, env = {}, flags = {} }: ConfigS
 
   const faults: Fault[] = [];
   const config = readSection(SCHEMA, values, [], faults) as Config;
-  config.sensors.forEach((sensor, index) => {
-    // The default time counts as chosen too, which only the file can tell. What `config` prints has both keys.
-    const given = (values.sensors as (Record<string, unknown> | null)[])[index];
-    if ((given?.background_after_s ?? '') !== '' && given?.still_objects === undefined) sensor.still_objects = 'hold';
-  });
+  config.sensors = config.sensors.map((sensor, index) => withUseDefaults(sensor, (values.sensors as unknown[])[index]));
   const { mqtt } = config;
   if (mqtt.password && mqtt.password_file) {
     const [password, passwordFile] = [overriddenBy('mqtt.password'), overriddenBy('mqtt.password_file')];

@@ -1,24 +1,36 @@
 import { boolean, brokerUrl, choice, ipAddress, name, names, number, text, topic } from './formats.ts';
 import { field, optional, required, type Field, type Section, type Values } from './section.ts';
-import { SENSOR } from './sensor-schema.ts';
+import { SENSOR, type SensorConfig } from './sensor-schema.ts';
+
+/** The configuration that the service reads. */
+export const SYSTEM_CONFIG_FILE = '/etc/tof2mqtt/config.yaml';
 
 const DOORWAY = {
-  name: required(name, 'Its name in Home Assistant and in topics.'),
-  outer: optional(name, 'Of two sensors, the one that someone who enters passes first.'),
-  inner: optional(name, 'The one that they pass second.'),
-  sensor: optional(name, 'In place of those two: one sensor, tilted from the top of the frame.'),
-  facing: optional(choice(['inside', 'outside']), 'The side that the tilted sensor looks towards.'),
+  name: required(name, 'Its name in Home Assistant and in topics.', { title: 'Name' }),
+  outer: optional(name, 'Of two sensors, the one that someone who enters passes first.', { title: 'Outer sensor' }),
+  inner: optional(name, 'The one that they pass second.', { title: 'Inner sensor' }),
+  sensor: optional(name, 'In place of those two: one sensor, tilted from the top of the frame.', { title: 'Sensor' }),
+  facing: optional(choice(['inside', 'outside']), 'The side that the tilted sensor looks towards.', {
+    title: 'Facing',
+  }),
 } satisfies Section;
 
 const ROOM = {
-  name: required(name, 'Its name in Home Assistant and in topics.'),
-  inside_of: field(names, [], 'The doorways by which someone who enters comes into this room.'),
-  outside_of: field(names, [], 'The doorways by which someone who enters goes out of this room.'),
-  sensors: field(names, [], 'The sensors in the room. While one has presence, the count is at least 1.'),
+  name: required(name, 'Its name in Home Assistant and in topics.', { title: 'Name' }),
+  inside_of: field(names, [], 'The doorways by which someone who enters comes into this room.', {
+    title: 'Doorways in',
+  }),
+  outside_of: field(names, [], 'The doorways by which someone who enters goes out of this room.', {
+    title: 'Doorways out',
+  }),
+  sensors: field(names, [], 'The sensors in the room. While one has presence, the count is at least 1.', {
+    title: 'Sensors',
+  }),
   expire_after_s: field(
     number(0, 604800, 's', 0.1),
     0,
     'The count returns to 0 after this long with no presence and nobody passing. 0 is never.',
+    { title: 'Empty after' },
   ),
 } satisfies Section;
 
@@ -80,14 +92,14 @@ export const SCHEMA = {
       ),
     },
   },
-  sensors: { doc: 'With none listed: one polled sensor on bus 1 at 0x29.', each: SENSOR, most: 32 },
-  doorways: { doc: 'Doors at which one sensor or two count people.', each: DOORWAY, most: 16 },
-  rooms: { doc: 'Counts of people, each from several doorways and sensors.', each: ROOM, most: 16 },
+  sensors: { doc: 'With none listed: one polled sensor on bus 1 at 0x29.', title: 'sensors', each: SENSOR, most: 32 },
+  doorways: { doc: 'Doors at which one sensor or two count people.', title: 'doorways', each: DOORWAY, most: 16 },
+  rooms: { doc: 'Counts of people, each from several doorways and sensors.', title: 'rooms', each: ROOM, most: 16 },
 } satisfies Section;
 
 export type DoorwayConfig = Values<typeof DOORWAY>;
 export type RoomConfig = Values<typeof ROOM>;
-export type Config = Values<typeof SCHEMA> & { state_dir: string };
+export type Config = Omit<Values<typeof SCHEMA>, 'sensors'> & { state_dir: string; sensors: SensorConfig[] };
 
 /** A key that the environment and the command line can set too. */
 export interface Option {

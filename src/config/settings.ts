@@ -4,9 +4,20 @@ import { quote } from '../text/quote.ts';
 import { slugOf } from '../text/slug.ts';
 import { addZone, addZoneAround, changeZone, removeZone, replaceIgnored } from './bands.ts';
 import { bandFaults, levelFaults } from './conflicts.ts';
-import { Refusal } from './formats.ts';
-import { parseNamed, type Field, type Section } from './section.ts';
-import { LEVEL, SENSOR, stillObjectsOf, ZONE, type SensorConfig } from './sensor-schema.ts';
+import { Refusal, roiEdge, type Control } from './formats.ts';
+import {
+  isLive,
+  parseNamed,
+  rangeOf,
+  readSection,
+  refuseFaults,
+  titleOf,
+  type Fault,
+  type Field,
+  type Section,
+} from './section.ts';
+import { LEVEL, SENSOR, ZONE, type LevelConfig, type SensorConfig, type Use } from './sensor-schema.ts';
+import { USES, withChosen, withUse } from './uses.ts';
 
 /** A key of one sensor that can be changed while running. */
 export interface Setting {
@@ -22,7 +33,27 @@ export interface Setting {
 
 type Change = (config: SensorConfig, value: unknown, personMm: number | undefined) => SensorConfig;
 
-const BAND_COMMANDS: Record<string, Change> = {
+/** A topic cannot carry null, so a word stands for it. */
+const isNone = (value: unknown): boolean =>
+  value === null || (typeof value === 'string' && /^(none|null)$/i.test(value));
+
+/** Reads a level by the rules of the configuration file, or throws a Refusal. */
+export function readLevel(given: unknown): LevelConfig {
+  const faults: Fault[] = [];
+  const level = readSection(LEVEL, given, ['level'], faults);
+  refuseFaults([...faults, ...levelFaults({ level }, [])], 1);
+  return level;
+}
+
+/** Changes only the keys that `value` has. */
+function changeLevel(config: SensorConfig, value: unknown): SensorConfig {
+  if (isNone(value)) return { ...config, level: null };
+  if (isMapping(value)) return { ...config, level: readLevel({ ...config.level, ...value }) };
+  throw new Refusal(`level is JSON, such as {"empty_mm": 1200, "full_mm": 200}, or none, not ${quote(value)}`);
+}
+
+const COMMANDS: Record<string, Change> = {
+  level: changeLevel,
   add_zone: addZone,
   add_zone_here: addZoneAround,
   remove_zone: removeZone,
@@ -30,10 +61,10 @@ const BAND_COMMANDS: Record<string, Change> = {
 };
 
 function settable(section: Section): [string, Field<unknown>][] {
-  return Object.entries(section).flatMap(([key, entry]) => ('format' in entry && entry.label ? [[key, entry]] : []));
+  return Object.entries(section).flatMap(([key, entry]) => (isLive(entry) ? [[key, entry]] : []));
 }
 
-export function settingsOf({ level, zones }: SensorConfig): Setting[] {
+export function liveSettingsOf({ level, zones }: SensorConfig): Setting[] {
   return [
     ...settable(SENSOR).map(([key, field]) => ({ path: key, key, field })),
     ...(level ? settable(LEVEL) : []).map(([key, field]) => ({ path: `level/${key}`, key, field, level: true })),
@@ -43,6 +74,10 @@ export function settingsOf({ level, zones }: SensorConfig): Setting[] {
   ];
 }
 
+/** Those that have a control in Home Assistant. */
+export const settingsOf = (config: SensorConfig): Setting[] =>
+  liveSettingsOf(config).filter(({ field }) => field.label);
+
 const holderOf = (config: SensorConfig, { zone, level }: Setting): Record<string, unknown> =>
   level ? (config.level ?? {}) : zone === undefined ? config : config.zones[zone];
 
@@ -50,32 +85,34 @@ export const valueOf = (config: SensorConfig, setting: Setting): unknown => hold
 
 /** A copy with one value replaced, and nothing checked. */
 export function withValue(config: SensorConfig, setting: Setting, value: unknown): SensorConfig {
-  const changed = structuredClone(config);
+  if (setting.path === 'use') return withUse(config, value as Use | null);
+  const changed = { ...config, ...structuredClone(config) };
   holderOf(changed, setting)[setting.key] = value;
-  return changed;
+  return withChosen(changed, [setting.path]);
 }
 
 function findSetting(config: SensorConfig, path: string): Setting {
-  const settings = settingsOf(config);
+  const settings = liveSettingsOf(config);
   const found = settings.find((setting) => setting.path === path);
   if (found) return found;
-  const paths = [...settings.map((setting) => setting.path), ...Object.keys(BAND_COMMANDS)];
-  throw new Refusal(`${quote(path)} is not a setting. ${suggest(path, paths)}`);
+  const paths = [...settings.map((setting) => setting.path), ...Object.keys(COMMANDS)];
+  throw new Refusal(`${quote(path)} is not a setting. ${suggest(path, paths)}`, 'This sensor has no such setting');
 }
 
 /** A copy with one setting changed, or a Refusal. A mapping, such as `{"left": 4}`, changes only the keys it has. */
 function changeSetting(config: SensorConfig, setting: Setting, value: unknown): SensorConfig {
   const current = valueOf(config, setting);
   const merged = isMapping(current) && isMapping(value) ? { ...current, ...value } : value;
-  const changed = withValue(config, setting, parseNamed(setting.path, setting.field, merged));
+  const cleared = setting.field.default === null && (isNone(value) || value === '');
+  const changed = withValue(config, setting, cleared ? null : parseNamed(setting.path, setting.field, merged));
   const [fault] = [...bandFaults(changed, []), ...levelFaults(changed, [])];
-  if (fault) throw new Refusal(`${setting.path} is refused: ${fault.path.at(-1)} ${fault.message}`);
+  if (fault) throw new Refusal(`${setting.path} is refused: ${fault.path.at(-1)} ${fault.message}`, fault.plain);
   return changed;
 }
 
 /** A copy after the command that follows `set/`, or a Refusal. `personMm` is where the nearest person is. */
 export function afterCommand(config: SensorConfig, path: string, value: unknown, personMm?: number): SensorConfig {
-  if (Object.hasOwn(BAND_COMMANDS, path)) return BAND_COMMANDS[path](config, value, personMm);
+  if (Object.hasOwn(COMMANDS, path)) return COMMANDS[path](config, value, personMm);
   const zone = /^zones\/([^/]+)$/.exec(path)?.[1];
   return zone ? changeZone(config, zone, value) : changeSetting(config, findSetting(config, path), value);
 }
@@ -86,5 +123,41 @@ export function settingsJson(config: SensorConfig): Record<string, unknown> {
     Object.fromEntries(settable(section).map(([key]) => [key, values[key]]));
   const zones = Object.fromEntries(config.zones.map((zone) => [slugOf(zone.name), pick(ZONE, zone)]));
   const level = config.level && { level: pick(LEVEL, config.level) };
-  return { ...pick(SENSOR, config), still_objects: stillObjectsOf(config), ...level, zones, ignore: config.ignore };
+  return { ...pick(SENSOR, config), ...level, zones, ignore: config.ignore };
+}
+
+/** A setting in the words of the live view. */
+export interface SettingDescription {
+  path: string;
+  label: string;
+  doc: string;
+  /** What it takes: "a whole number from 8 to 500 ms". */
+  range: string;
+  /** Few who have this use need it. */
+  advanced: boolean;
+  /** The name of its zone, if it belongs to one. */
+  zone: string | null;
+  control: Control;
+  /** The label of each of a select's options. */
+  choices: Record<string, string> | null;
+  value: unknown;
+}
+
+export function describeSettings(config: SensorConfig): SettingDescription[] {
+  const main: readonly string[] | undefined = config.use ? ['use', ...USES[config.use].main] : undefined;
+  return liveSettingsOf(config).map((setting) => {
+    const { path, field, zone } = setting;
+    return {
+      path,
+      label: titleOf(field),
+      doc: field.doc.replace(/`([^`]*)`/g, (_, word: string) => `“${field.choices?.[word] ?? word}”`),
+      range: rangeOf(field),
+      advanced: main && path in SENSOR ? !main.includes(path) : (field.advanced ?? false),
+      zone: zone === undefined ? null : config.zones[zone].name,
+      // Only the region has no control of its own.
+      control: (field.format.control ?? roiEdge.control) as Control,
+      choices: field.choices ?? null,
+      value: valueOf(config, setting),
+    };
+  });
 }

@@ -1,2 +1,1 @@
-/** The configuration that the service reads. */
-export const SYSTEM_CONFIG_FILE = '/etc/tof2mqtt/config.yaml';
+export { SYSTEM_CONFIG_FILE } from './schema.ts';

@@ -103,7 +103,7 @@ describe('the configuration', () => {
 
   it('reads what it prints, as JSON with tabs', () => {
     const config = load(CLEAN);
-    expect(load(JSON.stringify(config, null, '\t'))).to.deep.equal(config);
+    expect(JSON.stringify(load(JSON.stringify(config, null, '\t')))).to.equal(JSON.stringify(config));
   });
 
   for (const [content, message] of [

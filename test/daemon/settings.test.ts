@@ -71,7 +71,7 @@ describe('settings while running', () => {
     expect(await restartWith({ zones: [{ ...ZONES[0], min_mm: 900 }] })).to.deep.equal([33, 7.5, 900, 1200]);
   });
 
-  it('hold still objects for whoever has set background_after_s, unless they say otherwise', async () => {
+  it('hold still objects where the file gives background_after_s, but not where it is changed while running', async () => {
     const inForce = ({ sensors }) => presenceOptionsOf(sensors[0].config).stillObjects;
     const files = [{}, { background_after_s: 14_400 }, { background_after_s: 0 }];
     files.push({ background_after_s: 60, still_objects: 'forget' });
@@ -79,9 +79,9 @@ describe('settings while running', () => {
 
     let run = simulate();
     for (const [key, value, expected] of [
-      ['background_after_s', 600, 'hold'],
-      ['still_objects', 'forget', 'forget'],
-      ['background_after_s', 900, 'forget'],
+      ['background_after_s', 600, 'forget'],
+      ['still_objects', 'hold', 'hold'],
+      ['background_after_s', 14_400, 'hold'],
     ]) {
       run.sensors[0].set(key, value);
       expect(inForce(run), key).to.equal(expected);
