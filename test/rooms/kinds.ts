@@ -1,0 +1,19 @@
+// Every kind of story, by set and by name. A kind draws a room and some minutes of life from its dice, and gives:
+//   sensor          { at, pitchDeg, yawDeg }, and `sensorAt(seconds)` if it gets knocked
+//   fixed           the shapes that never move
+//   shapesAt        the others, at a time in seconds. Those with `person` are presence
+//   seconds         its length
+// It may also give:
+//   disturbed       people leave things changed, so the room may take a while to count as empty
+//   occupied        someone is there from the start
+//   eitherAt        the times at which an empty room may be called occupied
+//   config          the sensor's settings, by their keys in the configuration file
+//   seen            the `share` of the beam and the `deviance` from which a person must be seen
+//   labelled        each frame's truth lists its `people`, `pets` and `things`
+//   breathsAMinute, ambientAt, celsiusAt
+import { EVENING } from './evening.ts';
+import { HOUSEHOLD } from './household.ts';
+import { PLAIN } from './plain.ts';
+
+export const SETS = { plain: PLAIN, household: HOUSEHOLD };
+export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...EVENING };
