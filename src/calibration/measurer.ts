@@ -24,11 +24,6 @@ export class Measurer {
     this.smudge = new SmudgeDetector(recipe.smudgeCorrection ?? 'none', kcps, recipe.timingBudgetMs);
   }
 
-  /** Goes on after the chip was stopped and started with the same settings. */
-  resume(): void {
-    this.ranger.resume();
-  }
-
   measure(frame: Frame): Measurement {
     const measurement = this.ranger.measure(frame);
     const kcpsPerSpad = this.smudge.update(measurement);

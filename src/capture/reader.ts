@@ -1,3 +1,4 @@
+import type { SensorConfig } from '../config/sensor-schema.ts';
 import { isCorrupt } from '../vl53l3cx/frame.ts';
 import { CaptureError, parseFrame, parseHeader, type CapturedFrame, type CaptureHeader } from './format.ts';
 
@@ -36,11 +37,11 @@ async function* linesOf(chunks: Chunks): AsyncGenerator<string> {
   if (open) yield open;
 }
 
-function entryOf(text: string, line: number, isHeader: boolean): CaptureEntry {
+function entryOf(text: string, line: number, isHeader: boolean, settings?: SensorConfig): CaptureEntry {
   try {
     if (text.length > MAX_LINE_CHARS) throw new CaptureError(`longer than ${MAX_LINE_CHARS} characters`);
     if (isHeader) return { kind: 'header', header: parseHeader(text) };
-    const frame = parseFrame(text);
+    const frame = parseFrame(text, settings);
     return isCorrupt(frame.bytes) ? { kind: 'corrupt', line } : { kind: 'frame', line, ...frame };
   } catch (error) {
     if (error instanceof CaptureError) return { kind: 'damage', line, message: error.message };
@@ -53,10 +54,13 @@ export async function* readCapture(chunks: Chunks): AsyncGenerator<CaptureEntry>
   let line = 0;
   let damaged = 0;
   let isHeader = true;
+  let settings: SensorConfig | undefined;
   for await (const text of linesOf(chunks)) {
     line++;
     if (text.length <= MAX_LINE_CHARS && !text.trim()) continue;
-    const entry = entryOf(text, line, isHeader);
+    const entry = entryOf(text, line, isHeader, settings);
+    if (entry.kind === 'header') settings = entry.header.settings;
+    if (entry.kind === 'frame') settings = entry.inputs?.settings ?? settings;
     yield entry;
     if (entry.kind === 'damage' && isHeader) return;
     isHeader = false;

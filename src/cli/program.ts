@@ -4,6 +4,7 @@ import { Argument, Command, Help, InvalidArgumentError, Option } from 'commander
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
 import { OPTIONS, type Config } from '../config/schema.ts';
+import type { ReplayOptions } from './replay.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
 import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
@@ -58,18 +59,19 @@ function requireSensor({ sensors }: Config, name: string): SensorConfig {
 }
 
 /** Only a file that is named counts, so that a capture gives the same lines on any machine. */
-async function replayedSensorOf(command: Command): Promise<SensorConfig | undefined> {
+async function replayOptionsOf(command: Command): Promise<ReplayOptions> {
   const {
     presence,
     sensor,
     config: file,
   } = command.optsWithGlobals<{ presence?: boolean; sensor?: string; config?: string }>();
   if (sensor !== undefined && !(presence && file)) throw new UsageError('--sensor needs --presence and --config.');
-  if (!presence) return undefined;
+  if (!presence || file === undefined) return { presence };
   const config = (await import('../config/load.ts')).loadConfig({ file });
   if (sensor === undefined && config.sensors.length > 1)
     throw new UsageError(`name a sensor with --sensor: ${config.sensors.map(({ name }) => name).join(', ')}.`);
-  return requireSensor(config, sensor ?? config.sensors[0].name);
+  const configured = requireSensor(config, sensor ?? config.sensors[0].name);
+  return { presence, settings: (await import('./replay.ts')).settingsInForce(config, configured) };
 }
 
 async function calibrateCommand(command: Command, stop: AbortSignal): Promise<number> {
@@ -181,9 +183,9 @@ export async function runProgram(argv: string[]): Promise<number> {
     .option('--force', 'overwrite the file');
 
   command('replay <files...>', 'print a measurement for each frame of some captures', async (self) =>
-    (await import('./replay.ts')).replay(self.args, process, await replayedSensorOf(self)),
+    (await import('./replay.ts')).replay(self.args, process, await replayOptionsOf(self)),
   )
-    .option('--presence', 'add presence, as the daemon would find it with default settings or those of --config')
+    .option('--presence', 'add presence, zones and level, with the settings that the capture holds or those of --config')
     .option('--sensor <name>', 'the sensor of --config whose settings to use');
 
   await program.parseAsync(argv);

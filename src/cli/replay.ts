@@ -1,61 +1,42 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
-import { Measurer } from '../calibration/measurer.ts';
+import { Player } from '../capture/player.ts';
 import { readCapture } from '../capture/reader.ts';
+import type { Config } from '../config/schema.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { presenceOptionsOf } from '../daemon/stage-options.ts';
-import { PresenceDetector } from '../presence/detector.ts';
-import { presenceJson } from '../presence/presence-json.ts';
-import type { Presence } from '../presence/types.ts';
+import { withStoredSettings } from '../daemon/stored-settings.ts';
 import { measurementJson } from '../ranging/measurement-json.ts';
-import { isFrameFault, type Measurement } from '../ranging/types.ts';
-import { decodeFrame, type Frame } from '../vl53l3cx/frame.ts';
+import { State } from '../storage/state.ts';
 
 export interface ReplayStreams {
   stdout: NodeJS.WritableStream;
   stderr: NodeJS.WritableStream;
 }
 
-type Follow = (frame: Frame, measurement: Measurement, ms: number) => object;
+export interface ReplayOptions {
+  /** Adds presence, zones and level to each line. */
+  presence?: boolean;
+  /** In place of those that a capture holds. */
+  settings?: SensorConfig;
+}
 
-const BEFORE_ANY_FRAME: Omit<Presence, 'zones'> = {
-  present: false,
-  reason: undefined,
-  motion: false,
-  breathsPerMin: undefined,
-  nearestMm: undefined,
-  sighted: false,
-  tracks: [],
-  events: [],
-  learning: true,
-};
+/** A sensor's settings with what was changed while running. */
+export function settingsInForce({ state_dir }: Config, configured: SensorConfig): SensorConfig {
+  const state = new State(state_dir, (message) => console.error(message), { readOnly: true });
+  return withStoredSettings(state.settings, configured);
+}
 
 function reasonOf(error: unknown): string {
   const { errno = 0, message } = error as NodeJS.ErrnoException;
   return getSystemErrorMap().get(errno)?.[1] ?? message;
 }
 
-/** Finds presence in one capture's frames as the daemon would, and gives the fields that it adds to each line. */
-function follower(config: SensorConfig, { ranger }: Measurer): Follow {
-  const detector = new PresenceDetector(presenceOptionsOf(config));
-  detector.start(ranger);
-  let [frames, presence]: [number, Presence] = [0, { ...BEFORE_ANY_FRAME, zones: config.zones.map(() => false) }];
-  return (frame, { objects }, ms) => {
-    if (frames++ > 0 && !objects.some(isFrameFault))
-      presence = detector.update(ranger.histograms[frame.streamCount & 1], objects, ms);
-    return { ...presenceJson(presence, config.zones), presence_reason: presence.reason ?? null };
-  };
-}
-
-/**
- * Prints one measurement for each frame, each file from a fresh state, and with a sensor's settings its presence too.
- * Gives 1 if any file was damaged or unread.
- */
+/** Prints a line for each frame, each file from the state that it holds. Gives 1 if any file was damaged or unread. */
 export async function replay(
   files: string[],
   { stdout, stderr }: ReplayStreams = process,
-  presenceOf?: SensorConfig,
+  { presence, settings }: ReplayOptions = {},
 ): Promise<number> {
   let exitCode = 0;
   const fail = (message: string): void => {
@@ -64,23 +45,19 @@ export async function replay(
   };
 
   async function* linesOf(file: string): AsyncGenerator<string> {
-    let measurer: Measurer | undefined;
-    let follow: Follow | undefined;
+    let player: Player | undefined;
     let startMs = 0;
     for await (const entry of readCapture(createReadStream(file))) {
       if (entry.kind === 'header') {
-        measurer = new Measurer(entry.header);
-        follow = presenceOf && follower(presenceOf, measurer);
+        player = new Player(entry.header, settings);
         startMs = new Date(entry.header.startedAt ?? 0).getTime();
       } else if (entry.kind === 'damage') {
         fail(`${file}, line ${entry.line}: ${entry.message}.`);
       } else if (entry.kind === 'corrupt') {
         stderr.write(`${file}, line ${entry.line}: skipped a frame that the bus garbled.\n`);
-      } else if (measurer) {
-        const frame = decodeFrame(entry.bytes);
-        const measurement = measurer.measure(frame);
-        const json = measurementJson(measurement, new Date(startMs + entry.ms));
-        yield `${JSON.stringify({ ...json, ...follow?.(frame, measurement, entry.ms) })}\n`;
+      } else if (player) {
+        const json = measurementJson(player.play(entry), new Date(startMs + entry.ms));
+        yield `${JSON.stringify(presence ? { ...json, ...player.state } : json)}\n`;
       }
     }
   }

@@ -1,13 +1,10 @@
 import { isCalibration } from '../calibration/calibration.ts';
 import { STEP_NAMES } from '../calibration/steps.ts';
-import { frameLine, headerLine } from '../capture/format.ts';
 import { choice } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
 import type { Bridge } from '../daemon/bridge.ts';
-import type { RawFrame } from '../daemon/frame-reader.ts';
 import type { Sensor } from '../daemon/sensor.ts';
-import type { Measurer } from '../calibration/measurer.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
@@ -29,35 +26,25 @@ async function onlineSensor(bridge: Bridge, name: string): Promise<Sensor> {
   return sensor;
 }
 
-/** A capture begins at a start of the chip, so ranging is restarted. The next start would end it, so none is planned. */
-function record(sensor: Sensor, clock: Clock, { onUpdate, signal }: Call<'record'>): Promise<never> {
+/** Goes on through restarts of ranging, and ends when the readings stop. */
+function record(sensor: Sensor, { onUpdate, signal }: Call<'record'>): Promise<never> {
   if (!sensor.config.ranging) throw new Error(`${sensor.name} has ranging switched off`);
   if (sensor.calibrator.running) throw new Error(`${sensor.name} is being calibrated`);
   signal?.throwIfAborted();
   return new Promise((_, reject) => {
-    let startMs: number | undefined;
-    const onStarted = ({ recipe }: Measurer): void => {
-      if (startMs !== undefined) return end(new Error('ranging was restarted, by a fault or a change of settings'));
-      startMs = clock.now();
-      onUpdate?.(headerLine({ ...recipe, startedAt: new Date().toISOString() }));
-    };
-    const onFrame = ({ bytes }: RawFrame): void => {
-      if (startMs !== undefined) onUpdate?.(frameLine(clock.now() - startMs, bytes));
-    };
+    const unfollow = sensor.recorder.follow((line) => onUpdate?.(line));
     const onStatus = (): void => {
       if (!sensor.reading) end(new Error(sensor.health.fault ?? 'ranging was stopped'));
     };
     const onAbort = (): void => end(signal?.reason as Error);
     function end(reason: Error): void {
-      sensor.off('started', onStarted).off('frame', onFrame).off('status', onStatus);
+      unfollow();
+      sensor.off('status', onStatus);
       signal?.removeEventListener('abort', onAbort);
-      sensor.restarts.holds--;
       reject(reason);
     }
-    sensor.on('started', onStarted).on('frame', onFrame).on('status', onStatus);
+    sensor.on('status', onStatus);
     signal?.addEventListener('abort', onAbort);
-    sensor.restarts.holds++;
-    sensor.restart();
   });
 }
 
@@ -97,7 +84,7 @@ export function ownerOf(bridge: Bridge, clock: Clock): Owner {
       if (calibration !== undefined && !isCalibration(calibration)) throw new Error('that is not a calibration');
       return (await onlineSensor(bridge, sensor)).calibrator.replace(calibration);
     },
-    record: async ({ sensor }, call) => record(await onlineSensor(bridge, sensor), clock, call),
+    record: async ({ sensor }, call) => record(await onlineSensor(bridge, sensor), call),
   };
   return async (operation, args, call = {}) => {
     if (!Object.hasOwn(handlers, operation)) throw new Error('the running daemon is of another version. Restart it');

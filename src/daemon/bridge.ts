@@ -1,20 +1,20 @@
 import { hostname } from 'node:os';
+import { Buses } from '../bus/buses.ts';
 import type { Config } from '../config/schema.ts';
+import type { Counter, DoorwayCounter, RoomCounter } from '../counting/counters.ts';
+import { Counting } from '../counting/counting.ts';
 import type { Board } from '../hardware/board.ts';
+import { State } from '../storage/state.ts';
+import type { Log } from '../text/log.ts';
 import { sameName } from '../text/slug.ts';
 import { every, within, type Cancel, type Clock } from '../time/clock.ts';
 import { LOOK_MS } from '../time/waking.ts';
-import { Buses } from '../bus/buses.ts';
-import type { Counter } from '../counting/head-count.ts';
-import type { Log } from '../text/log.ts';
-import { PeopleCounter } from '../counting/people-counter.ts';
-import { Room } from '../counting/room.ts';
 import { Sensor } from './sensor.ts';
-import { State } from './state.ts';
 
 /** Longer than the longest back-off, and than the kernel takes to give up on a transfer. */
 const STUCK_MS = 20_000;
 const STOP_MS = 800;
+const RETRY_WRITES_MS = 10_000;
 
 export interface Surroundings {
   board: Board;
@@ -30,11 +30,10 @@ export const bridgeIdOf = (config: Config, state: State): string =>
 /** All sensors, doorways and rooms of one configuration. It knows nothing of who listens to them. */
 export class Bridge {
   readonly sensors: Sensor[];
-  readonly doorways: PeopleCounter[];
-  readonly rooms: Room[];
+  readonly counting: Counting;
   readonly state: State;
   private readonly buses: Buses;
-  private stopChecks: Cancel | undefined;
+  private timers: Cancel[] = [];
 
   constructor(
     readonly config: Config,
@@ -57,8 +56,8 @@ export class Bridge {
     this.sensors = config.sensors.map(
       (sensor) => new Sensor(sensor, { ...surroundings, ...this.buses.of(sensor.bus), state }),
     );
-    this.doorways = config.doorways.map((doorway) => new PeopleCounter(doorway, this.sensors, state.counts));
-    this.rooms = config.rooms.map((room) => new Room(room, this, state.rooms));
+    this.counting = new Counting(config, this.sensors, state, surroundings.log.warn);
+    state.on('status', () => state.fault ?? surroundings.log.info('state_dir is written again, with every change'));
   }
 
   /** It can change once, when a new installation finds its host name taken at the broker. */
@@ -66,8 +65,16 @@ export class Bridge {
     return bridgeIdOf(this.config, this.state);
   }
 
+  get doorways(): DoorwayCounter[] {
+    return this.counting.doorways;
+  }
+
+  get rooms(): RoomCounter[] {
+    return this.counting.rooms;
+  }
+
   get counters(): Counter[] {
-    return [...this.doorways, ...this.rooms];
+    return this.counting.counters;
   }
 
   /** By name or slug, in any case. */
@@ -79,9 +86,16 @@ export class Bridge {
   start(): void {
     const hasXshut = ({ config }: Sensor): number => Number(config.xshut_pin !== null);
     for (const sensor of this.sensors.toSorted((a, b) => hasXshut(a) - hasXshut(b))) sensor.start();
-    this.stopChecks = every(this.surroundings.clock, LOOK_MS, () => {
-      for (const sensor of this.sensors) sensor.checkHealth();
-    });
+    const { clock } = this.surroundings;
+    this.timers = [
+      every(clock, LOOK_MS, () => this.sensors.forEach((sensor) => sensor.checkHealth())),
+      every(clock, RETRY_WRITES_MS, () => this.state.fault && void this.state.flush()),
+    ];
+  }
+
+  /** Brings `state` up to date with what is stored only now and then. */
+  saveState(): void {
+    for (const sensor of this.sensors) sensor.saveBackground();
   }
 
   /** Whether every loop still comes round. The loop of a missing sensor does. */
@@ -97,9 +111,9 @@ export class Bridge {
   /** Takes a bounded time, even with a hung bus. */
   async stop(): Promise<void> {
     const { clock } = this.surroundings;
-    this.stopChecks?.();
+    for (const cancel of this.timers) cancel();
     const stopped = this.sensors.map((sensor) => sensor.stop());
-    await within(clock, STOP_MS, Promise.all([...stopped, this.state.flush()]));
+    await within(clock, STOP_MS, Promise.all([...stopped, this.state.flush(), this.counting.flush()]));
     for (const sensor of this.sensors) sensor.close();
     this.buses.close();
   }

@@ -1,3 +1,4 @@
+import type { RawFrame } from '../pipeline/pipeline.ts';
 import type { Clock } from '../time/clock.ts';
 import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
@@ -5,7 +6,6 @@ import { decodeFrame, isCorrupt, type Frame } from '../vl53l3cx/frame.ts';
 import type { ChipSettings } from '../vl53l3cx/settings.ts';
 import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
 import { framesMissed } from '../vl53l3cx/stream.ts';
-import type { Counters } from './counters.ts';
 import type { InterruptLine } from './interrupt-line.ts';
 import type { SharedBus } from '../bus/shared-bus.ts';
 
@@ -16,9 +16,17 @@ const POLL_INTERVAL = 1 / 16;
 const LEAST_POLL_INTERVAL_MS = 2;
 const TIMEOUT_MARGIN_MS = 150;
 
-export interface RawFrame {
-  bytes: Buffer;
-  frame: Frame;
+/** What has happened to one sensor since the daemon started. */
+export class Counters {
+  frames = 0;
+  /** Gaps in the stream count. */
+  missedFrames = 0;
+  /** Frames whose stream count or hold id was not the expected one. Real chips may do that, so they are used. */
+  syncMismatches = 0;
+  /** Transfers that failed or brought nonsense, and were tried again. */
+  retries = 0;
+  /** Restarts of ranging and power cycles after a fault. */
+  recoveries = 0;
 }
 
 export interface ReaderParts {

@@ -1,13 +1,14 @@
 import type { Bench } from '../calibration/bench.ts';
+import type { RawFrame } from '../pipeline/pipeline.ts';
 import { Pause } from '../time/pause.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import type { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
-import { hardwareFailure } from '../vl53l3cx/frame.ts';
+import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
+import { characteriseRefSpads } from '../vl53l3cx/ref-spads.ts';
 import type { ChipSettings } from '../vl53l3cx/settings.ts';
 import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
-import { benchOf } from './device-bench.ts';
-import { FrameReader, type RawFrame, type ReaderParts } from './frame-reader.ts';
+import { FrameReader, type ReaderParts } from './frame-reader.ts';
 
 /** Good frames in a row after which earlier failures are forgotten. */
 const FRAMES_TO_RECOVER = 5;
@@ -145,19 +146,32 @@ export class RangingLoop {
     this.device = this.reader = undefined;
     try {
       const device = await this.owner.bringUp();
-      const bench = benchOf(device, this.parts, async (run, onFrame) => {
-        if (this.stopped) throw new Error('the daemon is stopping');
-        await this.range(device, run, (raw) => {
-          this.owner.onIdle();
-          return onFrame(raw);
-        });
-      });
       this.owner.onIdle();
-      await job.run(bench);
+      await job.run(this.benchOf(device));
     } catch (error) {
       job.reject(error);
     }
     this.job = undefined;
+  }
+
+  /** A lent chip, as calibration wants it. */
+  private benchOf(device: Device): Bench {
+    const { bus, clock } = this.parts;
+    return {
+      part: device.part,
+      characteriseRefSpads: () => bus.exclusive(() => characteriseRefSpads(device, clock)),
+      collect: async (settings, calibration, count, onFrame) => {
+        if (this.stopped) throw new Error('the daemon is stopping');
+        const frames: Frame[] = [];
+        await this.range(device, { settings, calibration }, ({ frame }) => {
+          this.owner.onIdle();
+          onFrame();
+          return frames.push(frame) < count;
+        });
+        if (frames.length < count) throw new Error('the calibration was interrupted');
+        return frames;
+      },
+    };
   }
 
   private async recover(error: unknown): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Presence } from '../presence/types.ts';
+import type { Reading } from '../pipeline/pipeline.ts';
 
 /** The part warms itself for some minutes, so the first intervals double from this one. */
 const FIRST_INTERVAL_MS = 30_000;
@@ -11,20 +11,13 @@ const TURN_MS = 700;
 
 /** When to stop and start ranging, which undoes the drift of the offset with warmth. */
 export class RestartSchedule {
-  /** While above 0, no restart is due. */
-  holds = 0;
-  private readonly partners: RestartSchedule[] = [];
+  /** The other sensors of its doorways, which see those who are about to pass this one. */
+  partners: readonly RestartSchedule[] = [];
   private warmingSince: number | undefined;
   private startedAt = 0;
   private stirredAt = 0;
   private sighted = false;
   private motion = false;
-
-  /** The other sensor sees those who are about to pass this one. */
-  pairWith(other: RestartSchedule): void {
-    this.partners.push(other);
-    other.partners.push(this);
-  }
 
   /** Ranging has started, for any reason. */
   started(ms: number): void {
@@ -38,11 +31,11 @@ export class RestartSchedule {
   }
 
   /** Must see every reading. `everyS` of 0 is never. */
-  isDue({ sighted, motion, learning }: Presence, ms: number, everyS: number): boolean {
-    if (learning || sighted !== this.sighted) this.stirredAt = ms;
+  isDue({ presence: { sighted, motion, learning }, beam, ms }: Reading, everyS: number): boolean {
+    if (learning || beam?.blocked || sighted !== this.sighted) this.stirredAt = ms;
     this.sighted = sighted;
     this.motion = motion;
-    if (everyS === 0 || this.holds > 0) return false;
+    if (everyS === 0) return false;
 
     const warmedMs = this.startedAt - (this.warmingSince ?? this.startedAt);
     const overdueMs = ms - this.startedAt - Math.min(1000 * everyS, Math.max(FIRST_INTERVAL_MS, warmedMs));

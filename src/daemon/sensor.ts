@@ -1,18 +1,31 @@
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
+import type { Sequencer } from '../bus/sequencer.ts';
+import type { SharedBus } from '../bus/shared-bus.ts';
 import type { Bench } from '../calibration/bench.ts';
 import { chipCalibrationOf } from '../calibration/calibration.ts';
-import { Measurer } from '../calibration/measurer.ts';
-import { Refusal } from '../config/formats.ts';
+import { Calibrator } from '../calibration/calibrator.ts';
+import type { Measurer } from '../calibration/measurer.ts';
+import { STEP_NAMES } from '../calibration/steps.ts';
+import type { Label } from '../capture/format.ts';
+import { Recorder, type PresenceChange } from '../capture/recorder.ts';
+import { choice, Refusal } from '../config/formats.ts';
+import { parseField } from '../config/section.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { afterCommand } from '../config/settings.ts';
 import { busPath, hexAddress, type Board } from '../hardware/board.ts';
-import { Gauge } from '../level/gauge.ts';
-import { PresenceDetector } from '../presence/detector.ts';
-import type { Presence } from '../presence/types.ts';
-import { isFrameFault, type Measurement } from '../ranging/types.ts';
-import { coveredText, WindowWatch } from '../ranging/window.ts';
-import { slugOf } from '../text/slug.ts';
+import type { Gauge } from '../level/gauge.ts';
+import { markLevel } from '../level/level.ts';
+import { chipSettingsOf, recipeOf, runOptionsOf } from '../pipeline/options.ts';
+import { Pipeline, UNSETTLED_FRAMES, type Inputs, type RawFrame, type Reading } from '../pipeline/pipeline.ts';
+import type { PresenceDetector } from '../presence/detector.ts';
+import { round } from '../ranging/numbers.ts';
+import type { Measurement } from '../ranging/types.ts';
+import type { WindowWatch } from '../ranging/window.ts';
+import type { State } from '../storage/state.ts';
+import { prefixed, type Log } from '../text/log.ts';
+import { messageOf } from '../text/quote.ts';
+import { sameName, slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
@@ -20,30 +33,19 @@ import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { checkSettings, type DistanceMode } from '../vl53l3cx/settings.ts';
 import { AutoMode } from './auto-mode.ts';
-import { Calibrator } from './calibrator.ts';
-import { noCounts } from './counters.ts';
-import type { RawFrame } from './frame-reader.ts';
+import { Counters } from './frame-reader.ts';
 import { Health } from './health.ts';
 import { InterruptLine } from './interrupt-line.ts';
-import { prefixed, type Log } from '../text/log.ts';
 import { RangingLoop, type Run } from './ranging-loop.ts';
+import { ReadingLog } from './reading-log.ts';
 import { RestartSchedule } from './restart-schedule.ts';
-import type { Sequencer } from '../bus/sequencer.ts';
-import type { SharedBus } from '../bus/shared-bus.ts';
-import { chipSettingsOf, presenceOptionsOf, runOptionsOf, tuningOf } from './stage-options.ts';
-import type { State } from './state.ts';
 import { storeChanges, withStoredSettings } from './stored-settings.ts';
 
-/** The first frame after a start is meaningless, and the second has no wrap check. */
-const UNSETTLED_FRAMES = 2;
+export type { Reading };
+
 /** To spare the SD card, a few changes are stored at once, and a room that keeps changing once in an interval. */
 const BackgroundWrites = { Burst: 4, IntervalMs: 30 * 60_000 } as const;
-
-export interface Reading extends RawFrame {
-  ms: number;
-  measurement: Measurement;
-  presence: Presence;
-}
+const ClipWrites = { Burst: 5, IntervalMs: 60_000 } as const;
 
 interface SensorEvents {
   /** Ranging starts afresh. A restart against warmth is no such start: it goes on with the same measurer. */
@@ -68,33 +70,38 @@ interface SensorParts {
   log: Log;
 }
 
-/** One sensor, from its frames to its presence. */
+/** `zones/door/max_mm` is for the zone that is called Door. */
+function withZoneAsSpelt({ zones }: SensorConfig, path: string): string {
+  return path.replace(/^zones\/([^/]+)/, (typed, name: string) => {
+    const zone = zones.find((each) => sameName(each.name, name));
+    return zone ? `zones/${slugOf(zone.name)}` : typed;
+  });
+}
+
+/** One sensor: keeps its chip ranging, feeds its pipeline, and takes its commands. */
 export class Sensor extends EventEmitter<SensorEvents> {
   readonly name: string;
   readonly slug: string;
-  readonly counters = noCounts();
-  readonly gauge = new Gauge();
-  readonly restarts = new RestartSchedule();
-  readonly window = new WindowWatch();
+  readonly counters = new Counters();
   readonly health: Health;
   readonly calibrator: Calibrator;
-  readonly detector: PresenceDetector;
-  /** With the changes that were made while running. */
-  config: SensorConfig;
+  readonly recorder: Recorder;
   /** The chip that was last brought up. */
   device: Device | undefined;
-  /** That of the present run. */
-  measurer: Measurer | undefined;
   /** The newest one. Undefined while the sensor is offline, switched off or being calibrated. */
   reading: Reading | undefined;
+  private readonly pipeline: Pipeline;
   private readonly log: Log;
+  private readonly readingLog: ReadingLog;
   private readonly line: InterruptLine;
   private readonly loop: RangingLoop;
   private readonly auto = new AutoMode();
-  private readonly writes: TokenBucket;
+  private readonly restarts = new RestartSchedule();
+  private readonly backgroundWrites: TokenBucket;
+  private readonly clipWrites: TokenBucket;
   private storedRevision: number;
-  /** The measurer that the next run goes on with, while a restart against warmth is under way. */
-  private resuming: Measurer | undefined;
+  /** A restart against warmth is under way. */
+  private resuming = false;
 
   constructor(
     private readonly configured: SensorConfig,
@@ -105,10 +112,13 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.name = configured.name;
     this.slug = slugOf(this.name);
     this.log = prefixed(parts.log, this.name);
-    this.config = withStoredSettings(state.settings, configured);
-    this.detector = new PresenceDetector(presenceOptionsOf(this.config), state.backgrounds.get(this.slug));
+    this.readingLog = new ReadingLog(this.log, clock);
+    const background = state.backgrounds.get(this.slug);
+    this.pipeline = new Pipeline(withStoredSettings(state.settings, configured), { background });
+    this.recorder = new Recorder(this.pipeline, clock);
     this.storedRevision = this.detector.backgroundRevision;
-    this.writes = new TokenBucket(clock, BackgroundWrites.Burst, BackgroundWrites.IntervalMs);
+    this.backgroundWrites = new TokenBucket(clock, BackgroundWrites.Burst, BackgroundWrites.IntervalMs);
+    this.clipWrites = new TokenBucket(clock, ClipWrites.Burst, ClipWrites.IntervalMs);
     this.health = new Health(clock, this.log, () => {
       if (!this.health.online) {
         this.reading = undefined;
@@ -124,12 +134,40 @@ export class Sensor extends EventEmitter<SensorEvents> {
         plan: (part) => this.plan(part),
         onIdle: () => this.idle(),
         onFailure: (error) => {
-          this.resuming = undefined;
+          this.resuming = false;
           this.health.failed(error);
         },
       },
       { bus, clock, line: this.line, counters: this.counters },
     );
+  }
+
+  /** With the changes that were made while running. */
+  get config(): SensorConfig {
+    return this.pipeline.settings;
+  }
+
+  /** That of the present run. */
+  get measurer(): Measurer | undefined {
+    return this.pipeline.measurer;
+  }
+
+  /** Only to look at. Commands go through `runCommand`, so that captures hold them. */
+  get detector(): PresenceDetector {
+    return this.pipeline.detector;
+  }
+
+  get gauge(): Gauge {
+    return this.pipeline.gauge;
+  }
+
+  get window(): WindowWatch {
+    return this.pipeline.window;
+  }
+
+  /** The latest changes of presence, oldest first. `recorder` has their clips. */
+  get changes(): readonly PresenceChange[] {
+    return this.recorder.changes;
   }
 
   get polled(): boolean {
@@ -151,7 +189,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   stop(): Promise<void> {
-    this.storeBackground();
+    this.saveBackground();
     return this.loop.stop();
   }
 
@@ -160,7 +198,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   restart(): void {
-    this.resuming = undefined;
+    this.resuming = false;
     this.loop.restart();
   }
 
@@ -178,26 +216,77 @@ export class Sensor extends EventEmitter<SensorEvents> {
     return this.loop.lend(work);
   }
 
+  /** In a doorway its readings have a `beam`, and it takes turns with its partners to restart. */
+  setDoorway(partners: readonly Sensor[] | undefined): void {
+    this.pipeline.watchDoorway(partners !== undefined);
+    this.restarts.partners = partners?.map(({ restarts }) => restarts) ?? [];
+  }
+
+  saveBackground(): void {
+    this.storedRevision = this.detector.backgroundRevision;
+    this.parts.state.backgrounds.set(this.slug, this.detector.background);
+  }
+
+  /** Carries out what follows `<sensor>/set/`, or throws a Refusal and changes nothing. */
+  runCommand(path: string, value: unknown): void {
+    switch (path) {
+      case 'relearn_background':
+      case 'nobody_here':
+      case 'someone_here':
+        return this.correct(path);
+      case 'level_is':
+        markLevel(this, value);
+        return this.apply({ commands: [path] });
+      case 'calibrate':
+        return this.calibrate(value);
+      default:
+        return this.set(withZoneAsSpelt(this.config, path), value);
+    }
+  }
+
   /** Changes and stores a setting, or throws a Refusal and changes nothing. */
   set(path: string, value: unknown): void {
     const before = this.config;
     const after = afterCommand(before, path, value, this.reading?.presence.nearestMm);
     const restarts = !isDeepStrictEqual(runOptionsOf(before, this.auto.mode), runOptionsOf(after, this.auto.mode));
     if (restarts) this.checkChipTakes(after);
-    this.config = after;
     storeChanges(this.parts.state.settings, this.configured, after);
-    this.detector.configure(presenceOptionsOf(after));
-    // Another region sees other things.
-    if (!isDeepStrictEqual(before.roi, after.roi)) this.detector.relearn();
+    if (!isDeepStrictEqual(before.roi, after.roi)) this.backgroundWrites.refill();
+    this.apply({ settings: after });
     if (restarts) this.restart();
-    if (this.reading) {
-      // A reading lists its zones by position, so until the next frame it would give one zone another's state.
-      const { presence } = this.reading;
-      const occupied = before.zones.filter((_, index) => presence.zones[index]).map(({ name }) => name);
-      const zones = after.zones.map(({ name }) => occupied.includes(name));
-      this.reading = { ...this.reading, presence: { ...presence, zones } };
-    }
     this.emit('settings');
+  }
+
+  private apply(inputs: Inputs): void {
+    this.pipeline.apply(inputs);
+    this.recorder.noteInputs(inputs);
+    this.reading &&= this.pipeline.reading;
+  }
+
+  /** With no frames to act on, the command would wait, and later take whoever is there for the room. */
+  private correct(command: 'relearn_background' | Label): void {
+    if (!this.reading || !this.config.ranging || this.calibrator.running) {
+      throw new Refusal('the sensor is not ranging. Try again when it is');
+    }
+    if (command !== 'relearn_background') this.storeClips(command);
+    this.backgroundWrites.refill();
+    this.apply({ commands: [command] });
+  }
+
+  private storeClips(label: Label): void {
+    if (!this.clipWrites.take()) return;
+    for (const [kind, text] of Object.entries(this.recorder.labelled(label))) {
+      if (!text) continue;
+      this.parts.state.clips
+        .add(`${this.slug}-${label}-${kind}`, text)
+        .catch((error) => this.log.warn(`a clip cannot be stored: ${messageOf(error)}`));
+    }
+  }
+
+  private calibrate(value: unknown): void {
+    const step = parseField({ format: choice([...STEP_NAMES, 'reset']) }, value);
+    if (this.calibrator.running) throw new Refusal('a calibration of this sensor is running');
+    void (step === 'reset' ? this.calibrator.replace(undefined) : this.calibrator.run(step));
   }
 
   private checkChipTakes(config: SensorConfig): void {
@@ -210,83 +299,58 @@ export class Sensor extends EventEmitter<SensorEvents> {
 
   private plan({ uid, trims }: Part): Run | undefined {
     const { config, resuming } = this;
-    this.resuming = undefined;
+    this.resuming = false;
     if (!config.ranging) return undefined;
     const settings = chipSettingsOf(config, this.auto.mode);
     const calibration = { ...this.parts.state.calibrations.get(uid) };
     if (!config.crosstalk_compensation) delete calibration.crosstalk;
-    const measurer = (this.measurer =
-      resuming ??
-      new Measurer({
-        distanceMode: settings.distanceMode,
-        timingBudgetMs: settings.timingBudgetMs,
-        fastOsc: trims.fastOsc,
-        offsetMm: trims.offsetMm,
-        tuning: tuningOf(config),
-        calibration,
-        smudgeCorrection: config.smudge_correction,
-      }));
     this.restarts.started(this.parts.clock.now());
-    this.detector.start(measurer.ranger);
-    if (resuming) measurer.resume();
-    else {
+    this.apply(resuming ? { resume: true } : { start: recipeOf(config, settings, trims, calibration) });
+    if (!resuming) {
       this.emit('interrupted');
-      this.emit('started', measurer);
+      this.emit('started', this.measurer as Measurer);
     }
-    // Objects that are known need no wrap check, so a resumed run skips only the meaningless frame.
-    const unsettled = resuming ? 1 : UNSETTLED_FRAMES;
-    let frames = 0;
+    // Listeners notice nothing of a restart against warmth, so they do not get its meaningless frame.
+    let hidden = resuming;
     const onFrame = (raw: RawFrame): boolean => {
-      const measurement = measurer.measure(raw.frame);
-      if (!resuming || frames > 0) this.emit('frame', raw, measurement);
-      if (measurement.objects.some(isFrameFault)) return false;
-      if (++frames <= unsettled) this.health.progressed();
-      else this.interpret(raw, measurement);
-      return true;
+      // As coarse as in a capture, so that a replay has the same times.
+      const ms = round(this.parts.clock.now(), 10);
+      const { measurement, faulty, reading } = this.pipeline.process(raw, ms);
+      this.recorder.noteFrame(raw.bytes, ms);
+      if (!hidden) this.emit('frame', raw, measurement);
+      hidden = false;
+      if (reading) this.onReading(reading);
+      else if (!faulty) this.health.progressed();
+      return !faulty;
     };
     return { settings, calibration: chipCalibrationOf(calibration), onFrame };
   }
 
-  private interpret({ bytes, frame }: RawFrame, measurement: Measurement): void {
-    const { detector } = this;
-    const ms = this.parts.clock.now();
-    const presence = detector.update(
-      (this.measurer as Measurer).ranger.histograms[frame.streamCount & 1],
-      measurement.objects,
-      ms,
-    );
-    this.reading = { bytes, frame, ms, measurement, presence };
-    if (this.config.level) this.gauge.update(measurement.objects, ms, this.config.level.empty_mm);
-    this.emit('reading', this.reading);
+  private onReading(reading: Reading): void {
+    const { readingLog, config } = this;
+    const change = this.recorder.notePresence(reading.presence);
+    this.reading = reading;
+    this.emit('reading', reading);
     this.health.good(this.describe);
-    if (this.window.update(measurement, ms)) this.reportWindow();
-    if (detector.backgroundRevision !== this.storedRevision && this.writes.take()) this.storeBackground();
-    if (this.restarts.isDue(presence, ms, this.config.recalibrate_every_s)) this.restartAgainstWarmth();
-    const mode = measurement.recommendedDistanceMode;
-    if (this.config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;
-    if (this.auto.follow(mode, ms)) this.restart();
+    if (change) readingLog.presence(change);
+    if (reading.level) readingLog.level(reading.level);
+    if (readingLog.window(this.window)) this.emit('status');
+    if (this.detector.backgroundRevision !== this.storedRevision && this.backgroundWrites.take()) this.saveBackground();
+    if (this.restarts.isDue(reading, config.recalibrate_every_s)) this.restartAgainstWarmth();
+    const mode = reading.measurement.recommendedDistanceMode;
+    if (config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;
+    if (this.auto.follow(mode, reading.ms)) this.restart();
   }
 
   private restartAgainstWarmth(): void {
     // A frame can still come in after a change of settings has asked for a fresh run.
     if (this.loop.restarting) return;
-    this.resuming = this.measurer;
+    this.resuming = true;
     this.loop.restart();
   }
 
-  private reportWindow(): void {
-    if (this.window.covered) this.log.warn(coveredText(this.window.kcps));
-    else this.log.info('its window is clear again');
-    this.emit('status');
-  }
-
-  private storeBackground(): void {
-    this.storedRevision = this.detector.backgroundRevision;
-    this.parts.state.backgrounds.set(this.slug, this.detector.background);
-  }
-
   private idle(): void {
-    this.resuming = undefined;
+    this.resuming = false;
     this.restarts.rested();
     if (this.reading) {
       this.reading = undefined;

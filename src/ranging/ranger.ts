@@ -5,6 +5,7 @@ import { ModeAdvice } from './mode-advice.ts';
 import { clamp, square } from './numbers.ts';
 import { Reporter } from './report.ts';
 import { Screening } from './screening.ts';
+import { loadScene, saveScene, type RangingSnapshot } from './snapshot.ts';
 import { Tracker } from './tracker.ts';
 import {
   DEFAULT_TUNING,
@@ -77,6 +78,16 @@ export class Ranger {
   /** Timing A reads this much too far, and timing B as much too near, as the last frames showed. */
   get skewMm(): number {
     return this.tracker.scene.part.skewMm.mean;
+  }
+
+  get snapshot(): RangingSnapshot {
+    return saveScene(this.tracker.scene);
+  }
+
+  /** Makes a new ranger go on in the middle of another's run. */
+  restore(snapshot: RangingSnapshot): void {
+    this.started = true;
+    loadScene(this.tracker.scene, snapshot);
   }
 
   /** Goes on after the chip was stopped and started with the same settings, which moves its offset. */

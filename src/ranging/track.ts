@@ -12,7 +12,7 @@ export const CERTAIN = 45;
 /** How much of that must come from frames after the one that found it. */
 const SEEN_AGAIN = 8;
 /** With less than this, a distance is still rough, and gets the length of the history to settle. */
-const AMPLE = 80;
+export const AMPLE = 80;
 /** What a pulse gains in each frame from noise, because the fit may move it. */
 const ALLOWANCE = 0.7;
 /** A signal that one frame shows beyond doubt. */

@@ -31,13 +31,11 @@ export class WindowWatch {
   kcps = 0;
   private dissentSince: number | undefined;
 
-  /** True if `covered` has changed. */
-  update(measurement: Measurement, ms: number): boolean {
+  update(measurement: Measurement, ms: number): void {
     this.kcps = windowKcpsOf(measurement);
     const covered = this.covered ? this.kcps > COVERED_KCPS.until : isCovered(this.kcps);
     this.dissentSince = covered === this.covered ? undefined : (this.dissentSince ?? ms);
-    if (this.dissentSince === undefined || ms - this.dissentSince < LASTING_MS) return false;
+    if (this.dissentSince === undefined || ms - this.dissentSince < LASTING_MS) return;
     [this.covered, this.dissentSince] = [covered, undefined];
-    return true;
   }
 }

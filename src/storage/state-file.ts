@@ -37,13 +37,15 @@ function parse<T>(text: string, format: StateFormat<T>): Map<string, T> {
 
 /** A versioned JSON file of keyed entries in the state folder, held in memory. */
 export class StateFile<T> {
+  readonly name: string;
   readonly path: string;
   /** Why the file was not read and will not be written, if so. */
   readonly fault: string | undefined;
+  /** Why a change is not on disk, while that is so. */
+  unsaved: string | undefined;
   private entries = new Map<string, T>();
   private writing: Promise<unknown> = Promise.resolve();
   private queued = false;
-  private unsaved = false;
 
   constructor(
     folder: string,
@@ -51,7 +53,10 @@ export class StateFile<T> {
     private readonly warn: (message: string) => void,
     /** Changes stay in memory. */
     private readonly readOnly = false,
+    /** Hears when `unsaved` changes. */
+    private readonly onStatus?: () => void,
   ) {
+    this.name = format.file;
     this.path = join(folder, format.file);
     try {
       this.entries = parse(readFileSync(this.path, 'utf8'), format);
@@ -68,11 +73,16 @@ export class StateFile<T> {
     }
   }
 
+  /** The file's content, with every change. */
+  get text(): string {
+    return this.textOf(this.entries);
+  }
+
   get(key: string): T | undefined {
     return this.entries.get(key);
   }
 
-  /** In force at once, and written soon. A failed write is a warning, and the next change tries again. */
+  /** In force at once, and written soon. A failed write is a warning, and the next change or flush tries again. */
   set(key: string, value: T | undefined): void {
     if (JSON.stringify(value) === JSON.stringify(this.entries.get(key))) return;
     put(this.entries, key, value);
@@ -94,18 +104,29 @@ export class StateFile<T> {
   }
 
   private save(): void {
-    if (this.queued || this.fault || this.readOnly) return;
+    if (this.queued || this.readOnly) return;
+    if (this.fault) return this.report(this.fault);
     this.queued = true;
     void this.inTurn(async () => {
       this.queued = false;
       try {
         await this.write(this.entries);
-        this.unsaved = false;
+        this.report(undefined);
       } catch (error) {
-        if (!this.unsaved) this.warn(`${messageOf(error)}. Ranging goes on, but changes are lost at a restart`);
-        this.unsaved = true;
+        if (!this.unsaved) this.warn(`${messageOf(error)}. Ranging goes on, but changes are lost at a restart until it can be`);
+        this.report(messageOf(error));
       }
     });
+  }
+
+  private report(unsaved: string | undefined): void {
+    if (unsaved === this.unsaved) return;
+    this.unsaved = unsaved;
+    this.onStatus?.();
+  }
+
+  private textOf(entries: Map<string, T>): string {
+    return `${JSON.stringify({ version: this.format.version, entries: Object.fromEntries(entries) }, null, 2)}\n`;
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
@@ -115,9 +136,8 @@ export class StateFile<T> {
   }
 
   private async write(entries: Map<string, T>): Promise<void> {
-    const content = { version: this.format.version, entries: Object.fromEntries(entries) };
     try {
-      await writeAtomically(this.path, `${JSON.stringify(content, null, 2)}\n`);
+      await writeAtomically(this.path, this.textOf(entries));
     } catch (cause) {
       const { code = messageOf(cause) } = cause as NodeJS.ErrnoException;
       const why = { ENOSPC: 'the disk is full', EROFS: 'it is read-only', EACCES: 'it is closed to this user' }[code];
