@@ -49,7 +49,7 @@ function record(sensor: Sensor, { onUpdate, signal }: Call<'record'>): Promise<n
 }
 
 /** Carries out operations on a bridge of this process. Arguments may come from a socket, so they are checked. */
-export function ownerOf(bridge: Bridge, clock: Clock): Owner {
+export function ownerOf(bridge: Bridge, _clock: Clock): Owner {
   const handlers: Handlers = {
     status: () =>
       Promise.resolve({

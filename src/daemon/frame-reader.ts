@@ -2,10 +2,10 @@ import type { RawFrame } from '../pipeline/pipeline.ts';
 import type { Clock } from '../time/clock.ts';
 import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
-import { decodeFrame, isCorrupt, type Frame } from '../vl53l3cx/frame.ts';
+import { decodeFrame, framesMissed, isCorrupt, type Frame } from '../vl53l3cx/frame.ts';
+import { explainNoHistogram } from '../vl53l3cx/models.ts';
 import type { ChipSettings } from '../vl53l3cx/settings.ts';
 import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
-import { framesMissed } from '../vl53l3cx/stream.ts';
 import type { InterruptLine } from './interrupt-line.ts';
 import type { SharedBus } from '../bus/shared-bus.ts';
 
@@ -91,7 +91,10 @@ export class FrameReader {
         this.rangeBegan = now;
         return raw;
       }
-      if (now > deadline) throw new DriverError('ERROR_TIME_OUT', 'the sensor answers, but finishes no range');
+      if (now > deadline) {
+        const detail = explainNoHistogram(this.device.part.model, 'the sensor answers, but finishes no range');
+        throw new DriverError('ERROR_TIME_OUT', detail);
+      }
       if (low) usePin = false;
       pollAt = clock.now() + Math.max(LEAST_POLL_INTERVAL_MS, expectedMs * POLL_INTERVAL);
     }

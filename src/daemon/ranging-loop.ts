@@ -5,6 +5,7 @@ import type { Part } from '../vl53l3cx/boot.ts';
 import type { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
+import { explainNoHistogram } from '../vl53l3cx/models.ts';
 import { characteriseRefSpads } from '../vl53l3cx/ref-spads.ts';
 import type { ChipSettings } from '../vl53l3cx/settings.ts';
 import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
@@ -127,7 +128,7 @@ export class RangingLoop {
       const failure = hardwareFailure(raw.frame);
       const detail = failure
         ? `hardware failure (range status 5): ${failure}`
-        : 'its frames make no sense (range status 4)';
+        : explainNoHistogram(device.part.model, 'its frames make no sense (range status 4)');
       throw new DriverError('ERROR_RANGE_ERROR', detail);
     });
   }

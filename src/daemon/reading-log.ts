@@ -23,7 +23,7 @@ export class ReadingLog {
 
   presence({ present, reason, distanceMm }: PresenceChange): void {
     const where = distanceMm === null ? '' : ` at ${distanceMm} mm`;
-    this.log.debug(`presence is ${present ? 'on' : 'off'}: ${reason ?? 'nobody is in view'}${where}`);
+    this.log.verbose(`presence is ${present ? 'on' : 'off'}: ${reason ?? 'nobody is in view'}${where}`);
   }
 
   level({ reason }: Level): void {

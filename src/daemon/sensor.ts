@@ -293,7 +293,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     try {
       if (this.device) checkSettings(chipSettingsOf(config, this.auto.mode), this.device.part.model);
     } catch (error) {
-      throw error instanceof DriverError ? new Refusal(error.message) : error;
+      throw error instanceof DriverError ? new Refusal(error.message, error.detail) : error;
     }
   }
 

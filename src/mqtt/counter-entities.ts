@@ -1,4 +1,4 @@
-import { COUNT_FORMAT } from '../counting/head-count.ts';
+import { COUNT_FORMAT } from '../counting/counters.ts';
 import { binary, CONFIG, event, measured, sensor, TOTAL, type Entity } from './entity.ts';
 
 const { kind, ...COUNT_LIMITS } = COUNT_FORMAT.control ?? {};

@@ -1,5 +1,5 @@
 import { Refusal } from '../config/formats.ts';
-import type { Counter } from '../counting/head-count.ts';
+import type { Counter } from '../counting/counters.ts';
 import { quote } from '../text/quote.ts';
 import type { Connection } from './connection.ts';
 import { plainMessages, type Message } from './plain.ts';

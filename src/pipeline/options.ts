@@ -1,6 +1,6 @@
 import type { Calibration } from '../calibration/calibration.ts';
 import type { Recipe } from '../calibration/measurer.ts';
-import { stillObjectsOf, type SensorConfig } from '../config/sensor-schema.ts';
+import type { SensorConfig } from '../config/sensor-schema.ts';
 import type { Band, Delays, PresenceOptions } from '../presence/types.ts';
 import type { Tuning } from '../ranging/types.ts';
 import type { ChipSettings, DistanceMode } from '../vl53l3cx/settings.ts';
@@ -45,7 +45,7 @@ export function presenceOptionsOf(config: SensorConfig): PresenceOptions {
   return {
     ...delaysOf(config),
     backgroundAfterMs: config.background_after_s * 1000,
-    stillObjects: stillObjectsOf(config),
+    stillObjects: config.still_objects,
     ignore: config.ignore.map(bandOf),
     zones: config.zones.map((zone) => ({
       name: zone.name,

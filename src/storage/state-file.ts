@@ -78,6 +78,11 @@ export class StateFile<T> {
     return this.textOf(this.entries);
   }
 
+  /** Throws if a text could not be read as this file. */
+  check(text: string): void {
+    parse(text, this.format);
+  }
+
   get(key: string): T | undefined {
     return this.entries.get(key);
   }

@@ -3,7 +3,7 @@ import { choice, Refusal, type Format } from '../config/formats.ts';
 import { parseNamed } from '../config/section.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
 import type { Bridge } from '../daemon/bridge.ts';
-import { COUNT_FORMAT } from '../counting/head-count.ts';
+import { COUNT_FORMAT } from '../counting/counters.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { quote } from '../text/quote.ts';
 import { HttpError } from './http.ts';

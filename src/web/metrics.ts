@@ -1,6 +1,5 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { PeopleCounter } from '../counting/people-counter.ts';
-import type { Room } from '../counting/room.ts';
+import type { DoorwayCounter, RoomCounter } from '../counting/counters.ts';
 import type { Sensor } from '../daemon/sensor.ts';
 import { isValid } from '../ranging/types.ts';
 import { VERSION } from '../text/version.ts';
@@ -62,13 +61,13 @@ const ZONE: Metric<boolean | undefined>[] = [
   ['tof2mqtt_zone_occupied', 'Whether the zone is occupied.', (occupied) => occupied],
 ];
 
-const DOORWAY: Metric<PeopleCounter>[] = [
+const DOORWAY: Metric<DoorwayCounter>[] = [
   ['tof2mqtt_doorway_people', 'People behind the doorway.', ({ counts }) => counts.count],
   ['tof2mqtt_doorway_entered_total', 'People who have entered.', ({ counts }) => counts.entered],
   ['tof2mqtt_doorway_left_total', 'People who have left.', ({ counts }) => counts.left],
 ];
 
-const ROOM: Metric<Room>[] = [['tof2mqtt_room_people', 'People in the room.', ({ counts }) => counts.count]];
+const ROOM: Metric<RoomCounter>[] = [['tof2mqtt_room_people', 'People in the room.', ({ counts }) => counts.count]];
 
 function record<T>(registry: Registry, metrics: Metric<T>[], subjects: Subject<T>[]): void {
   if (subjects.length === 0) return;
@@ -92,8 +91,8 @@ export function metricsOf(daemon: Daemon): Registry {
       { sensor, zone },
     ]),
   );
-  const doorways = bridge.doorways.map((doorway): Subject<PeopleCounter> => [doorway, { doorway: doorway.name }]);
-  const rooms = bridge.rooms.map((room): Subject<Room> => [room, { room: room.name }]);
+  const doorways = bridge.doorways.map((doorway): Subject<DoorwayCounter> => [doorway, { doorway: doorway.name }]);
+  const rooms = bridge.rooms.map((room): Subject<RoomCounter> => [room, { room: room.name }]);
   const registry = new Registry();
   record(registry, INFO, [[daemon, { bridge: bridge.id, version: VERSION }]]);
   record(registry, DAEMON, [[daemon, {}]]);

@@ -41,8 +41,8 @@ describe('settings while running', () => {
     const before = structuredClone(sensors[0].config);
     for (const [path, value, reason] of [
       ['timing_budget_ms', '7', 'timing_budget_ms must be a whole number from 8 to 500, not "7"'],
-      ['timing_budget_ms', '201', 'a VL53L4CX takes a timing budget of 8 to 200 ms'],
-      ['distance_mode', 'short', 'a VL53L4CX has no short distance mode'],
+      ['timing_budget_ms', '201', 'a VL53L4CX or VL53L4CD takes a timing budget of 8 to 200 ms'],
+      ['distance_mode', 'short', 'a VL53L4CX or VL53L4CD has no short distance mode'],
       ['roi', { left: 13 }, 'roi must be'],
       ['zones/tur/min_mm', '1200', 'max_mm must be above min_mm'],
       ['timing_budget', '50', 'Did you mean timing_budget_ms?'],

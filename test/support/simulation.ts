@@ -20,7 +20,8 @@ export const wiringOf = (count) =>
 export function memoryLog() {
   const lines = [];
   const at = (level) => (message) => void lines.push(`${level}: ${message}`);
-  return { lines, debug: () => {}, info: at('info'), warn: at('warn'), error: at('error') };
+  const changes = [];
+  return { lines, changes, verbose: (message) => void changes.push(message), debug: () => {}, info: at('info'), warn: at('warn'), error: at('error') };
 }
 
 /**

@@ -20,7 +20,7 @@ describe('the built bridge with a VL53L4CX on a modelled Pi', () => {
     startProgram(['--config', configFile({ mqtt: { url: broker.url }, sensors })], { env: board.env });
     await client.sees('garage/state', near(900), 30_000);
     const entity = 'homeassistant/binary_sensor/tof2mqtt_test_a28afe_sensor_garage/window_covered/config';
-    await client.sees(`/${entity}`, ({ device }) => device.model === 'VL53L4CX');
+    await client.sees(`/${entity}`, ({ device }) => device.model === 'VL53L4CX or VL53L4CD');
 
     board.setScene(0, scene({ celsius: 45 }));
     await client.sees('garage/state', near(932));
