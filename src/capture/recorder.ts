@@ -157,7 +157,14 @@ export class Recorder {
       this.segments = this.segments.filter((segment) => inClip(segment) || overlaps(segment, this.minute));
       if (this.bytes <= MOST_BYTES) return;
       if (this.changes.length > 1) this.changes = this.changes.slice(1);
-      else this.segments.splice(Math.max(this.segments.findIndex((segment) => !inClip(segment)), 0), 1);
+      else
+        this.segments.splice(
+          Math.max(
+            this.segments.findIndex((segment) => !inClip(segment)),
+            0,
+          ),
+          1,
+        );
     }
   }
 

@@ -54,7 +54,7 @@ export class Segment {
   frames(): CapturedFrame<CapturedInputs>[] {
     const { buffer } = this;
     const frames: CapturedFrame<CapturedInputs>[] = [];
-    for (let at = this.headerBytes; at < this.used; ) {
+    for (let at = this.headerBytes; at < this.used;) {
       const end = at + At.Inputs + buffer.readUInt32LE(at + At.Length);
       const json = buffer.toString('utf8', at + At.Inputs, end);
       const inputs = json ? (JSON.parse(json) as CapturedInputs) : undefined;

@@ -185,7 +185,10 @@ export async function runProgram(argv: string[]): Promise<number> {
   command('replay <files...>', 'print a measurement for each frame of some captures', async (self) =>
     (await import('./replay.ts')).replay(self.args, process, await replayOptionsOf(self)),
   )
-    .option('--presence', 'add presence, zones and level, with the settings that the capture holds or those of --config')
+    .option(
+      '--presence',
+      'add presence, zones and level, with the settings that the capture holds or those of --config',
+    )
     .option('--sensor <name>', 'the sensor of --config whose settings to use');
 
   await program.parseAsync(argv);

@@ -118,7 +118,8 @@ export class StateFile<T> {
         await this.write(this.entries);
         this.report(undefined);
       } catch (error) {
-        if (!this.unsaved) this.warn(`${messageOf(error)}. Ranging goes on, but changes are lost at a restart until it can be`);
+        if (!this.unsaved)
+          this.warn(`${messageOf(error)}. Ranging goes on, but changes are lost at a restart until it can be`);
         this.report(messageOf(error));
       }
     });

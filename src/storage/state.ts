@@ -46,7 +46,8 @@ export class State extends EventEmitter<{ status: [] }> {
     this.addresses = open({
       file: 'addresses.json',
       version: 1,
-      isEntry: (value): value is number => Number.isInteger(value) && (value as number) >= 0 && (value as number) < 0x80,
+      isEntry: (value): value is number =>
+        Number.isInteger(value) && (value as number) >= 0 && (value as number) < 0x80,
     });
     this.settings = open({
       file: 'settings.json',

@@ -21,7 +21,15 @@ export function memoryLog() {
   const lines = [];
   const at = (level) => (message) => void lines.push(`${level}: ${message}`);
   const changes = [];
-  return { lines, changes, verbose: (message) => void changes.push(message), debug: () => {}, info: at('info'), warn: at('warn'), error: at('error') };
+  return {
+    lines,
+    changes,
+    verbose: (message) => void changes.push(message),
+    debug: () => {},
+    info: at('info'),
+    warn: at('warn'),
+    error: at('error'),
+  };
 }
 
 /**
