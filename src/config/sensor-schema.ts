@@ -83,7 +83,7 @@ export const SENSOR = {
   roi: field(
     roi,
     FULL_ROI,
-    'The part of the 16 × 16 light detectors that is used. A smaller one costs light, and narrows the view only on a model with a lens.',
+    'The part of the 16 × 16 light detectors that is used. On a VL53L1X or VL53L1CB, which have a lens, it chooses a part of the view. On the others it only costs light.',
     { label: 'Region' },
   ),
   phasecal_patch_power: field(

@@ -126,37 +126,44 @@ export function settingsJson(config: SensorConfig): Record<string, unknown> {
   return { ...pick(SENSOR, config), ...level, zones, ignore: config.ignore };
 }
 
-/** A setting in the words of the live view. */
-export interface SettingDescription {
-  path: string;
+/** A key in the words of the live view. */
+export interface FieldDescription {
   label: string;
   doc: string;
   /** What it takes: "a whole number from 8 to 500 ms". */
   range: string;
+  control: Control;
+  /** The label of each of a select's options. */
+  choices: Record<string, string> | null;
+}
+
+export interface SettingDescription extends FieldDescription {
+  path: string;
   /** Few who have this use need it. */
   advanced: boolean;
   /** The name of its zone, if it belongs to one. */
   zone: string | null;
-  control: Control;
-  /** The label of each of a select's options. */
-  choices: Record<string, string> | null;
   value: unknown;
 }
+
+export const describeField = (field: Field<unknown>): FieldDescription => ({
+  label: titleOf(field),
+  doc: field.doc.replace(/`([^`]*)`/g, (_, word: string) => `“${field.choices?.[word] ?? word}”`),
+  range: rangeOf(field),
+  // Only the region has no control of its own.
+  control: (field.format.control ?? roiEdge.control) as Control,
+  choices: field.choices ?? null,
+});
 
 export function describeSettings(config: SensorConfig): SettingDescription[] {
   const main: readonly string[] | undefined = config.use ? ['use', ...USES[config.use].main] : undefined;
   return liveSettingsOf(config).map((setting) => {
     const { path, field, zone } = setting;
     return {
+      ...describeField(field),
       path,
-      label: titleOf(field),
-      doc: field.doc.replace(/`([^`]*)`/g, (_, word: string) => `“${field.choices?.[word] ?? word}”`),
-      range: rangeOf(field),
       advanced: main && path in SENSOR ? !main.includes(path) : (field.advanced ?? false),
       zone: zone === undefined ? null : config.zones[zone].name,
-      // Only the region has no control of its own.
-      control: (field.format.control ?? roiEdge.control) as Control,
-      choices: field.choices ?? null,
       value: valueOf(config, setting),
     };
   });
