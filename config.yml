@@ -64,4 +64,4 @@ schema:
   mqtt_url: str?
   mqtt_username: str?
   mqtt_password: password?
-  log_level: list(debug|info|warn|error)?
+  log_level: list(debug|verbose|info|warn|error)?

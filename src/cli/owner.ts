@@ -13,10 +13,11 @@ export async function withOwner<T>(config: Config, work: (owner: Owner) => Promi
   const daemon = await findDaemon(config.state_dir);
   if (daemon) return work(daemon);
   const bridge = new Bridge(config, { board: linuxBoard(config.gpio.driver), clock, log: SILENT, visiting: true });
-  const closeSocket = await acceptCommands(bridge, SILENT);
+  const owner = ownerOf(bridge, clock);
+  const closeSocket = await acceptCommands(config.state_dir, owner, SILENT);
   bridge.start();
   try {
-    return await work(ownerOf(bridge, clock));
+    return await work(owner);
   } finally {
     await bridge.stop();
     closeSocket?.();

@@ -3,6 +3,7 @@ import { isatty } from 'node:tty';
 import { Argument, Command, Help, InvalidArgumentError, Option } from 'commander';
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
+import type { ConfigSources } from '../config/load.ts';
 import { OPTIONS, type Config } from '../config/schema.ts';
 import type { ReplayOptions } from './replay.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
@@ -45,11 +46,13 @@ function flagsOf(command: Command): Record<string, string> {
 const namedFileOf = (command: Command): string | undefined =>
   command.optsWithGlobals<{ config?: string }>().config ?? (process.env.TOF2MQTT_CONFIG || undefined);
 
-async function configOf(command: Command): Promise<Config> {
-  const { loadConfig } = await import('../config/load.ts');
+function sourcesOf(command: Command): ConfigSources {
   const file = namedFileOf(command) ?? (existsSync(SYSTEM_CONFIG_FILE) ? SYSTEM_CONFIG_FILE : undefined);
-  return loadConfig({ file, env: process.env, flags: flagsOf(command) });
+  return { file, env: process.env, flags: flagsOf(command) };
 }
+
+const configOf = async (command: Command): Promise<Config> =>
+  (await import('../config/load.ts')).loadConfig(sourcesOf(command));
 
 function requireSensor({ sensors }: Config, name: string): SensorConfig {
   const found = sensors.find((sensor) => sameName(sensor.name, name));
@@ -136,6 +139,10 @@ export async function runProgram(argv: string[]): Promise<number> {
     return (await import('./demo.ts')).demo(flagsOf(self), stop);
   });
 
+  command('status', "print each sensor's readings from the running daemon", async (self) =>
+    (await import('./status.ts')).status(await configOf(self), self.opts()),
+  ).option('--json', 'print them all, as JSON');
+
   command('config', 'check the configuration, and print what is in effect', async (self) =>
     (await import('./config.ts')).printConfig(await configOf(self)),
   );
@@ -144,8 +151,22 @@ export async function runProgram(argv: string[]): Promise<number> {
     (await import('./doctor.ts')).doctor(await configOf(self)),
   );
 
+  command('report <file>', 'write a .tar.gz for a bug report, with no secret in it', async (self) =>
+    (await import('./report.ts')).report(() => configOf(self), self.args[0], self.opts()),
+  ).option('--force', 'overwrite the file');
+
+  command('backup <file>', 'save the configuration and the state as a .tar.gz', async (self) =>
+    (await import('./backup.ts')).backup(sourcesOf(self), self.args[0], self.opts()),
+  ).option('--force', 'overwrite the file');
+
+  command('restore <file>', 'bring back the configuration and the state from a backup', async (self) =>
+    (await import('./backup.ts')).restore(sourcesOf(self), self.args[0], self.opts()),
+  )
+    .option('-y, --yes', 'do not ask first')
+    .option('--state-only', 'leave the configuration alone');
+
   command('health', 'exit with 0 if the daemon runs and none of its loops is stuck', async (self) =>
-    (await import('./health.ts')).health(await configOf(self)),
+    (await import('./status.ts')).health(await configOf(self)),
   );
 
   command('install-service', 'install the systemd service, or bring it up to date', async (self) =>

@@ -81,9 +81,9 @@ export const SCHEMA = {
   log: {
     keys: {
       level: field(
-        choice(['debug', 'info', 'warn', 'error', 'silent'], { warning: 'warn' }),
+        choice(['debug', 'verbose', 'info', 'warn', 'error', 'silent'], { warning: 'warn' }),
         'info',
-        'The least level.',
+        'The least level. `verbose` adds each change of presence.',
       ),
       format: field(
         choice(['auto', 'pretty', 'json']),

@@ -1,17 +1,41 @@
 import { isCalibration } from '../calibration/calibration.ts';
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { choice } from '../config/formats.ts';
+import type { Config } from '../config/schema.ts';
 import { parseField } from '../config/section.ts';
 import { SENSOR } from '../config/sensor-schema.ts';
-import type { Bridge } from '../daemon/bridge.ts';
+import { bridgeIdOf, type Bridge } from '../daemon/bridge.ts';
 import type { Sensor } from '../daemon/sensor.ts';
+import { objectsJson, stateJson } from '../mqtt/payloads.ts';
+import type { State } from '../storage/state.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
+import { slugOf } from '../text/slug.ts';
+import { VERSION } from '../text/version.ts';
 import type { Clock } from '../time/clock.ts';
-import type { Call, Operation, Operations, Owner } from './protocol.ts';
+import type { Call, Operation, Operations, Owner, Readings, SavedState } from './protocol.ts';
 
 type Handlers = {
-  [K in Operation]: (args: Operations[K]['args'], call: Call<K>) => Promise<Operations[K]['result']>;
+  [K in Operation]: (
+    args: Operations[K]['args'],
+    call: Call<K>,
+  ) => Promise<Operations[K]['result']> | Operations[K]['result'];
+};
+
+/** What a daemon has beside its bridge. */
+export interface Host {
+  broker: { readonly connected: boolean };
+  recentLog(): string[];
+  pause(call: Call<'pause'>): void;
+}
+
+/** For a command that has borrowed the sensors. */
+const VISITOR: Host = {
+  broker: { connected: false },
+  recentLog: () => [],
+  pause() {
+    throw new Error('Another command is using the sensors. Try again when it has ended');
+  },
 };
 
 /** Waits for a sensor that is still starting, and throws if it is offline. */
@@ -48,20 +72,55 @@ function record(sensor: Sensor, { onUpdate, signal }: Call<'record'>): Promise<n
   });
 }
 
+function readingsOf(bridge: Bridge, { broker }: Host): Readings {
+  return {
+    version: VERSION,
+    bridge_id: bridge.id,
+    broker_connected: broker.connected,
+    sensors: bridge.sensors.map((sensor) => {
+      const objects = sensor.reading ? objectsJson(sensor.reading, false) : [];
+      const { frame_rate_hz, ...state } = stateJson(sensor, objects, undefined);
+      return { name: sensor.name, online: sensor.health.online, ...state };
+    }),
+    doorways: bridge.doorways.map(({ name, counts }) => ({ name, ...counts })),
+    rooms: bridge.rooms.map(({ name, counts }) => ({ name, ...counts })),
+  };
+}
+
+export const savedState = (config: Config, state: State): SavedState => ({
+  bridgeId: bridgeIdOf(config, state),
+  files: state.files.map(({ name, text, fault }) => ({ name, text, fault })),
+});
+
 /** Carries out operations on a bridge of this process. Arguments may come from a socket, so they are checked. */
-export function ownerOf(bridge: Bridge, _clock: Clock): Owner {
+export function ownerOf(bridge: Bridge, clock: Clock, host = VISITOR): Owner {
   const handlers: Handlers = {
-    status: () =>
-      Promise.resolve({
-        alive: bridge.alive,
-        sensors: bridge.sensors.map(({ name, health, polled, config, reading, window }) => ({
-          name,
-          online: health.online,
-          fault: health.fault,
-          deadInterrupt: polled && config.interrupt_pin !== null,
-          windowKcps: reading && window.kcps,
-        })),
-      }),
+    status: () => ({
+      alive: bridge.alive,
+      sensors: bridge.sensors.map(({ name, health, polled, config, reading, window, device }) => ({
+        name,
+        online: health.online,
+        fault: health.fault,
+        deadInterrupt: polled && config.interrupt_pin !== null,
+        windowKcps: reading && window.kcps,
+        modelId: device?.part.model.id,
+      })),
+    }),
+    readings: () => readingsOf(bridge, host),
+    log: () => host.recentLog(),
+    clips: () =>
+      bridge.sensors.flatMap(({ name, changes }) =>
+        changes.map(({ id, ms, present }) => {
+          const time = new Date(Date.now() - clock.now() + ms).toISOString().replace(/[-:]|\.\d+/g, '');
+          return { sensor: name, id, file: `${slugOf(name)}-${time}-${id}-${present ? 'on' : 'off'}.jsonl` };
+        }),
+      ),
+    clip: ({ sensor, id }) => bridge.find(String(sensor))?.recorder.clip(id) ?? null,
+    state() {
+      bridge.saveState();
+      return savedState(bridge.config, bridge.state);
+    },
+    pause: (_, call) => new Promise(() => host.pause(call)),
     async info({ sensor: name }) {
       const sensor = await onlineSensor(bridge, name);
       const uid = sensor.requireUid();

@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, openSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { messageOf } from '../text/quote.ts';
@@ -9,8 +10,9 @@ import type { Call, Operation, Operations, Owner } from './protocol.ts';
 
 const SOCKET_FILE = 'control.sock';
 const MAX_SOCKET_PATH = 100;
-const MAX_LINE_CHARS = 65_536;
+const MAX_REQUEST_CHARS = 65_536;
 const MAX_UNREAD_BYTES = 1024 * 1024;
+export const ANSWER_LIMIT_MS = 10_000;
 
 export class AlreadyRunning extends Error {}
 
@@ -20,13 +22,23 @@ function socketPath(stateDir: string): string {
   return Buffer.byteLength(path) <= MAX_SOCKET_PATH ? path : `/proc/self/fd/${openSync(stateDir, 'r')}/${SOCKET_FILE}`;
 }
 
-function onLines<T>(socket: Socket, onLine: (message: T) => void): void {
+/** For a state folder that is read-only or full. Containers and the service's sandbox can write here, and not to /tmp. */
+export const sparePath = (stateDir: string): string =>
+  `/dev/shm/tof2mqtt-${createHash('sha256').update(stateDir).digest('hex').slice(0, 16)}.sock`;
+
+/** Anyone can put a file there, so it counts only if it is root's, ours or that of the state folder's owner. */
+function hasSpareSocket(stateDir: string): boolean {
+  const trusted = [0, process.getuid?.(), existsSync(stateDir) ? statSync(stateDir).uid : 0];
+  return existsSync(sparePath(stateDir)) && trusted.includes(lstatSync(sparePath(stateDir)).uid);
+}
+
+function onLines<T>(socket: Socket, mostChars: number, onLine: (message: T) => void): void {
   let open = '';
   socket.setEncoding('utf8').on('data', (chunk: string) => {
     const lines = (open + chunk).split('\n');
     open = lines.pop() ?? '';
     try {
-      if (open.length > MAX_LINE_CHARS) throw new Error('a line is too long');
+      if (open.length > mostChars) throw new Error('a line is too long');
       for (const line of lines) onLine(JSON.parse(line) as T);
     } catch (error) {
       socket.destroy(error as Error);
@@ -41,7 +53,7 @@ function serveCall(socket: Socket, owner: Owner): void {
     else socket.write(`${JSON.stringify(message)}\n`);
   };
   socket.on('error', () => socket.destroy()).on('close', () => hangUp.abort(new Error('it was cancelled')));
-  onLines<{ operation: Operation; args: object }>(socket, ({ operation, args }) => {
+  onLines<{ operation: Operation; args: object }>(socket, MAX_REQUEST_CHARS, ({ operation, args }) => {
     owner(operation, args, { onUpdate: (update) => send({ update }), signal: hangUp.signal }).then(
       (result) => send({ result }),
       (error) => send({ error: messageOf(error) }),
@@ -51,23 +63,20 @@ function serveCall(socket: Socket, owner: Owner): void {
 
 /** Undefined if nothing listens. */
 async function dial(stateDir: string): Promise<Socket | undefined> {
-  try {
-    const socket = connect(socketPath(stateDir));
-    await once(socket, 'connect');
-    return socket;
-  } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code !== 'EACCES') return undefined;
-    throw new Error(`${stateDir} is closed to this user, and a daemon may be running there. Use sudo`, { cause });
+  for (const path of hasSpareSocket(stateDir) ? [sparePath, socketPath] : [socketPath]) {
+    try {
+      const socket = connect(path(stateDir));
+      await once(socket, 'connect');
+      return socket;
+    } catch (cause) {
+      if ((cause as NodeJS.ErrnoException).code !== 'EACCES') continue;
+      throw new Error(`${stateDir} is closed to this user, and a daemon may be running there. Use sudo`, { cause });
+    }
   }
+  return undefined;
 }
 
-/** Lets commands reach this process, which also marks the state folder as taken. Gives the way to stop. */
-export async function listen(stateDir: string, owner: Owner): Promise<() => void> {
-  if ((await dial(stateDir))?.destroy()) {
-    throw new AlreadyRunning(`another tof2mqtt is running with ${stateDir}. Stop it, or give each its own state_dir`);
-  }
-  mkdirSync(stateDir, { recursive: true });
-  const path = socketPath(stateDir);
+async function serveAt(path: string, owner: Owner): Promise<() => void> {
   rmSync(path, { force: true });
   const server = createServer((socket) => serveCall(socket, owner));
   await once(server.listen(path), 'listening');
@@ -75,6 +84,19 @@ export async function listen(stateDir: string, owner: Owner): Promise<() => void
   server.on('error', () => undefined);
   chmodSync(path, 0o660);
   return () => server.close();
+}
+
+/** Lets commands reach this process, which also marks the state folder as taken. Gives the way to stop. */
+export async function listen(stateDir: string, owner: Owner): Promise<() => void> {
+  if ((await dial(stateDir))?.destroy()) {
+    throw new AlreadyRunning(`another tof2mqtt is running with ${stateDir}. Stop it, or give each its own state_dir`);
+  }
+  try {
+    mkdirSync(stateDir, { recursive: true });
+    return await serveAt(socketPath(stateDir), owner);
+  } catch {
+    return serveAt(sparePath(stateDir), owner);
+  }
 }
 
 function callOver<K extends Operation>(
@@ -87,7 +109,7 @@ function callOver<K extends Operation>(
     call.signal?.throwIfAborted();
     call.signal?.addEventListener('abort', () => reject(call.signal?.reason as Error));
     socket.on('error', reject).on('close', () => reject(new Error('the daemon has stopped')));
-    onLines<Reply>(socket, ({ update, result, error }) => {
+    onLines<Reply>(socket, Infinity, ({ update, result, error }) => {
       if (update !== undefined) call.onUpdate?.(update);
       else if (result !== undefined) resolve(result);
       else reject(new Error(error));
@@ -104,4 +126,16 @@ export async function findDaemon(stateDir: string): Promise<Owner | undefined> {
     if (!socket) throw new Error('the daemon has stopped');
     return callOver(socket, { operation, args }, call);
   };
+}
+
+/** A call that a frozen daemon cannot hold up for ever. */
+export function ask<K extends Operation>(
+  daemon: Owner,
+  operation: K,
+  args: Operations[K]['args'],
+): Promise<Operations[K]['result']> {
+  return daemon(operation, args, { signal: AbortSignal.timeout(ANSWER_LIMIT_MS) }).catch((cause: Error) => {
+    if (cause.name !== 'TimeoutError') throw cause;
+    throw new Error(`the daemon gave no answer in ${ANSWER_LIMIT_MS / 1000} s. Restart it`, { cause });
+  });
 }

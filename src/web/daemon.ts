@@ -9,6 +9,8 @@ export interface Daemon {
   broker: { readonly connected: boolean };
   clock: Clock;
   log: Log;
+  /** The archive for a bug report. */
+  report?: () => Promise<Buffer>;
 }
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
