@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Architecture } from './architectures.ts';
+import type { Architecture } from './architectures.js';
 import { filesIn, run } from './tools.ts';
 
 /** The newest symbol versions in the C and C++ libraries of Debian 12, and the packages that promise them. */
@@ -14,13 +14,14 @@ export function tooNew(versionInfo: string): string[] {
     .map(([, library, version]) => `${library}_${version}`);
 }
 
-/** Strips Node and the addons, and refuses any that a newer compiler has tied to its own system. */
-export function finishBinaries(home: string, { triplet }: Architecture): void {
+/** Strips Node and the addons, and, for a portable package, refuses any that a newer compiler has tied to its system. */
+export function finishBinaries(home: string, { triplet }: Architecture, portable: boolean): void {
   for (const name of filesIn(home).filter((name) => name === 'node' || name.endsWith('.node'))) {
     const file = join(home, name);
     run(`${triplet}-strip`, ['--strip-unneeded', '--remove-section=.comment', file]);
     const missing = tooNew(run(`${triplet}-readelf`, ['--version-info', file]));
-    if (missing.length > 0) throw new Error(`${name} needs ${missing.join(', ')}, which Debian 12 lacks. Build there`);
+    if (portable && missing.length > 0)
+      throw new Error(`${name} needs ${missing.join(', ')}, which Debian 12 lacks. Build there`);
   }
 }
 

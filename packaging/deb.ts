@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { HOME as SOURCE, PACKAGE_HOME } from '../src/cli/copy.ts';
 import { VERSION } from '../src/text/version.ts';
-import { ARCHITECTURES } from './architectures.ts';
+import { ARCHITECTURES } from './architectures.js';
 import { describeNode, finishBinaries, LIBRARY_DEPENDS } from './binaries.ts';
 import { writeDocuments, type Release } from './documents.ts';
 import { installLibraries } from './libraries.ts';
@@ -14,12 +15,10 @@ const MAINTAINER = 'The tof2mqtt contributors <nobody@tof2mqtt.invalid>';
 
 const read = (name: string): string => readFileSync(join(SOURCE, name), 'utf8');
 
-/** apt skips a version that it already has, so the time of the commit makes each later build an upgrade. */
 function releaseOf(): Release {
   const inGit = existsSync(join(SOURCE, '.git'));
   const date = inGit ? new Date(run('git', ['log', '-1', '--format=%cI'], { cwd: SOURCE }).trim()) : new Date();
-  const stamp = date.toISOString().replace(/\D/g, '').slice(0, 14);
-  return { version: `${VERSION.replace('-', '~')}+${stamp}`, date, maintainer: MAINTAINER };
+  return { version: VERSION.replace('-', '~'), date, maintainer: MAINTAINER };
 }
 
 /** Until `setup` has written a configuration, systemd skips the service instead of failing it. */
@@ -61,13 +60,20 @@ function writeControl(root: string, arch: string, { version, maintainer }: Relea
   const lines = Object.entries(fields).map(([name, value]) => `${name}: ${value}\n`);
   write(join(root, 'DEBIAN/control'), lines.join('') + read('packaging/debian/control'));
   write(join(root, 'DEBIAN/md5sums'), files.map((name) => `${md5(name)}  ${name}\n`).join(''));
-  for (const name of ['postinst', 'prerm', 'postrm']) {
+  for (const name of ['preinst', 'postinst', 'prerm', 'postrm']) {
     write(join(root, 'DEBIAN', name), read(`packaging/debian/${name}`), 0o755);
   }
 }
 
-/** Builds the package in the empty folder `work`, from the built clone, and gives the path of its file. */
-export function buildDeb(work: string, options: { arch: string; out: string; node?: string }): string {
+interface DebOptions {
+  arch: string;
+  out: string;
+  node?: string;
+  /** It must run on Debian 12, whatever this machine is. */
+  portable: boolean;
+}
+
+function buildIn(work: string, options: DebOptions): string {
   const { arch, out, node = join(work, 'node') } = options;
   const target = ARCHITECTURES[arch];
   const [root, release] = [join(work, 'root'), releaseOf()];
@@ -83,7 +89,7 @@ export function buildDeb(work: string, options: { arch: string; out: string; nod
 
   const bundled = JSON.parse(read('dist/bundled.json')) as string[];
   const libraries = installLibraries(SOURCE, home, join(work, 'libraries'), target, node, bundled);
-  finishBinaries(home, target);
+  finishBinaries(home, target, options.portable);
   writeProgram(root);
   writeDocuments(SOURCE, root, release, [runtime, ...libraries]);
   writeControl(root, arch, release);
@@ -92,4 +98,14 @@ export function buildDeb(work: string, options: { arch: string; out: string; nod
   // xz would save a few MB, and take several times as long to unpack on a small processor.
   run('dpkg-deb', ['--root-owner-group', '-Zgzip', '-z6', '--build', root, file]);
   return file;
+}
+
+/** Builds a package from the built clone, and gives the path of its file. */
+export function buildDeb(options: DebOptions): string {
+  const work = mkdtempSync(join(tmpdir(), 'tof2mqtt-package-'));
+  try {
+    return buildIn(work, options);
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
 }

@@ -17,7 +17,7 @@ export function writeDocuments(source: string, root: string, release: Release, c
   const read = (name: string): Buffer => readFileSync(join(source, name));
   const doc = join(root, 'usr/share/doc/tof2mqtt');
   write(join(root, 'usr/share/man/man1/tof2mqtt.1.gz'), gzip(read('packaging/debian/tof2mqtt.1')));
-  write(join(doc, 'README.md'), read('README.md'));
+  for (const name of ['README.md', 'CHANGELOG.md', 'DOCS.md']) write(join(doc, name), read(name));
   for (const name of filesIn(join(source, 'docs'))) write(join(doc, 'docs', name), read(join('docs', name)));
 
   for (const { name, version, notice } of carried) {
@@ -30,6 +30,6 @@ export function writeDocuments(source: string, root: string, release: Release, c
   write(join(doc, 'copyright'), `${read('LICENSE').toString()}\n${heading}\n\n${list}`);
 
   const signature = ` -- ${release.maintainer}  ${release.date.toUTCString().replace('GMT', '+0000')}`;
-  const entry = `tof2mqtt (${release.version}) stable; urgency=medium\n\n  * The git history lists the changes.\n\n`;
+  const entry = `tof2mqtt (${release.version}) stable; urgency=medium\n\n  * CHANGELOG.md, beside this file, lists the changes.\n\n`;
   write(join(doc, 'changelog.gz'), gzip(`${entry}${signature}\n`));
 }

@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Architecture } from './architectures.ts';
+import type { Architecture } from './architectures.js';
 import { filesIn, npm, unpackFromNpm, write } from './tools.ts';
 
 interface Locked {

@@ -1,28 +1,45 @@
-import { mkdirSync, readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { tooNew } from '../../packaging/binaries.ts';
+import { VERSION } from '../../src/text/version.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { BIN, configFile, startProcess } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
-import { ROOT, shellEnv, succeed } from '../support/tree.ts';
+import { copyOfTree, ROOT, shellEnv, succeed } from '../support/tree.ts';
 import { freePort } from '../support/wait.ts';
 
-const build = (...args) =>
-  startProcess('npm', ['run', '--silent', 'package', '--', ...args], { cwd: ROOT, env: shellEnv() }).done;
+const npmRun = (script, args, env = shellEnv()) =>
+  startProcess('npm', ['run', '--silent', script, '--', ...args], { cwd: ROOT, env }).done;
+const build = (...args) => npmRun('package', args);
+
+const dpkgIn = (system, ...args) => [
+  `--root=${system}`,
+  '--log=/dev/null',
+  '--force-script-chrootless,depends,unsafe-io',
+  ...args,
+];
+
+/** A PATH on which a shell script stands in for one command. */
+function pathWith(name, script) {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+  return `${folder}:${shellEnv().PATH}`;
+}
 
 // Its command runs from where it is unpacked. test/vm runs its service.
 describe("the Debian package for this machine's processor", function () {
   this.timeout(900_000);
-  let deb, root, command, env;
+  let deb, root, command, env, buildLog;
 
   before(async () => {
     const folder = scratchFolder();
-    const { code, stdout, stderr } = await build('--out', join(folder, 'new'));
+    const withoutApt = shellEnv({ PATH: pathWith('apt-get', 'echo apt-get "$@"') });
+    const { code, stdout, stderr } = await npmRun('install-package', ['--out', join(folder, 'new')], withoutApt);
     expect(code, stderr).to.equal(0);
-    [deb, root] = [stdout.trim(), join(folder, 'some where')];
+    [deb, root, buildLog] = [stdout.trim(), join(folder, 'some where'), stderr];
     await succeed('dpkg-deb', ['--extract', deb, root]);
     // A PATH with no Node on it.
     env = { PATH: join(folder, 'bin') };
@@ -32,6 +49,23 @@ describe("the Debian package for this machine's processor", function () {
     symlinkSync(join(root, 'usr/bin/tof2mqtt'), command);
   });
   after(cleanUp);
+
+  it('has the number of the release, and is handed to apt by install-package', async () => {
+    expect(await succeed('dpkg-deb', ['--field', deb, 'Version'])).to.equal(`${VERSION}\n`);
+    expect(await succeed(command, ['--version'], { env })).to.equal(`${VERSION}\n`);
+    expect(readFileSync(join(root, 'usr/share/doc/tof2mqtt/CHANGELOG.md'), 'utf8')).to.include(`\n## ${VERSION}\n`);
+    expect(buildLog).to.include(`apt-get install --reinstall --yes ${deb}\n`);
+  });
+
+  it('refuses an ARMv6 processor before it unpacks anything', async () => {
+    const system = scratchFolder();
+    mkdirSync(join(system, 'var/lib/dpkg'), { recursive: true });
+    const { code, stderr } = await startProcess('dpkg', dpkgIn(system, '--install', deb), {
+      env: { PATH: pathWith('uname', 'echo armv6l') },
+    }).done;
+    expect([code, stderr.includes('needs an ARMv7 or 64-bit processor')], stderr).to.deep.equal([1, true]);
+    expect(readdirSync(system)).to.deep.equal(['var']);
+  });
 
   it('says which copy and which Node it is', async () => {
     const { stderr } = await startProcess(command, ['--version'], { env }).done;
@@ -45,6 +79,7 @@ describe("the Debian package for this machine's processor", function () {
     for (const path of ['', 'uplot/uPlot.iife.min.js', 'metrics']) {
       expect((await fetch(`http://127.0.0.1:${port}/${path}`)).status, path).to.equal(200);
     }
+    expect(readFileSync(`/proc/${demo.child.pid}/environ`, 'utf8').split('\0')).to.include('UV_USE_IO_URING=0');
     expect((await demo.kill()).code).to.equal(0);
   });
 
@@ -69,8 +104,7 @@ describe("the Debian package for this machine's processor", function () {
     const kept = ['etc/tof2mqtt/config.yaml', 'var/lib/tof2mqtt/settings.json'];
     for (const path of kept) writeFileSync(at(path), path);
     const expectKept = () => expect(kept.map((path) => readFileSync(at(path), 'utf8'))).to.deep.equal(kept);
-    const dpkg = (...args) =>
-      succeed('dpkg', [`--root=${system}`, '--log=/dev/null', '--force-script-chrootless,depends,unsafe-io', ...args]);
+    const dpkg = (...args) => succeed('dpkg', dpkgIn(system, ...args));
 
     expect(await dpkg('--install', deb)).to.include('takes over the service');
     expect(readdirSync(at('usr/local/bin'))).to.deep.equal([]);
@@ -107,6 +141,18 @@ describe("the Debian package for this machine's processor", function () {
       code: 1,
       stderr: `${root} is not an unpacked release of Node: it has no bin/node\n`,
     });
+  });
+
+  it('names every missing tool in a fresh clone, before it installs or builds anything', async () => {
+    const [clone, PATH] = [copyOfTree(), scratchFolder()];
+    for (const tool of ['dpkg', 'dpkg-deb', 'tar', 'python3']) symlinkSync(`/usr/bin/${tool}`, join(PATH, tool));
+    const args = ['packaging/main.js', '--arch', 'all'];
+    const { code, stderr } = await startProcess(process.execPath, args, { cwd: clone, env: { PATH } }).done;
+    expect(code).to.equal(1);
+    expect(stderr).to.match(
+      /^Tools are missing. Run: sudo apt install make g\+\+\S* g\+\+-arm-linux-gnueabihf g\+\+\S*\n$/,
+    );
+    expect(existsSync(join(clone, 'node_modules'))).to.equal(false);
   });
 
   it('would refuse a binary that needs more than Debian 12 has', () => {

@@ -61,8 +61,8 @@ describe(`the ${ARCH} package on Debian ${SUITES[ARCH]}`, function () {
   }
 
   before('build the package', async () => {
-    const main = join(ROOT, 'packaging/main.ts');
-    deb = (await succeed('npx', ['tsx', main, '--arch', ARCH, '--out', scratchFolder()])).trim();
+    const main = join(ROOT, 'packaging/main.js');
+    deb = (await succeed(process.execPath, [main, '--arch', ARCH, '--out', scratchFolder()])).trim();
   });
   before('boot', async () => {
     guest = await bootGuest(ARCH, makeDisk(ARCH, deb), WIRING);

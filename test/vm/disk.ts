@@ -1,7 +1,7 @@
 // What the guest boots from. The slow parts are kept in a cache, and made again when their recipe changes.
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { ARCHITECTURES } from '../../packaging/architectures.ts';
+import { ARCHITECTURES } from '../../packaging/architectures.js';
 import { installLibraries } from '../../packaging/libraries.ts';
 import { filesIn, npm, run, unpackFromNpm } from '../../packaging/tools.ts';
 import { cached } from '../support/cache.ts';

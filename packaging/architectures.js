@@ -1,15 +1,13 @@
-export interface Architecture {
-  /** Node's name for the processor. */
-  cpu: string;
-  /** The prefix of Debian's compiler for it, native or cross. */
-  triplet: string;
-  /** Node's official binary, as npm carries it. */
-  node: { spec: string; integrity: string };
-  /** What that binary needs beyond the C and C++ libraries. */
-  depends: string[];
-}
+/**
+ * @typedef {object} Architecture
+ * @property {string} cpu Node's name for the processor.
+ * @property {string} triplet The prefix of Debian's compiler for it, native or cross.
+ * @property {{ spec: string, integrity: string }} node Node's official binary, as npm carries it.
+ * @property {string[]} depends What that binary needs beyond the C and C++ libraries.
+ */
 
-export const ARCHITECTURES: Record<string, Architecture> = {
+/** @type {Record<string, Architecture>} */
+export const ARCHITECTURES = {
   arm64: {
     cpu: 'arm64',
     triplet: 'aarch64-linux-gnu',
