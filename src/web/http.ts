@@ -8,6 +8,8 @@ export class HttpError extends Error {
     readonly status: number,
     message: string,
     readonly headers: Record<string, string> = {},
+    /** The same in the words of the page. */
+    readonly plain = message,
   ) {
     super(message);
   }
@@ -53,11 +55,11 @@ export function sendJson(response: ServerResponse, status: number, value: unknow
   begin(response, status, 'application/json').end(`${JSON.stringify(value)}\n`);
 }
 
-export function sendError(response: ServerResponse, { status, message, headers }: HttpError): void {
+export function sendError(response: ServerResponse, { status, message, headers, plain }: HttpError): void {
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
   // Node would otherwise read the rest of a refused body, however long, to use the connection again.
   response.setHeader('Connection', 'close');
-  sendJson(response, status, { error: message });
+  sendJson(response, status, { error: message, ...(plain !== message && { plain }) });
 }
 
 function readBody(request: IncomingMessage): Promise<string> {

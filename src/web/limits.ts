@@ -7,6 +7,9 @@ export const Limits = {
   CommandsPerSecond: 10,
   /** After these, one a second. */
   CaptureBurst: 4,
+  /** After these, one in each interval: a report runs all of doctor's checks. */
+  ReportBurst: 2,
+  ReportMs: 10_000,
   /** For a request to arrive whole. */
   RequestMs: 10_000,
   /** For a viewer to take what it was sent. */

@@ -10,11 +10,14 @@ type Metric<T> = [name: string, help: string, valueOf: (subject: T) => number | 
 type Subject<T> = [subject: T, labels: Record<string, string>];
 
 const scaled = (value: number | undefined, factor: number): number | undefined => value && value * factor;
+const ratio = (percent: number | null | undefined): number | undefined =>
+  typeof percent === 'number' ? Math.round(10 * percent) / 1000 : undefined;
 const metres = (mm: number | undefined): number | undefined => mm && Math.round(mm) / 1000;
 
 const DAEMON: Metric<Daemon>[] = [
   ['tof2mqtt_alive', 'Whether every ranging loop still comes round.', ({ bridge }) => bridge.alive],
   ['tof2mqtt_broker_connected', 'Whether the MQTT broker is connected.', ({ broker }) => broker.connected],
+  ['tof2mqtt_state_stored', 'Whether every change is on disk.', ({ bridge }) => !bridge.state.fault],
   ['process_resident_memory_bytes', 'Resident memory.', () => process.memoryUsage.rss()],
   [
     'process_cpu_seconds_total',
@@ -45,6 +48,8 @@ const SENSOR: Metric<Sensor>[] = [
     'The nearest object that is not background.',
     ({ reading }) => metres(reading?.presence.nearestMm),
   ],
+  ['tof2mqtt_level_ratio', 'How full the tank is, from 0 to 1.', ({ reading }) => ratio(reading?.level?.percent)],
+  ['tof2mqtt_level_litres', 'What the tank holds.', ({ reading }) => reading?.level?.litres ?? undefined],
   [
     'tof2mqtt_ambient_counts_per_second',
     'Ambient light.',

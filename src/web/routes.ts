@@ -1,17 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Refusal } from '../config/formats.ts';
-import { quote } from '../text/quote.ts';
+import { describeSettings } from '../config/settings.ts';
+import { messageOf, quote } from '../text/quote.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
 import { VERSION } from '../text/version.ts';
 import { assetFile, readAsset } from './assets.ts';
 import { findCommand } from './commands.ts';
 import { Feed } from './feed.ts';
+import { FIELDS } from './fields.ts';
 import { Guard } from './guard.ts';
 import { begin, HttpError, readJson, sendError, sendJson } from './http.ts';
-import type { LastMinute } from './last-minute.ts';
 import { Limits } from './limits.ts';
 import type { Daemon, Handler } from './daemon.ts';
-import { settingViews } from './setting-views.ts';
 import { Snapshots } from './snapshots.ts';
 
 interface Route {
@@ -23,8 +23,8 @@ interface Route {
 
 const READ = ['GET', 'HEAD'];
 
-function spend(ration: TokenBucket, what: string): void {
-  if (!ration.take()) throw new HttpError(429, `too many ${what}`, { 'Retry-After': '1' });
+function spend(bucket: TokenBucket, what: string): void {
+  if (!bucket.take()) throw new HttpError(429, `too many ${what}`, { 'Retry-After': '1' });
 }
 
 function sendHealth(response: ServerResponse, { bridge, broker }: Daemon, detailed: boolean): void {
@@ -48,14 +48,15 @@ async function sendAsset(response: ServerResponse, file: string): Promise<void> 
   begin(response, 200, type).end(bytes);
 }
 
-/** Answers every request. It rejects only for a bug. `minutes` are in the order of the sensors. */
-export function handlerOf(daemon: Daemon, minutes: readonly LastMinute[]): Handler {
+/** Answers every request. It rejects only for a bug. */
+export function handlerOf(daemon: Daemon): Handler {
   const { bridge, clock } = daemon;
   const guard = new Guard(bridge.config.web, clock);
   const snapshots = new Snapshots(daemon);
   const feed = new Feed(snapshots, clock);
   const commands = new TokenBucket(clock, Limits.CommandBurst, 1000 / Limits.CommandsPerSecond);
   const captures = new TokenBucket(clock, Limits.CaptureBurst, 1000);
+  const reports = new TokenBucket(clock, Limits.ReportBurst, Limits.ReportMs);
 
   const fixed: Record<string, Route> = {
     '/healthz': {
@@ -65,31 +66,53 @@ export function handlerOf(daemon: Daemon, minutes: readonly LastMinute[]): Handl
     },
     '/metrics': { methods: READ, access: 'token', answer: (response) => sendMetrics(response, daemon) },
     '/api/state': { methods: READ, access: 'token', answer: (response) => sendJson(response, 200, snapshots.take()) },
+    '/api/fields': { methods: READ, access: 'token', answer: (response) => sendJson(response, 200, FIELDS) },
+    '/api/report': { methods: ['GET'], access: 'token', answer: sendReport },
     '/api/events': { methods: ['GET'], access: 'token', answer: (response) => feed.add(response) },
   };
 
-  bridge.sensors.forEach((sensor, index) => {
-    const read = (leaf: string, answer: Route['answer']): void => {
-      fixed[`/api/sensors/${sensor.slug}/${leaf}`] = { methods: READ, access: 'token', answer };
+  function sendCapture(response: ServerResponse, take: () => string | undefined, missing: HttpError): void {
+    spend(captures, 'captures: the limit is one a second');
+    const capture = take();
+    if (!capture) throw missing;
+    begin(response, 200, 'application/jsonl').end(capture);
+  }
+
+  function sensorAnswer(path: string): Route['answer'] | undefined {
+    const [, slug, leaf, id] = /^\/api\/sensors\/([^/]+)\/(settings|capture|clips\/(\d+))$/.exec(path) ?? [];
+    const sensor = bridge.sensors.find((each) => each.slug === slug);
+    if (!sensor) return undefined;
+    const { config, recorder } = sensor;
+    return (response) => {
+      if (leaf === 'settings') sendJson(response, 200, describeSettings(config));
+      else if (id)
+        sendCapture(response, () => recorder.clip(Number(id)), new HttpError(404, 'that clip is no longer kept'));
+      else sendCapture(response, () => recorder.lastMinute(), new HttpError(409, 'this sensor has given no frame yet'));
     };
-    read('settings', (response) => sendJson(response, 200, settingViews(sensor.config)));
-    read('capture', (response) => {
-      spend(captures, 'captures: the limit is one a second');
-      const capture = minutes[index].capture();
-      if (!capture) throw new HttpError(409, 'this sensor has given no frame yet');
-      begin(response, 200, 'application/jsonl').end(capture);
+  }
+
+  async function sendReport(response: ServerResponse): Promise<void> {
+    spend(reports, `reports: the limit is one in ${Limits.ReportMs / 1000} s`);
+    const archive = await daemon.report?.().catch((error) => {
+      throw new HttpError(500, `the report could not be made: ${messageOf(error)}`);
     });
-  });
+    response.setHeader('Content-Disposition', 'attachment; filename="tof2mqtt-report.tar.gz"');
+    begin(response, 200, 'application/gzip').end(archive);
+  }
 
   async function command(response: ServerResponse, request: IncomingMessage, path: string): Promise<void> {
-    const run = findCommand(bridge, path);
+    findCommand(bridge, path);
     spend(commands, `commands: the limit is ${Limits.CommandsPerSecond} a second`);
-    run(await readJson(request));
+    const body = await readJson(request);
+    // Its doorway or room may have been removed while the body came.
+    findCommand(bridge, path)(body);
     sendJson(response, 200, snapshots.take());
   }
 
   function routeOf(path: string): Route {
     if (Object.hasOwn(fixed, path)) return fixed[path];
+    const answer = sensorAnswer(path);
+    if (answer) return { methods: READ, access: 'token', answer };
     if (path.startsWith('/api/')) {
       return { methods: ['POST'], access: 'token', answer: (response, request) => command(response, request, path) };
     }
@@ -111,7 +134,7 @@ export function handlerOf(daemon: Daemon, minutes: readonly LastMinute[]): Handl
       }
       await route.answer(response, request);
     } catch (error) {
-      const refused = error instanceof Refusal ? new HttpError(422, error.message) : error;
+      const refused = error instanceof Refusal ? new HttpError(422, error.message, {}, error.plain) : error;
       if (!(refused instanceof HttpError)) throw error;
       sendError(response, refused);
     }

@@ -1,11 +1,24 @@
 import type { Measurer } from '../calibration/measurer.ts';
+import { settingsJson } from '../config/settings.ts';
 import type { Reading, Sensor } from '../daemon/sensor.ts';
+import { LEVEL_REASONS, noLevel, type Level } from '../level/level.ts';
+import type { Verdict } from '../presence/types.ts';
 import { objectJson } from '../ranging/measurement-json.ts';
 import { profileOf } from '../ranging/profile.ts';
 import { isValid } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
-import type { BandView, HistogramView, LearnedView, ObjectView, ReadingView, SensorView } from './views.ts';
+import type {
+  BandView,
+  BodyView,
+  HistogramView,
+  LearnedView,
+  LevelView,
+  ObjectView,
+  ReadingView,
+  SensorView,
+  SettingsView,
+} from './views.ts';
 
 /** What is known of a sensor only while someone watches. */
 export interface Overheard {
@@ -50,13 +63,31 @@ function objectViews({ measurement, presence }: Reading, ignore: readonly BandVi
   });
 }
 
+const bodyView = ({ distanceMm, reason, alive, cues }: Verdict): BodyView => ({
+  distance_mm: Math.round(distanceMm),
+  reason,
+  alive: threeDigits(alive),
+  cues: cues.map(({ name, weight }) => ({ name, weight: threeDigits(weight) })),
+});
+
+const levelView = ({ percent, litres, surfaceMm, reason }: Level): LevelView => ({
+  percent,
+  litres,
+  surface_mm: surfaceMm,
+  reason,
+  message: reason && LEVEL_REASONS[reason],
+});
+
 function readingView(sensor: Sensor, timingB: Frame | undefined): ReadingView | null {
   const { reading, measurer, config } = sensor;
   if (!reading || !measurer) return null;
-  const { presence, measurement, frame } = reading;
+  const { presence, measurement, frame, level = noLevel('starting'), beam } = reading;
   return {
-    presence: presence.present,
+    presence: presence.present ?? null,
     reason: presence.reason ?? null,
+    bodies: presence.bodies?.map(bodyView) ?? [],
+    level: config.level && levelView(level),
+    blocked: beam?.blocked ?? null,
     motion: presence.motion,
     breaths_per_min: presence.breathsPerMin === undefined ? null : threeDigits(presence.breathsPerMin),
     presence_distance_mm: presence.nearestMm === undefined ? null : Math.round(presence.nearestMm),
@@ -77,6 +108,7 @@ export function sensorView(sensor: Sensor, { timingB, progress }: Overheard): Se
   return {
     name: sensor.name,
     slug: sensor.slug,
+    settings: settingsJson(config) as SettingsView,
     state,
     distance_mode: sensor.distanceMode,
     timing_budget_ms: config.timing_budget_ms,
@@ -87,6 +119,13 @@ export function sensorView(sensor: Sensor, { timingB, progress }: Overheard): Se
       return { name, slug: slugOf(name), min_mm, max_mm, occupied };
     }),
     ignore: config.ignore,
+    changes: sensor.changes.map(({ id, ms, present, reason, distanceMm }) => ({
+      id,
+      uptime_ms: Math.round(ms),
+      presence: present,
+      reason,
+      distance_mm: distanceMm && Math.round(distanceMm),
+    })),
     calibration: {
       result: calibrator.report.result,
       message: calibrator.report.message,

@@ -3,7 +3,6 @@ import { isIPv6, type AddressInfo } from 'node:net';
 import { messageOf } from '../text/quote.ts';
 import type { Cancel } from '../time/clock.ts';
 import type { Daemon, Handler } from './daemon.ts';
-import { LastMinute } from './last-minute.ts';
 import { Limits } from './limits.ts';
 
 const RETRY_MS = 10_000;
@@ -14,7 +13,6 @@ export function serveWeb(daemon: Daemon): () => void {
   const { port, token } = bridge.config.web;
   const host = bridge.config.web.host.replace(/^\[(.*)\]$/, '$1');
   const urlHost = isIPv6(host) ? `[${host}]` : host;
-  const minutes = bridge.sensors.map((sensor) => new LastMinute(sensor, clock));
   let handler: Promise<Handler> | undefined;
   let cancelRetry: Cancel | undefined;
   let lastFailure: string | undefined;
@@ -22,7 +20,7 @@ export function serveWeb(daemon: Daemon): () => void {
   const timeouts = { requestTimeout: Limits.RequestMs, connectionsCheckingInterval: Limits.RequestMs / 2 };
   const server = createServer(timeouts, (request, response) => {
     // Most daemons are never looked at, so they never load the rest.
-    handler ??= import('./routes.ts').then(({ handlerOf }) => handlerOf(daemon, minutes));
+    handler ??= import('./routes.ts').then(({ handlerOf }) => handlerOf(daemon));
     handler
       .then((handle) => handle(request, response))
       .catch((error) => {

@@ -1,6 +1,7 @@
 import type { Reading, Sensor } from '../daemon/sensor.ts';
 import type { Cancel } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
+import { doorwayView, roomView } from './count-views.ts';
 import { sensorView, type Overheard } from './sensor-view.ts';
 import type { Daemon } from './daemon.ts';
 import type { Snapshot } from './views.ts';
@@ -18,9 +19,10 @@ export class Snapshots {
       bridge_id: bridge.id,
       version: VERSION,
       broker_connected: broker.connected,
+      storage_fault: bridge.state.fault ?? null,
       sensors: bridge.sensors.map((sensor) => sensorView(sensor, this.overheard.get(sensor) ?? {})),
-      doorways: bridge.doorways.map(({ name, slug, counts }) => ({ name, slug, ...counts })),
-      rooms: bridge.rooms.map(({ name, slug, counts }) => ({ name, slug, count: counts.count })),
+      doorways: bridge.counting.doorways.map(doorwayView),
+      rooms: bridge.counting.rooms.map((room) => roomView(room, bridge)),
     };
   }
 

@@ -34,10 +34,38 @@ export interface LearnedView {
   difference_mcps: number[];
 }
 
+export type ReasonView = 'moving' | 'breathing' | 'stayed' | 'shadow' | 'held' | 'told' | 'leaving';
+
+/** A body at rest, and why it is taken for a person or a thing. */
+export interface BodyView {
+  distance_mm: number;
+  reason: ReasonView;
+  /** The probability. */
+  alive: number;
+  /** The weightiest first. A positive weight speaks for a person. */
+  cues: { name: string; weight: number }[];
+}
+
+/** Either the percent or the reason is null. */
+export interface LevelView {
+  percent: number | null;
+  litres: number | null;
+  surface_mm: number | null;
+  reason: string | null;
+  /** The reason in words. */
+  message: string | null;
+}
+
 export interface ReadingView {
-  presence: boolean;
+  /** Null until it is decided, after a restart. */
+  presence: boolean | null;
   /** Why presence is on. */
-  reason: 'moving' | 'breathing' | 'stayed' | 'held' | 'leaving' | null;
+  reason: ReasonView | null;
+  bodies: BodyView[];
+  /** Null unless the sensor has a tank. */
+  level: LevelView | null;
+  /** Whether someone is in its beam. Null unless it watches a doorway, and while the beam is being learned. */
+  blocked: boolean | null;
   motion: boolean;
   breaths_per_min: number | null;
   presence_distance_mm: number | null;
@@ -71,9 +99,28 @@ export interface HealthView {
   recoveries: number;
 }
 
+/** A change of presence. */
+export interface ChangeView {
+  id: number;
+  uptime_ms: number;
+  presence: boolean;
+  reason: ReasonView | null;
+  distance_mm: number | null;
+}
+
+export type UseView = 'presence' | 'door' | 'tank' | 'parking' | 'distance';
+
+/** As the `settings` topic carries them. */
+export interface SettingsView extends Record<string, unknown> {
+  use: UseView | null;
+  level?: { empty_mm: number; full_mm: number } | null;
+  zones: Record<string, Record<string, unknown>>;
+}
+
 export interface SensorView {
   name: string;
   slug: string;
+  settings: SettingsView;
   state: 'starting' | 'ranging' | 'calibrating' | 'off' | 'offline';
   distance_mode: string;
   timing_budget_ms: number;
@@ -82,24 +129,10 @@ export interface SensorView {
   background_mm: number[];
   zones: ZoneView[];
   ignore: BandView[];
+  /** Oldest first. */
+  changes: ChangeView[];
   calibration: CalibrationView;
   health: HealthView;
-}
-
-export interface SettingView {
-  /** As it follows `set/`. */
-  path: string;
-  label: string;
-  doc: string;
-  advanced: boolean;
-  /** The name of the zone that it belongs to. */
-  zone: string | null;
-  /** For a value that is a mapping, that of each of its parts. */
-  control:
-    | { kind: 'number'; min: number; max: number; step: number; unit?: string }
-    | { kind: 'select'; options: readonly string[] }
-    | { kind: 'switch' };
-  value: boolean | number | string | Record<string, number>;
 }
 
 export interface CountView {
@@ -108,9 +141,38 @@ export interface CountView {
   count: number;
 }
 
+/** Something that a doorway saw. */
+export interface WalkView {
+  id: number;
+  uptime_ms: number;
+  counted: boolean;
+  message: string;
+}
+
 export interface DoorwayView extends CountView {
   entered: number;
   left: number;
+  outer: string | null;
+  inner: string | null;
+  sensor: string | null;
+  facing: string | null;
+  /** The names of its sensors. */
+  watchers: string[];
+  /** The room whose count it shares. */
+  room: string | null;
+  /** Oldest first. */
+  walks: WalkView[];
+}
+
+export interface RoomView extends CountView {
+  inside_of: string[];
+  outside_of: string[];
+  sensors: string[];
+  expire_after_s: number;
+  /** The names of its sensors and those of its doorways. */
+  watchers: string[];
+  /** Its sensors that have presence, and so keep its count from 0. */
+  seen_by: string[];
 }
 
 export interface Snapshot {
@@ -119,7 +181,35 @@ export interface Snapshot {
   bridge_id: string;
   version: string;
   broker_connected: boolean;
+  /** Why some changes are not on disk, for as long as that is so. */
+  storage_fault: string | null;
   sensors: SensorView[];
   doorways: DoorwayView[];
-  rooms: CountView[];
+  rooms: RoomView[];
+}
+
+export interface OptionView {
+  value: string;
+  label: string;
+  doc?: string;
+}
+
+/** One row of a form. */
+export interface FieldView {
+  key: string;
+  label: string;
+  doc: string;
+  advanced?: boolean;
+  /** It may be left empty. */
+  optional?: boolean;
+  control:
+    | { kind: 'number'; min: number; max: number; step: number; range: string }
+    | { kind: 'select' | 'radio'; options: OptionView[] }
+    | { kind: 'switch' | 'text' };
+}
+
+/** The keys that can be changed while running. A key `roi/left` is one part of the mapping `roi`. */
+export interface Fields extends Record<'sensor' | 'zone' | 'level' | 'doorway' | 'room', FieldView[]> {
+  /** Each with the keys of the settings that its users are likely to want. */
+  uses: (OptionView & { main: readonly string[] })[];
 }

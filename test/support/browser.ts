@@ -54,3 +54,47 @@ export async function swipe(page, from, to) {
   await delay(300);
   await touch('touchEnd');
 }
+
+/** Opens the card of a sensor, a doorway or a room, and gives it. */
+export async function openCard(page, name, kind = 'sensor') {
+  const card = page.locator(`.${kind}s`).getByRole('region', { name, exact: true });
+  if (!(await card.evaluate(({ open }) => open))) await card.locator('summary').click();
+  return card;
+}
+
+/** Fills in the open dialog's fields, by their labels. True ticks a box or picks a radio button. */
+export async function fillIn(page, values) {
+  for (const [label, value] of Object.entries(values)) {
+    const dialog = page.getByRole('dialog');
+    const input = dialog
+      .getByLabel(label, { exact: true })
+      .or(dialog.getByRole('radio', { name: new RegExp(`^${label}`) }));
+    if (typeof value === 'boolean') await input.setChecked(value);
+    else if (await input.evaluate(({ tagName }) => tagName === 'SELECT')) await input.selectOption({ label: value });
+    else await input.fill(`${value}`);
+  }
+}
+
+/** Fills in the open dialog, submits it, and waits for the daemon to agree. */
+export async function submit(page, values = {}) {
+  await fillIn(page, values);
+  await page.locator('dialog .primary').click();
+  await until(
+    async () => !(await page.getByRole('dialog').isVisible()),
+    () => `the dialog with ${JSON.stringify(values)} to close`,
+  );
+}
+
+/** Whether all of an element is on the screen, with nothing over its middle. */
+export const isInSight = (locator) =>
+  locator.evaluate((element) => {
+    const { top, bottom, left, right } = element.getBoundingClientRect();
+    const over = document.elementFromPoint((left + right) / 2, (top + bottom) / 2);
+    const uncovered = element.contains(over) || getComputedStyle(element).pointerEvents === 'none';
+    return bottom > top && top >= 0 && bottom <= innerHeight && uncovered;
+  });
+
+/** Saves a picture of the page, if SCREENSHOTS names a folder. */
+export async function screenshot(page, name, options = {}) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, ...options });
+}

@@ -1,5 +1,5 @@
 import type { BandView } from '../views.ts';
-import { isZone, type Band } from './band-commands.ts';
+import { isZone, type Band } from './bands.ts';
 import { find, fromTemplate, setName, setText } from './dom.ts';
 
 const EDGES = { min_mm: 'near edge', max_mm: 'far edge' } as const;
@@ -19,8 +19,8 @@ const KEYS: Record<string, number> = {
 const KEY_REST_MS = 250;
 
 interface Actions {
-  move(band: Band, edges: Partial<BandView>): Promise<void>;
-  edit(band: Band): void;
+  move(edges: Partial<BandView>): Promise<void>;
+  edit(): void;
 }
 
 function stateOf(band: Band): string {
@@ -46,7 +46,7 @@ export class BandLane {
     root.toggleAttribute('data-ignored', !isZone(inForce));
     setName(find(root, 'strong'), name);
     find(root, '.edit').setAttribute('aria-label', `Edit ${name}`);
-    find(root, '.edit').addEventListener('click', () => actions.edit(this.inForce));
+    find(root, '.edit').addEventListener('click', () => actions.edit());
     for (const edge of Object.keys(EDGES) as Edge[]) {
       this.handleOf(edge).setAttribute('aria-label', `${name}, ${EDGES[edge]}`);
       this.followPointer(edge);
@@ -89,7 +89,7 @@ export class BandLane {
   private async commit(edge: Edge): Promise<void> {
     const value = this.drafts[edge];
     if (value === undefined) return;
-    await this.actions.move(this.inForce, { [edge]: value });
+    await this.actions.move({ [edge]: value });
     if (this.drafts[edge] === value) this.draft(edge, undefined);
   }
 

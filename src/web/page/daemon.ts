@@ -1,26 +1,20 @@
-import type { Snapshot } from '../views.ts';
+import type { Fields, Snapshot } from '../views.ts';
+import type { Outcome } from './dialog.ts';
+import { sentence } from './words.ts';
 
 const TOKEN_KEY = 'tof2mqtt-token';
 const RETRY_MS = 1000;
 /** Snapshots come ten times a second. A Pi that loses power closes no connection, so only silence tells. */
 const SILENCE_MS = 3000;
-/** A capture of the shortest budget has 1.5 MB, and a Pi Zero's Wi-Fi can be slow. */
-const READ_MS = 30_000;
-const NO_ANSWER = 'the daemon does not answer';
+/** A report has some megabytes, and a Pi Zero and its Wi-Fi can be slow. */
+const DOWNLOAD_MS = 120_000;
+const NO_ANSWER = 'The daemon does not answer.';
 
 export interface Listener {
-  onSnapshot(snapshot: Snapshot): void;
+  /** `resumed` is for the first one after a time without any. */
+  onSnapshot(snapshot: Snapshot, resumed: boolean): void;
   onLost(reason: string): void;
   onLocked(hadToken: boolean): void;
-}
-
-/** Sends a command, and gives the reason if it was not carried out. */
-export type Send = (path: string, body?: object) => Promise<string | undefined>;
-
-export interface Link {
-  send: Send;
-  /** Gives what `take` makes of the answer, or the reason why there is none. */
-  read<T extends object>(path: string, take: (response: Response) => Promise<T>): Promise<T | string>;
 }
 
 /** A browser may be set to deny storage. The token then lasts as long as the page. */
@@ -32,15 +26,23 @@ function withStorage<T>(use: (storage: Storage) => T): T | undefined {
   }
 }
 
-const reasonOf = async (response: Response): Promise<string> => ((await response.json()) as { error: string }).error;
+async function errorOf(response: Response): Promise<string> {
+  const { error, plain = error } = (await response.json()) as { error: string; plain?: string };
+  return sentence(plain);
+}
 
 /** The page's link to the daemon. It reads events with fetch, since EventSource cannot send a token. */
-export class Daemon implements Link {
+export class Daemon {
+  /** Known before the first snapshot. */
+  fields!: Fields;
+  /** The newest. */
+  snapshot!: Snapshot;
+  /** Whether that is current. */
+  live = false;
   /** Not a cookie, which would go to every other port of the host too. */
   private token = withStorage((storage) => storage.getItem(TOKEN_KEY));
   private stream: AbortController | undefined;
   private retry: number | undefined;
-  private newestMs = 0;
 
   constructor(private readonly listener: Listener) {}
 
@@ -57,6 +59,7 @@ export class Daemon implements Link {
       .catch(() => NO_ANSWER)
       .then((reason) => {
         if (this.stream !== stream) return;
+        this.live = false;
         if (reason === undefined) return this.listener.onLocked(Boolean(this.token));
         this.listener.onLost(reason);
         this.retry = setTimeout(() => this.connect(), RETRY_MS);
@@ -67,9 +70,16 @@ export class Daemon implements Link {
     clearTimeout(this.retry);
     this.stream?.abort();
     this.stream = undefined;
+    this.live = false;
   }
 
-  readonly send: Send = async (path, body = {}) => {
+  /** The time of day at which the daemon's clock read `uptimeMs`. */
+  dateOf(uptimeMs: number): Date {
+    return new Date(Date.now() - this.snapshot.uptime_ms + uptimeMs);
+  }
+
+  async send(path: string, body: object = {}): Outcome {
+    if (!this.live) return 'Nothing was sent, since the daemon is out of reach.';
     try {
       const response = await fetch(`api/${path}`, {
         method: 'POST',
@@ -77,24 +87,33 @@ export class Daemon implements Link {
         body: JSON.stringify(body),
         signal: AbortSignal.timeout(SILENCE_MS),
       });
-      if (!response.ok) return await reasonOf(response);
-      this.deliver((await response.json()) as Snapshot);
+      if (!response.ok) return await errorOf(response);
+      const snapshot = (await response.json()) as Snapshot;
+      if (this.live) this.deliver(snapshot);
+      return undefined;
+    } catch {
+      return 'No answer came, so it is not known whether this was done.';
+    }
+  }
+
+  /** Saves an answer as a file, whose name ends with the time and the extension. */
+  async download(path: string, name: string, extension: string, time = new Date()): Outcome {
+    try {
+      const response = await this.get(path, AbortSignal.timeout(DOWNLOAD_MS));
+      if (!response.ok) return await errorOf(response);
+      const href = URL.createObjectURL(await response.blob());
+      const download = `${name}-${time.toISOString().replace(/[-:]|\.\d+/g, '')}.${extension}`;
+      Object.assign(document.createElement('a'), { href, download }).click();
+      // Safari reads it only once the user has agreed to the download.
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
       return undefined;
     } catch {
       return NO_ANSWER;
     }
-  };
+  }
 
-  async read<T extends object>(path: string, take: (response: Response) => Promise<T>): Promise<T | string> {
-    try {
-      const response = await fetch(`api/${path}`, {
-        headers: this.credentials(),
-        signal: AbortSignal.timeout(READ_MS),
-      });
-      return await (response.ok ? take(response) : reasonOf(response));
-    } catch {
-      return NO_ANSWER;
-    }
+  private get(path: string, signal: AbortSignal): Promise<Response> {
+    return fetch(`api/${path}`, { headers: this.credentials(), signal });
   }
 
   /** A header takes bytes, so the token goes as UTF-8, as curl and Prometheus send it. */
@@ -105,9 +124,10 @@ export class Daemon implements Link {
 
   /** A command's answer can overtake the stream, whose older snapshot would then undo the change for a moment. */
   private deliver(snapshot: Snapshot): void {
-    if (snapshot.uptime_ms < this.newestMs) return;
-    this.newestMs = snapshot.uptime_ms;
-    this.listener.onSnapshot(snapshot);
+    const resumed = !this.live;
+    if (!resumed && snapshot.uptime_ms < this.snapshot.uptime_ms) return;
+    [this.snapshot, this.live] = [snapshot, true];
+    this.listener.onSnapshot(snapshot, resumed);
   }
 
   /** Gives why the stream ended, or nothing if it needs another token. */
@@ -116,10 +136,11 @@ export class Daemon implements Link {
       const timer = setTimeout(() => stream.abort(), SILENCE_MS);
       return work.finally(() => clearTimeout(timer));
     };
-    const response = await orSilence(fetch('api/events', { headers: this.credentials(), signal: stream.signal }));
+    const fields = await orSilence(this.get('fields', stream.signal));
+    if (fields.ok) this.fields = (await orSilence(fields.json())) as Fields;
+    const response = fields.ok ? await orSilence(this.get('events', stream.signal)) : fields;
     if (response.status === 401) return undefined;
-    if (!response.ok || !response.body) return reasonOf(response);
-    this.newestMs = 0;
+    if (!response.ok || !response.body) return errorOf(response);
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     for (let unfinished = ''; ;) {
       const { done, value } = await orSilence(reader.read());

@@ -1,14 +1,17 @@
 // Text goes into the page through `textContent` and attributes only, so no name can become markup.
 
+export type Tone = 'plain' | 'good' | 'busy' | 'bad' | 'presence';
+export type Status = [text: string, tone: Tone];
+
 export function find<T extends HTMLElement = HTMLElement>(root: ParentNode, selector: string): T {
   const element = root.querySelector<T>(selector);
   if (!element) throw new Error(`the page has no ${selector}`);
   return element;
 }
 
-export function fromTemplate(id: string): HTMLElement {
+export function fromTemplate<T extends HTMLElement = HTMLElement>(id: string): T {
   const { content } = find<HTMLTemplateElement>(document, `template#${id}`);
-  return document.importNode(find(content, '*'), true);
+  return document.importNode(find<T>(content, '*'), true);
 }
 
 /** Leaves equal text alone, or a screen reader would repeat it and a selection would be lost. */
@@ -16,16 +19,46 @@ export function setText(element: HTMLElement, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
+export function setStatus(element: HTMLElement, [text, tone]: Status): void {
+  setText(element, text);
+  element.dataset.tone = tone;
+}
+
 /** A long name is cut short, so its tooltip has it whole. */
 export function setName(element: HTMLElement, name: string): void {
   element.textContent = element.title = name;
 }
 
-export const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;
+export function onClick(root: ParentNode, selector: string, act: () => unknown): void {
+  find(root, selector).addEventListener('click', () => void act());
+}
 
-export function download(name: string, content: Blob): void {
-  const href = URL.createObjectURL(content);
-  Object.assign(document.createElement('a'), { href, download: name }).click();
-  // Safari reads it only once the user has agreed to the download.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+/** The child at an index, which is made if it is the next one. */
+export const child = (parent: HTMLElement, index: number, tag: string): HTMLElement =>
+  (parent.children[index] as HTMLElement | undefined) ?? parent.appendChild(document.createElement(tag));
+
+/** An element's children, one for each item. A child that stays is not touched, as it may be held or have the focus. */
+export class KeyedList<Item, View extends { root: HTMLElement; destroy?(): void }> {
+  views = new Map<string, View>();
+
+  constructor(
+    private readonly parent: HTMLElement,
+    private readonly keyOf: (item: Item) => string,
+    private readonly make: (item: Item) => View,
+  ) {}
+
+  show(items: readonly Item[]): View[] {
+    const { parent, keyOf, views: before } = this;
+    this.views = new Map(items.map((item) => [keyOf(item), before.get(keyOf(item)) ?? this.make(item)]));
+    for (const [key, view] of before) {
+      if (this.views.has(key)) continue;
+      view.root.remove();
+      view.destroy?.();
+    }
+    const views = [...this.views.values()];
+    views.forEach(({ root }, index) => {
+      if (parent.children[index] !== root) parent.insertBefore(root, parent.children.item(index));
+    });
+    return views;
+  }
 }

@@ -36,11 +36,12 @@ export class HistogramPlot extends Plot {
     shadeBands(pen, sensor);
   }
 
-  protected drawOver(pen: Pen, { reading }: SensorView): void {
+  protected drawOver(pen: Pen, { reading, settings: { use, level } }: SensorView): void {
     const { x } = pen;
-    if (this.draft) this.drawDraft(pen, this.draft);
+    if (level) this.drawSpan(pen, { min_mm: level.full_mm, max_mm: level.empty_mm }, 'full to empty');
+    if (this.draft) this.drawSpan(pen, this.draft, `${this.draft.min_mm} to ${this.draft.max_mm}`);
     if (!reading) return;
-    if (reading.learned) this.drawLearned(pen, reading.learned);
+    if (reading.learned && use !== 'tank') this.drawLearned(pen, reading.learned);
     const rowEnds: number[] = [];
     const marks = reading.objects.flatMap(({ distance_mm: mm, kind }) => {
       const echoMm = echoOf(mm, reading.histogram);
@@ -62,13 +63,13 @@ export class HistogramPlot extends Plot {
     context.stroke();
   }
 
-  private drawDraft(pen: Pen, { min_mm, max_mm }: BandView): void {
+  private drawSpan(pen: Pen, { min_mm, max_mm }: BandView, text: string): void {
     const { context, height, x } = pen;
     context.fillStyle = colour('draft-tint');
     context.fillRect(x(min_mm), 0, x(max_mm) - x(min_mm), height);
     for (const mm of [min_mm, max_mm]) line(pen, [x(mm), 0], [x(mm), height], colour('accent'));
     context.fillStyle = colour('text');
-    context.fillText(`${min_mm} to ${max_mm}`, x((min_mm + max_mm) / 2), height / 4);
+    context.fillText(text, x((min_mm + max_mm) / 2), height / 4);
   }
 
   /** Flags come from left to right, and each takes the highest row in which it has room. */
