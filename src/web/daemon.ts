@@ -10,7 +10,7 @@ export interface Daemon {
   clock: Clock;
   log: Log;
   /** The archive for a bug report. */
-  report?: () => Promise<Buffer>;
+  report: () => Promise<Buffer>;
 }
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;

@@ -93,7 +93,7 @@ export function handlerOf(daemon: Daemon): Handler {
 
   async function sendReport(response: ServerResponse): Promise<void> {
     spend(reports, `reports: the limit is one in ${Limits.ReportMs / 1000} s`);
-    const archive = await daemon.report?.().catch((error) => {
+    const archive = await daemon.report().catch((error) => {
       throw new HttpError(500, `the report could not be made: ${messageOf(error)}`);
     });
     response.setHeader('Content-Disposition', 'attachment; filename="tof2mqtt-report.tar.gz"');

@@ -81,7 +81,7 @@ describe('a new user with a phone, and a file that has only the wiring', () => {
     await tap(dialog, 'It is empty now');
     await fillIn(page, { 'Full at': 900, Capacity: 60 });
     await tap(dialog, 'Save');
-    await shows(dialog.locator('.outcome'), /Empty at.*Full at/);
+    await shows(dialog.locator('.outcome'), /^Empty \(\d+ mm\) must be further from the sensor than full \(900 mm\)/);
     await screenshot(page, 'phone-tank-form');
     setScene('salt', { mm: 650 });
     await submit(page, { 'Full at': 200 });
