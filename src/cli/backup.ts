@@ -13,6 +13,7 @@ import { bridgeIdOf } from '../daemon/bridge.ts';
 import { State } from '../storage/state.ts';
 import { messageOf, quote } from '../text/quote.ts';
 import { sleep, systemClock as clock } from '../time/clock.ts';
+import { afterWaking } from '../time/waking.ts';
 import { Exit, stopSignal, UsageError } from './exit.ts';
 import { protectConfig } from './install-service.ts';
 
@@ -115,7 +116,9 @@ async function putState(replacement: Replacement, folder: string, { state, bridg
 function pause(daemon: Owner, resume: AbortSignal): Promise<unknown> {
   return new Promise((onUpdate, reject) => {
     daemon('pause', {}, { onUpdate, signal: resume }).catch(reject);
-    clock.after(ANSWER_LIMIT_MS, () => reject(new Error('The daemon does not answer. Stop it, and restore again')));
+    afterWaking(clock, ANSWER_LIMIT_MS, () =>
+      reject(new Error('The daemon does not answer. Stop it, and restore again')),
+    );
   });
 }
 

@@ -4,6 +4,8 @@ import { chmodSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, statSync
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { messageOf } from '../text/quote.ts';
+import { systemClock, type Clock } from '../time/clock.ts';
+import { afterWaking } from '../time/waking.ts';
 import type { Call, Operation, Operations, Owner } from './protocol.ts';
 
 // One JSON line asks. Lines with `update` follow, and one with `result` or `error` ends the call.
@@ -128,14 +130,15 @@ export async function findDaemon(stateDir: string): Promise<Owner | undefined> {
   };
 }
 
-/** A call that a frozen daemon cannot hold up for ever. */
+/** Gives up on a frozen daemon. Time in which this process was itself starved is not held against the daemon. */
 export function ask<K extends Operation>(
   daemon: Owner,
   operation: K,
   args: Operations[K]['args'],
+  clock: Clock = systemClock,
 ): Promise<Operations[K]['result']> {
-  return daemon(operation, args, { signal: AbortSignal.timeout(ANSWER_LIMIT_MS) }).catch((cause: Error) => {
-    if (cause.name !== 'TimeoutError') throw cause;
-    throw new Error(`the daemon gave no answer in ${ANSWER_LIMIT_MS / 1000} s. Restart it`, { cause });
-  });
+  const giveUp = new AbortController();
+  const silence = new Error(`the daemon gave no answer in ${ANSWER_LIMIT_MS / 1000} s`);
+  const cancel = afterWaking(clock, ANSWER_LIMIT_MS, () => giveUp.abort(silence));
+  return daemon(operation, args, { signal: giveUp.signal }).finally(cancel);
 }
