@@ -1,7 +1,8 @@
 // An hour in one room, so that a wrong verdict has time to do harm, or to be put right. Judge these by `wrongPct` and `dropped`.
-import { pet, resident, sitFor } from './household.ts';
+import { resident, sitFor } from './household.ts';
 import { lounge } from './plain.ts';
 import { ball, chair, during, place, timeline, together, TOWARDS_SENSOR } from './props.ts';
+import { pet } from './things.ts';
 
 const HOUR_S = 3600;
 

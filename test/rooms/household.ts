@@ -15,57 +15,13 @@ import {
   together,
   TOWARDS_SENSOR,
   unevenBreathing,
-  wander,
 } from './props.ts';
 import { crossings, livingRoom, lounge } from './plain.ts';
+import { breeze, cloth, pet, standingFan } from './things.ts';
 
 export const TO_LEARN_S = 60;
+export const TO_PARK_S = 120;
 export const resident = (luck, start) => person(luck, start, unevenBreathing);
-
-/** Hanging cloth in folds, across x. `gustAt` is 0 in still air and about 1 in a breeze. */
-export function cloth(luck, { x, y, width, top, bottom, swingMm }, gustAt) {
-  const reflectance = luck.between(0.3, 0.8);
-  const billow = wander(luck, 1.5, 9);
-  const folds = Array.from({ length: 6 }, () => ({ flutter: wander(luck, 0.7, 4), yaw: luck.between(-0.5, 0.5) }));
-  return (seconds) => {
-    const [gust, whole] = [gustAt(seconds), billow(seconds)];
-    return folds.map(({ flutter, yaw }, i) => {
-      const own = gust * flutter(seconds);
-      const out = swingMm * (0.6 * gust * whole + 0.4 * own);
-      return box(
-        [x + ((i - 2.5) * width) / 6, y + out, (top + bottom) / 2],
-        [width / 11, 4, (top - bottom) / 2],
-        reflectance,
-        yaw + 0.2 * own,
-      );
-    });
-  };
-}
-
-/** A breeze that rises and falls, with lulls, from `fromS` on. */
-export function breeze(luck, fromS) {
-  const strength = wander(luck, 20, 150);
-  return (seconds) => Math.min(Math.max(seconds - fromS, 0) / 3, 1) * Math.max(0.6 + strength(seconds), 0);
-}
-
-/** A cat, or at a size of 2 a dog. Its `moves` are { x, y, z, yaw }. */
-export function pet(luck, start, size = 1) {
-  const [fur, perS] = [luck.between(0.25, 0.7), luck.between(20, 30) / 60];
-  const moves = timeline({ z: 0, yaw: Math.PI / 2, ...start });
-  return {
-    moves,
-    shapesAt(seconds) {
-      const flank = 1.5 * Math.sin(2 * Math.PI * perS * seconds);
-      return place(
-        [
-          ball([0, 0, 150 * size], [85 * size + flank, 220 * size, 110 * size + flank], fur),
-          ball([0, 250 * size, 230 * size], [55 * size, 60 * size, 55 * size], fur),
-        ],
-        moves.at(seconds),
-      );
-    },
-  };
-}
 
 /** Walks to a seat, sits for a while, and walks off the way they came. Each takes their own time over it. */
 export function sitFor({ between }, sitter, { x, y }, seconds, everyS = 120) {
@@ -108,24 +64,12 @@ export const HOUSEHOLD = {
   /** A fan on a stand turns its head from side to side, from the start. Someone sits at a desk for a while. */
   fan(luck) {
     const { between } = luck;
-    const [spot, sweepS, plastic] = [
-      { x: between(-300, 300), y: between(1700, 2400) },
-      between(9, 20),
-      between(0.3, 0.8),
-    ];
+    const spot = { x: between(-300, 300), y: between(1700, 2400) };
+    const fanAt = standingFan(luck, spot);
     const seat = { x: between(-80, 80), y: between(750, 1050) };
     const worker = resident(luck, { x: 2000, y: 600 });
     worker.moves.to(150);
     sitFor(luck, worker, seat, between(100, 160), 30).to(100);
-    const fanAt = (seconds) =>
-      place(
-        [
-          ball([0, -90, 1100], [200, 50, 200], plastic),
-          ball([0, 60, 1100], [70, 110, 70], plastic),
-          box([0, 0, 500], [20, 20, 500], plastic),
-        ],
-        { ...spot, yaw: 0.7 * Math.sin((2 * Math.PI * seconds) / sweepS) },
-      );
     return {
       sensor: { at: [0, 20, between(950, 1250)], pitchDeg: between(-6, 0) },
       fixed: [
@@ -182,7 +126,7 @@ export const HOUSEHOLD = {
         ...walker.shapesAt(seconds),
       ],
       seconds: walker.moves.now,
-      eitherAt: during([SETTLE_S, robot.now + 120]),
+      eitherAt: during([SETTLE_S, robot.now + TO_PARK_S]),
     };
   },
 

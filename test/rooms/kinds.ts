@@ -11,9 +11,10 @@
 //   seen            the `share` of the beam and the `deviance` from which a person must be seen
 //   labelled        each frame's truth lists its `people`, `pets` and `things`
 //   breathsAMinute, ambientAt, celsiusAt
+import { drawn } from './drawn.ts';
 import { EVENING } from './evening.ts';
 import { HOUSEHOLD } from './household.ts';
 import { PLAIN } from './plain.ts';
 
 export const SETS = { plain: PLAIN, household: HOUSEHOLD };
-export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...EVENING };
+export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...EVENING, drawn };

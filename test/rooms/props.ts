@@ -57,6 +57,16 @@ export function place(shapes, { x, y, z = 0, yaw: turn = 0 }) {
   });
 }
 
+/** The place that is `ahead` of a spot as it faces, and to its `right`. */
+export function offset({ x, y, yaw = 0 }, ahead, right = 0) {
+  return { x: x + right * Math.cos(yaw) - ahead * Math.sin(yaw), y: y + right * Math.sin(yaw) + ahead * Math.cos(yaw) };
+}
+
+export const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+export const heading = (from, to) => Math.atan2(from.x - to.x, to.y - from.y);
+/** The same direction as `yaw`, by the shortest turn from another. */
+export const turnFrom = (from, yaw) => from + Math.atan2(Math.sin(yaw - from), Math.cos(yaw - from));
+
 export const mix = (from, to, share) => from + (to - from) * share;
 export const ease = (share) => (share <= 0 ? 0 : share >= 1 ? 1 : share * share * (3 - 2 * share));
 export const during =
@@ -69,16 +79,19 @@ export const together =
   (seconds) =>
     [].concat(...actors.map(({ shapesAt }) => shapesAt(seconds)));
 
-/** Values that ease from one mark to the next. `to(seconds, values)` adds a mark; `now` is the last mark's time. */
+/**
+ * Values that ease from one mark to the next. `to(seconds, values)` adds a mark; `now` is the last mark's time.
+ * On the way there, `vary(share, seconds)` may give other values.
+ */
 export function timeline(first) {
   const marks = [{ time: 0, values: first, changed: [] }];
   let next = 0;
   const line = {
     now: 0,
     last: first,
-    to(seconds, values = {}) {
+    to(seconds, values = {}, vary) {
       const changed = Object.keys(values).filter((key) => values[key] !== line.last[key]);
-      marks.push({ time: (line.now += seconds), values: (line.last = { ...line.last, ...values }), changed });
+      marks.push({ time: (line.now += seconds), values: (line.last = { ...line.last, ...values }), changed, vary });
       return line;
     },
     until: (seconds) => line.to(Math.max(seconds - line.now, 0)),
@@ -87,12 +100,12 @@ export function timeline(first) {
       while (next < marks.length && marks[next].time <= seconds) next++;
       if (next === 0 || next === marks.length) return next ? line.last : first;
       const before = marks[next - 1];
-      const { time, values, changed } = marks[next];
-      if (!changed.length) return values;
-      const share = ease((seconds - before.time) / (time - before.time));
+      const { time, values, changed, vary } = marks[next];
+      if (!changed.length && !vary) return values;
+      const share = (seconds - before.time) / (time - before.time);
       const now = { ...values };
-      for (const key of changed) now[key] = mix(before.values[key], values[key], share);
-      return now;
+      for (const key of changed) now[key] = mix(before.values[key], values[key], ease(share));
+      return vary ? Object.assign(now, vary(share, seconds)) : now;
     },
   };
   return line;
@@ -169,10 +182,8 @@ export function person(luck, start, breathe = breathing) {
     moves,
     breath,
     walk(x, y, speed = between(600, 1500)) {
-      const [right, ahead] = [x - moves.last.x, y - moves.last.y];
-      const turn = Math.atan2(-right, ahead) - moves.last.yaw;
-      moves.to(0.3, { yaw: moves.last.yaw + Math.atan2(Math.sin(turn), Math.cos(turn)) });
-      return moves.to(Math.hypot(right, ahead) / speed + 0.2, { x, y });
+      moves.to(0.3, { yaw: turnFrom(moves.last.yaw, heading(moves.last, { x, y })) });
+      return moves.to(apart(moves.last, { x, y }) / speed + 0.2, { x, y });
     },
     /** Stays put, shifting by up to `mm` once in about `everyS`. */
     stay(seconds, everyS, mm) {
