@@ -10,6 +10,8 @@ export function keepMemorySmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
   setFlagsFromString('--no-turbo-loop-peeling');
+  // What runs once a frame is compiled within seconds, where it took a minute. Later versions of V8 lack this flag.
+  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=12000');
   try {
     libc().shareOneHeap();
   } catch {
