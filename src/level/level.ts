@@ -1,7 +1,6 @@
 import { choice, Refusal } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
 import { clamp, round } from '../ranging/numbers.ts';
-import type { Gauge } from './gauge.ts';
 
 export const TANK_SHAPES = ['upright', 'lying_cylinder'] as const;
 
@@ -10,13 +9,13 @@ export interface Tank {
   empty_mm: number;
   full_mm: number;
   litres: number | null;
-  shape?: (typeof TANK_SHAPES)[number];
+  shape: (typeof TANK_SHAPES)[number];
 }
 
 /** Why there is no level, in the words of the page and the log. */
 export const LEVEL_REASONS = {
   starting: 'the surface is still being measured',
-  no_surface: 'no surface is in view. Float an opaque disc on clear water, and keep the beam clear of the walls',
+  no_surface: 'no clear surface is in view. Float an opaque disc on clear water, and aim clear of walls and struts',
   window_covered: 'dew or dirt on the window hides the surface',
   below_empty: 'all that is in view is far below empty. Close the lid, or correct the distance at which it is empty',
   unsteady: 'the surface has jumped, and may be a lifted lid or something in the way',
@@ -46,17 +45,17 @@ export function levelAt(surfaceMm: number, { empty_mm, full_mm, litres, shape }:
   return { percent: round(100 * share, 10), litres: litres && round(litres * share, 10), surfaceMm, reason: null };
 }
 
+/** The fields of a state or a replayed line. A sensor that is not ranging has a tank, and no level. */
+export const levelJson = (level: Level | undefined, tank: Tank | null): Record<string, unknown> => ({
+  ...(tank && { level_percent: level?.percent ?? null, level_reason: level?.reason ?? null }),
+  ...(tank?.litres && { level_litres: level?.litres ?? null }),
+});
+
 interface GaugedSensor {
   config: { level: Tank | null };
-  gauge: Gauge;
+  gauge: { seenMm: number | undefined; settle(): void };
   reading: unknown;
   set(path: string, value: unknown): void;
-}
-
-/** How full the tank is, from 0 to 1, if that is known. */
-export function fullness({ config: { level }, gauge: { surfaceMm }, reading }: GaugedSensor): number | undefined {
-  if (!level || !reading || surfaceMm === undefined) return undefined;
-  return clamp((level.empty_mm - surfaceMm) / (level.empty_mm - level.full_mm), 0, 1);
 }
 
 /** Sets one end of the level to where the surface is now, or throws a Refusal. */
@@ -68,3 +67,6 @@ export function markLevel(sensor: GaugedSensor, value: unknown): void {
   sensor.set(`level/${end}_mm`, gauge.seenMm);
   gauge.settle();
 }
+
+export const fullness = ({ reading }: { reading?: { level?: Level } }): number | undefined =>
+  reading?.level?.reason === null ? (reading.level.percent ?? 0) / 100 : undefined;

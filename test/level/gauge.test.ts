@@ -1,91 +1,109 @@
 import { expect } from 'chai';
-import fc from 'fast-check';
-import { Gauge } from '../../src/level/gauge.ts';
+import { Gauge, isGaugeSnapshot } from '../../src/level/gauge.ts';
+import { box, timeline } from '../rooms/props.ts';
+import { tank } from './tank-stories.ts';
+import { watchTank } from './watch-tank.ts';
 
-const EMPTY_MM = 1200;
-const object = (distanceMm, size = 1, status = 'valid') => ({
-  distanceMm,
-  signalMcps: size / (distanceMm / 1000) ** 2,
-  status,
-});
+const BARREL = { seconds: 8, emptyMm: 1200, surface: 700, width: 900, walls: 0.35, reflectance: 0.4 };
+const SHAFT = { seconds: 25, emptyMm: 6000, fullMm: 300, width: 1000, walls: 0.35 };
+const PIT = { seconds: 35, emptyMm: 700, fullMm: 300 };
 
-/** `watch` shows the gauge a scene for some seconds, and gives each surface that it reported meanwhile. */
-function tank() {
-  const gauge = new Gauge();
-  let ms = 0;
-  const watch = (seconds, scene) => {
-    const reported = new Set();
-    for (const from = ms; ms < from + 1000 * seconds; ms += 200) {
-      gauge.update(typeof scene === 'function' ? scene((ms - from) / 1000) : scene, ms, EMPTY_MM);
-      reported.add(gauge.surfaceMm);
-    }
-    return [...reported];
-  };
-  watch(3, [object(700)]);
-  return { gauge, watch };
+const watch = (options, seed = 1, more = {}) => watchTank((luck) => tank(luck, { ...BARREL, ...options }), seed, more);
+const worstOf = (levels) => Math.max(...levels.map(({ error }) => error));
+const during = (levels, fromS, toS = Infinity) => levels.filter(({ s }) => s >= fromS && s < toS);
+const reasonsOf = (levels) => [...new Set(levels.map(({ reason }) => reason))];
+const ramp = (fromMm, toMm, seconds) => (s) => fromMm + (toMm - fromMm) * Math.min(Math.max((s - 4) / seconds, 0), 1);
+
+function expectRight(levels, points = 5) {
+  expect(reasonsOf(levels)).to.deep.equal([null]);
+  expect(worstOf(levels)).to.be.below(points);
 }
 
+/** From 4 s until `backS` the sensor sees only something flat at a distance, or nothing. */
+const lifted = (mm, backS, seconds) =>
+  watchTank(
+    (luck) => {
+      const story = tank(luck, { ...BARREL, seconds });
+      const room = mm ? [box([0, 0, story.sensor.at[2] - mm - 5], [2000, 2000, 5], 0.6)] : [];
+      return { ...story, fixed: [], shapesAt: (s) => (s > 4 && s < backS ? room : story.fixed) };
+    },
+    1,
+    { timingBudgetMs: 500 },
+  );
+
 describe('a gauge', () => {
-  it('takes the surface, and not a strut, a wall or an echo', () => {
-    const others = [
-      object(150, 3),
-      object(450, 0.4),
-      object(1400, 0.1),
-      object(1500, 1, 'wrap_target_fail'),
-      object(3000, 2),
-    ];
-    expect(tank().watch(200, others.toSpliced(2, 0, object(700)))).to.deep.equal([700]);
+  it('takes the surface, and not a strut or a wall', () => {
+    expectRight(during(watch({ strutMm: 250, width: 350, walls: 0.8 }), 3));
   });
 
-  it('stands still through noise and drift', () => {
-    const drifting = (seconds) => [
-      object(700 + seconds / 450 + 30 * Math.sign(Math.sin(7 * seconds)) * (seconds % 1 < 0.1)),
-    ];
-    expect(tank().watch(3600, drifting)).to.deep.equal([700]);
-  });
-
-  it('follows a tank that drains, to past its empty mark', () => {
-    const { gauge, watch } = tank();
-    for (const from of [700, 900, 1100]) {
-      watch(10, (seconds) => [object(from + 20 * seconds)]);
-      expect(gauge.surfaceMm).to.be.closeTo(from + 200, 75);
+  it('never takes the wall of a deep shaft for its float, and says why there is no level', () => {
+    for (const seed of [1, 2, 3]) {
+      const levels = watch({ ...SHAFT, surface: 5500, reflectance: 0.5 }, seed);
+      expect(worstOf(levels)).to.be.below(5);
+      expect(levels.at(-1).reason).to.be.oneOf([null, 'no_surface']);
     }
-    watch(5, [object(1300)]);
-    expect(gauge.surfaceMm).to.equal(1290);
+  });
+
+  it('finds bare water behind the walls of a shaft', () => {
+    for (const seed of [1, 2, 3]) expectRight(during(watch({ ...SHAFT, surface: 3000, reflectance: 0.1 }, seed), 10));
+  });
+
+  it('finds a heap', () => expectRight(during(watch({ heapMm: 150 }), 3), 8));
+
+  it('finds a surface just below the lid', () => expectRight(during(watch({ surface: 100, fullMm: 80 }), 3)));
+
+  it('sees through dew, and names it when it cannot', () => {
+    expectRight(during(watch({ dew: 0.03 }), 3));
+    const blind = watch({ dew: 0.1, surface: 300, reflectance: 0.03, seconds: 25 });
+    expect(reasonsOf(blind)).to.deep.equal(['starting', 'window_covered']);
+  });
+
+  for (const [what, fromMm, toMm, seconds] of [
+    ['a pump', 350, 630, 8],
+    ['a pump of 90 mm a second', 320, 680, 4],
+    ['a fast fill', 630, 350, 8],
+    ['a sack that is poured in', 630, 350, 0.5],
+  ]) {
+    it(`follows ${what}`, () => {
+      const surface = (s) => ramp(fromMm, toMm, seconds)(s) - 4 * Math.max(s - 4 - seconds, 0) * (toMm > fromMm);
+      expectRight(during(watch({ ...PIT, surface }), 4 + seconds + 9), 10);
+    });
+  }
+
+  it('reads 0 % below the empty mark, after a restart too, and nothing far below it', () => {
+    for (const surface of [1300, ramp(1100, 1300, 5)]) {
+      expect(watch({ surface, seconds: 12 }).at(-1).percent).to.equal(0);
+    }
+    expect(watch({ surface: 1800, width: 2000 }).at(-1).reason).to.equal('below_empty');
   });
 
   it('reads no lower while the lid is lifted for a minute, whatever the sensor sees, and is right soon after', () => {
-    const scene = fc.array(fc.integer({ min: 30, max: 5000 }), { maxLength: 1 });
-    const lifting = fc.property(scene, (distances) => {
-      fc.pre(distances.every((mm) => Math.abs(mm - 700) > 60));
-      const { gauge, watch } = tank();
-      expect(
-        Math.max(
-          ...watch(
-            60,
-            distances.map((mm) => object(mm)),
-          ),
-        ),
-      ).to.equal(700);
-      watch(5, [object(700)]);
-      expect(gauge.surfaceMm).to.equal(700);
-    });
-    fc.assert(lifting, { seed: 1 });
+    for (const mm of [undefined, 300, 850, 1150, 1400, 2500]) {
+      const levels = lifted(mm, 64, 72);
+      expect(Math.min(...levels.map(({ percent }) => percent ?? 100)), `${mm} mm`).to.be.above(45);
+      expectRight(during(levels, 69));
+    }
   });
 
-  it('believes a jump that lasts', () => {
-    const { watch } = tank();
-    expect(watch(9, [object(300)])).to.deep.equal([700]);
-    expect(watch(6, [object(300)])).to.deep.equal([700, 300]);
-    expect(watch(89, [object(1100)])).to.deep.equal([300]);
-    expect(watch(6, [object(1100)])).to.deep.equal([300, 1100]);
+  it('does not take a lid that is lifted straight up for a pump', () => {
+    const lid = timeline({ mm: 700 }).to(4).to(2, { mm: 1100 });
+    const levels = during(watch({ surface: (s) => lid.at(s).mm, seconds: 30 }), 3);
+    expect(Math.min(...levels.map(({ percent }) => percent ?? 100))).to.be.above(40);
+    expect(levels.at(-1).reason).to.equal('unsteady');
   });
 
-  it('becomes unknown, and never empty, when the lid stays off', () => {
-    const { gauge, watch } = tank();
-    expect(watch(590, [object(2500)])).to.deep.equal([700]);
-    expect(watch(600, [object(2500)])).to.deep.equal([700, undefined]);
-    watch(5, [object(900)]);
-    expect(gauge.surfaceMm).to.equal(900);
+  it('believes a jump that lasts, but never one to below the empty mark', () => {
+    expect(lifted(1100, Infinity, 100).at(-1).percent).to.be.closeTo(10, 4);
+    expect(reasonsOf(during(lifted(1400, Infinity, 110), 10))).to.deep.equal(['below_empty']);
+  });
+
+  it('goes on from a snapshot, with the doubts that it had', () => {
+    const { snapshot } = lifted(1100, Infinity, 60).at(-1);
+    const saved = JSON.parse(JSON.stringify(snapshot));
+    const levels = watch({ surface: 1100, seconds: 45 }, 1, { gauge: new Gauge(saved) });
+    expect(reasonsOf(during(levels, 0, 30))).to.deep.equal(['unsteady']);
+    expectRight(during(levels, 40));
+    const damaged = [{ version: 2 }, { now: null }, { surfaceMm: '7' }, { reason: 'toString' }];
+    expect([{}, ...damaged].filter((keys) => isGaugeSnapshot({ ...saved, ...keys }))).to.deep.equal([{}]);
   });
 });

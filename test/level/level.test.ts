@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { markLevel } from '../../src/level/level.ts';
+import fc from 'fast-check';
+import { levelAt, markLevel } from '../../src/level/level.ts';
 import { sensorEntities } from '../../src/mqtt/entities.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { published } from '../support/published.ts';
@@ -24,6 +25,18 @@ describe('a level', () => {
     expect(state()).to.include({ level_percent: null, level_litres: null });
   });
 
+  it('is the share of the volume in a lying cylinder', () => {
+    const cylinder = { empty_mm: 1200, full_mm: 200, litres: 1000, shape: 'lying_cylinder' };
+    const litresAt = (heightMm) => levelAt(1200 - heightMm, cylinder).litres;
+    expect(levelAt(1050, cylinder)).to.include({ percent: 9.4, litres: 94.1 });
+    expect([-50, 0, 500, 1000, 1050].map(litresAt)).to.deep.equal([0, 0, 500, 1000, 1000]);
+    const sliced = fc.property(fc.integer({ min: 0, max: 1000 }), (heightMm) => {
+      const widths = Array.from({ length: heightMm }, (_, mm) => 2 * Math.sqrt((mm + 0.5) * (999.5 - mm)));
+      expect(litresAt(heightMm)).to.be.closeTo(widths.reduce((sum, mm) => sum + mm, 0) / (Math.PI * 250), 0.1);
+    });
+    fc.assert(sliced, { seed: 1 });
+  });
+
   it('has only the fields and entities that are configured', async () => {
     const has = async (level) => {
       const { state, sensors } = await tank(level);
@@ -37,7 +50,7 @@ describe('a level', () => {
   });
 
   it('takes an end from the surface, even one below a wrong bottom, and keeps it when the file changes litres', async () => {
-    const first = await tank({ ...LEVEL, empty_mm: 400 });
+    const first = await tank({ ...LEVEL, empty_mm: 280 });
     expect(first.state().level_percent).to.equal(null);
     markLevel(first.sensors[0], 'empty');
     await first.clock.run(500);
@@ -46,8 +59,8 @@ describe('a level', () => {
     expect(empty_mm).to.be.closeTo(600, 15);
     await first.stop();
     const { clock, board, stateDir } = first;
-    const second = await tank({ ...LEVEL, empty_mm: 400, litres: 90 }, { clock, board, stateDir });
-    expect(second.sensors[0].config.level).to.deep.equal({ empty_mm, full_mm: 200, litres: 90 });
+    const second = await tank({ ...LEVEL, empty_mm: 280, litres: 90 }, { clock, board, stateDir });
+    expect(second.sensors[0].config.level).to.include({ empty_mm, full_mm: 200, litres: 90 });
   });
 
   it('refuses an end that it cannot take', async () => {
