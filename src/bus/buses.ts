@@ -1,30 +1,62 @@
 import { ConfigError } from '../config/config-error.ts';
-import type { SensorConfig } from '../config/sensor-schema.ts';
 import type { Board } from '../hardware/board.ts';
-import type { Clock } from '../time/clock.ts';
 import type { Log } from '../text/log.ts';
+import type { Clock } from '../time/clock.ts';
+import type { Wiring } from './search.ts';
 import { Sequencer } from './sequencer.ts';
-import { SharedBus } from './shared-bus.ts';
-import { SpeedWatch } from './speed-watch.ts';
-import type { State } from '../daemon/state.ts';
-import { Wire } from './wire.ts';
-import { refusedPins, sensorsInTheWay } from './wiring-rules.ts';
+import { Arbiter, SharedBus } from './shared-bus.ts';
+import { SpeedMonitor, type Demand } from './speed.ts';
+
+/** A configured sensor, as far as its bus cares. */
+export interface BusMember extends Wiring {
+  name: string;
+  bus: number;
+}
+
+/** Where each bus's sensor without XSHUT was last put, by the bus's number. */
+interface AddressStore {
+  get(bus: string): number | undefined;
+  set(bus: string, address: number): void;
+}
 
 interface BusParts {
   bus: SharedBus;
   sequencer: Sequencer;
 }
 
+/** A line for each configured pin that this board forbids. After one, no other pin's number can be trusted. */
+export function refusedPins(sensors: readonly BusMember[], board: Board): string[] {
+  const buses = [...new Set(sensors.map(({ bus }) => bus))];
+  return sensors.flatMap((sensor) =>
+    (['xshut_pin', 'interrupt_pin'] as const).flatMap((key) => {
+      const pin = sensor[key];
+      const refusal = pin !== null && board.pinRefusal(pin, buses);
+      return refusal ? `GPIO${pin}, the ${key} of ${sensor.name}, ${refusal}` : [];
+    }),
+  );
+}
+
+/** A line for each sensor that sits before a multiplexer with sensors behind it, and so hears what is sent to those. */
+export function sensorsInTheWay(sensors: readonly BusMember[], board: Board): string[] {
+  return sensors
+    .filter(({ bus }) => sensors.some((other) => other.bus !== bus && board.wireOf(other.bus) === bus))
+    .map(
+      ({ name, bus }) =>
+        `${name} is on bus ${bus} itself, where it clashes at 0x29 with the sensors behind that bus's multiplexer. ` +
+        'Move it to a channel of its own',
+    );
+}
+
 /** The buses of one configuration. */
 export class Buses {
   private readonly buses = new Map<number, BusParts>();
-  private readonly wires = new Map<number, Wire>();
+  private readonly arbiters = new Map<number, Arbiter>();
 
   /** `current` gives the sensors with the changes that were made while running. */
   constructor(
-    private readonly configured: readonly SensorConfig[],
-    private readonly current: () => readonly SensorConfig[],
-    private readonly addresses: State['addresses'],
+    private readonly configured: readonly BusMember[],
+    private readonly current: () => readonly Demand[],
+    private readonly addresses: AddressStore,
     private readonly surroundings: { board: Board; clock: Clock; log: Log },
   ) {
     const refused = refusedPins(configured, surroundings.board);
@@ -35,14 +67,14 @@ export class Buses {
 
   /** Whether a transfer is under way. */
   get busy(): boolean {
-    return [...this.wires.values()].some(({ busy }) => busy);
+    return [...this.arbiters.values()].some(({ busy }) => busy);
   }
 
   of(number: number): BusParts {
     const known = this.buses.get(number);
     if (known) return known;
     const { addresses } = this;
-    const bus = new SharedBus(this.surroundings.board, number, this.wireOf(number));
+    const bus = new SharedBus(this.surroundings.board, number, this.arbiterOf(number));
     const sequencer = new Sequencer({
       ...this.surroundings,
       bus,
@@ -60,13 +92,13 @@ export class Buses {
     }
   }
 
-  private wireOf(bus: number): Wire {
+  private arbiterOf(bus: number): Arbiter {
     const { board, clock, log } = this.surroundings;
     const number = board.wireOf(bus);
     const buses = this.configured.map((sensor) => sensor.bus).filter((other) => board.wireOf(other) === number);
-    const sensors = (): SensorConfig[] => this.current().filter((sensor) => buses.includes(sensor.bus));
-    const wire = this.wires.get(number) ?? new Wire(new SpeedWatch(number, sensors, clock, log));
-    this.wires.set(number, wire);
-    return wire;
+    const sensors = (): Demand[] => this.current().filter((sensor) => buses.includes(sensor.bus));
+    const arbiter = this.arbiters.get(number) ?? new Arbiter(new SpeedMonitor(number, sensors, clock, log));
+    this.arbiters.set(number, arbiter);
+    return arbiter;
   }
 }

@@ -1,34 +1,27 @@
+import { inShell } from '../hardware/advice.ts';
 import {
   answers,
   busPath,
   hexAddress,
   isNoAnswer,
-  probe,
   type Board,
   type I2cBus,
   type OutputPin,
 } from '../hardware/board.ts';
+import type { Log } from '../text/log.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress, isSensor, readModel, readPart, softReset, waitForBoot } from '../vl53l3cx/boot.ts';
 import { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
-import { findFreeAddress, likelyAssigned } from './address-pool.ts';
-import { multiplexerAdvice, showsItselfAsRanger } from './bus-search.ts';
-import type { Log } from '../text/log.ts';
+import { findFreeAddress, likelyAssigned, multiplexerAdvice, search, type Wiring } from './search.ts';
 import type { SharedBus } from './shared-bus.ts';
 
 const XSHUT_LOW_MS = 1;
 const BETWEEN_BOOTS_MS = 1;
 
-export interface Wiring {
-  xshut_pin: number | null;
-  /** Null to have one assigned. */
-  address: number | null;
-}
-
 /** Where the sensor without XSHUT was last put, since it stays there when the daemon dies. */
-export interface AddressMemory {
+interface AddressMemory {
   get(): number | undefined;
   set(address: number): void;
 }
@@ -42,7 +35,7 @@ interface Slot {
   placed: boolean;
 }
 
-export interface SequencerOptions {
+interface SequencerOptions {
   bus: SharedBus;
   board: Board;
   sensors: readonly Wiring[];
@@ -152,7 +145,6 @@ export class Sequencer {
     await this.rollCall(i2c);
     const registers = new Registers(i2c, await this.locate(i2c, slot));
     if (await isSensor(registers)) {
-      // Even a wrong part is moved, so that it leaves 0x29 to the others.
       await softReset(registers, this.options.clock);
       await this.place(i2c, slot, registers);
     }
@@ -161,26 +153,18 @@ export class Sequencer {
 
   private async locate(i2c: I2cBus, slot: Slot): Promise<number> {
     if (await answers(i2c, BOOT_ADDRESS)) return BOOT_ADDRESS;
-    const isOthers = (address: number): boolean =>
-      this.slots.some((other) => other.placed && other.address === address);
-    const candidates = [this.options.memory.get(), slot.address].flatMap((address) => address ?? []);
-    for (const address of candidates) {
-      if (!isOthers(address) && (await probe(i2c, address)) === 'device') {
-        if (await isSensor(new Registers(i2c, address))) return address;
-      }
-    }
-    // With no memory of it, it is among the first addresses that are given out. Asking for an id writes an index,
-    // which a stranger may take for data, so this is done once, and after the first gap only by reading.
-    let gap = false;
-    for (const address of this.searchedPool ? [] : likelyAssigned(this.slots.length)) {
-      if (this.slots.some((other) => other.wiring.address === address) || isOthers(address)) continue;
-      const found = await probe(i2c, address);
-      gap ||= found === 'nothing';
-      if (found !== 'device') continue;
-      if (await (gap ? showsItselfAsRanger(i2c, address) : isSensor(new Registers(i2c, address)))) return address;
+    const isFree = (address: number): boolean => !this.slots.some((other) => other.placed && other.address === address);
+    const own = [this.options.memory.get(), slot.address].flatMap((address) => address ?? []);
+    // With no memory of it, it is among the first addresses that are given out. Strangers there are read only once.
+    const pool = likelyAssigned(this.slots.length).filter(
+      (address) => !this.searchedPool && !this.slots.some((other) => other.wiring.address === address),
+    );
+    for await (const found of search(i2c, own.filter(isFree), pool.filter(isFree))) {
+      if (found.isSensor) return found.address;
     }
     this.searchedPool = true;
-    throw await this.absence(i2c, '', 'SDA and SCL wires. "tof2mqtt doctor" looks for it at other addresses');
+    const further = inShell('. "tof2mqtt doctor" looks for it at other addresses');
+    throw await this.absence(i2c, '', `SDA and SCL wires${further}`);
   }
 
   private async absence(i2c: I2cBus, when: string, wires: string): Promise<DriverError> {
@@ -219,7 +203,7 @@ export class Sequencer {
     await changeAddress(stray, await this.freeAddress(i2c));
     this.options.log.warn(
       `a sensor on ${this.path} ignores its XSHUT pin or is not in the configuration, and was moved out of the ` +
-        `way to ${hexAddress(stray.address)}. "tof2mqtt doctor" checks the wires`,
+        `way to ${hexAddress(stray.address)}${inShell('. "tof2mqtt doctor" checks the wires')}`,
     );
   }
 

@@ -1,5 +1,59 @@
 import type { Board, I2cBus } from '../hardware/board.ts';
-import type { Wire } from './wire.ts';
+import type { SpeedMonitor } from './speed.ts';
+
+/** With two handshakes under way, one has a transfer waiting in the kernel whenever the other's ends. */
+const LANES = 2;
+
+/** Gives out turns on one pair of SDA and SCL, first come first served. The buses of a multiplexer share one. */
+export class Arbiter {
+  private lanesInUse = 0;
+  private timing = false;
+  private readonly waiting: { lanes: number; enter: () => void }[] = [];
+
+  constructor(private readonly monitor: SpeedMonitor) {}
+
+  get busy(): boolean {
+    return this.lanesInUse > 0;
+  }
+
+  exclusive<T>(work: () => Promise<T>): Promise<T> {
+    return this.inTurn(LANES, work);
+  }
+
+  alongside<T>(work: () => Promise<T>): Promise<T> {
+    if (!this.monitor.due) return this.inTurn(1, work);
+    return this.exclusive(() => {
+      this.timing = this.monitor.due;
+      return work().finally(() => (this.timing = false));
+    });
+  }
+
+  /** The same bus, with its transfers timed when that is due. */
+  timed(bus: I2cBus): I2cBus {
+    return {
+      write: (address, bytes) =>
+        this.timing ? this.monitor.time(bytes.length, () => bus.write(address, bytes)) : bus.write(address, bytes),
+      read: (address, length) =>
+        this.timing ? this.monitor.time(length, () => bus.read(address, length)) : bus.read(address, length),
+      close: () => bus.close(),
+    };
+  }
+
+  private async inTurn<T>(lanes: number, work: () => Promise<T>): Promise<T> {
+    const { waiting } = this;
+    if (waiting.length === 0 && this.lanesInUse + lanes <= LANES) this.lanesInUse += lanes;
+    else await new Promise<void>((enter) => waiting.push({ lanes, enter }));
+    try {
+      return await work();
+    } finally {
+      this.lanesInUse -= lanes;
+      while (waiting.length > 0 && this.lanesInUse + waiting[0].lanes <= LANES) {
+        this.lanesInUse += waiting[0].lanes;
+        waiting.shift()?.enter();
+      }
+    }
+  }
+}
 
 type Work<T> = (bus: I2cBus) => Promise<T>;
 
@@ -11,26 +65,26 @@ export class SharedBus {
   constructor(
     private readonly board: Board,
     readonly number: number,
-    private readonly wire: Wire,
+    private readonly arbiter: Arbiter,
   ) {}
 
   exclusive<T>(work: Work<T>): Promise<T> {
-    return this.wire.exclusive(async () => work(this.open()));
+    return this.arbiter.exclusive(async () => work(this.open()));
   }
 
   /** For work that speaks to one placed sensor alone, which another's transfers in between cannot disturb. */
   alongside<T>(work: Work<T>): Promise<T> {
-    return this.wire.alongside(async () => work(this.open()));
+    return this.arbiter.alongside(async () => work(this.open()));
   }
 
   close(): void {
     this.closed = true;
     // A transfer that hangs still uses the descriptor, which the end of the process then frees.
-    if (!this.wire.busy) this.bus?.close();
+    if (!this.arbiter.busy) this.bus?.close();
   }
 
   private open(): I2cBus {
     if (this.closed) throw new Error('the daemon is stopping');
-    return (this.bus ??= this.wire.watched(this.board.openBus(this.number)));
+    return (this.bus ??= this.arbiter.timed(this.board.openBus(this.number)));
   }
 }

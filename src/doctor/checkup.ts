@@ -5,7 +5,7 @@ import type { Owner } from '../control/protocol.ts';
 import { findDaemon } from '../control/socket.ts';
 import { State } from '../daemon/state.ts';
 import { withStoredSettings } from '../daemon/stored-settings.ts';
-import { libc } from '../hardware/libc.ts';
+import { inShell } from '../hardware/advice.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { examineBroker } from './broker.ts';
@@ -41,11 +41,6 @@ function checkStateDir(folder: string): Finding {
   return ok('state_dir', `${folder} can be ${nearest === folder ? 'written' : 'created'}`);
 }
 
-const LEFT_TO_THE_DAEMON = unchecked(
-  'wiring and bus speed',
-  'the daemon has the sensors. Stop it ("sudo systemctl stop tof2mqtt"), and run doctor again',
-);
-
 export interface CheckupOptions {
   /** For a checkup inside the daemon. Otherwise one is looked for through its control socket. */
   daemon?: Owner;
@@ -79,13 +74,15 @@ export async function checkup(config: Config, options: CheckupOptions = {}): Pro
   // A daemon that this user may not ask still holds the locks of its buses.
   const daemon = options.daemon ?? (await findDaemon(config.state_dir).catch(() => undefined));
   if (daemon) {
-    report(...(await checkDaemon(daemon, clock)), LEFT_TO_THE_DAEMON);
+    const cure = inShell('. Stop it (the service: "sudo systemctl stop tof2mqtt"), and run doctor again');
+    report(
+      ...(await checkDaemon(daemon, clock)),
+      unchecked('wiring and bus speed', `the daemon has the sensors${cure}`),
+    );
   } else {
     const sensors = config.sensors.map((sensor) => withStoredSettings(state.settings, sensor));
     const remembered = (bus: number): number | undefined => state.addresses.get(`${bus}`);
-    const hardware = await checkHardware(sensors, linuxBoard(config.gpio.driver), remembered, clock, options.stop);
-    if (hardware.hung) process.on('exit', libc().exitNow);
-    report(...hardware.findings);
+    report(...(await checkHardware(sensors, linuxBoard(config.gpio.driver), remembered, clock, options.stop)));
   }
   report(...(await examineBroker(config)));
   say(`${result.faults || 'No'} ${result.faults === 1 ? 'fault' : 'faults'} found.`);

@@ -1,21 +1,17 @@
+import { refusedPins, sensorsInTheWay } from '../bus/buses.ts';
+import { Pins, ProbedBus } from '../bus/probe.ts';
+import { describeLoad, measureHz, suffices } from '../bus/speed.ts';
+import { survey } from '../bus/survey.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { refusedPins, sensorsInTheWay } from '../bus/wiring-rules.ts';
 import { busPath, type Board } from '../hardware/board.ts';
-import { untilIdle } from '../hardware/core-clock.ts';
+import { libc } from '../hardware/libc.ts';
+import { untilIdle } from '../hardware/platform.ts';
 import { messageOf } from '../text/quote.ts';
 import type { Clock } from '../time/clock.ts';
-import { judgeSpeed, measureHz } from './bus-speed.ts';
+import type { Registers } from '../vl53l3cx/registers.ts';
 import { busName, fault, gpio, ok, unchecked, type Finding } from './finding.ts';
-import { Pins } from './pins.ts';
-import { ProbedBus } from './probed-bus.ts';
-import { survey, type SurveyParts } from './survey.ts';
+import { tryChip, type Trial } from './trial.ts';
 import { judgeWiring } from './wiring.ts';
-
-export interface HardwareReport {
-  findings: Finding[];
-  /** A transfer has not come back, and would hold up the end of the process. */
-  hung: boolean;
-}
 
 async function claimPins(sensors: readonly SensorConfig[], pins: Pins): Promise<Finding[]> {
   const wanted = sensors
@@ -30,34 +26,22 @@ async function claimPins(sensors: readonly SensorConfig[], pins: Pins): Promise<
   return [...free, ...[...faults].map((text) => fault('pins', text))];
 }
 
-/** The buses of a multiplexer share their wires, and so their speed and their load. */
-function judgeBuses(buses: readonly ProbedBus[], speeds: ReadonlyMap<number, number>): Finding[] {
-  const failures = buses.flatMap(({ number, failure }) => (failure ? fault(busName(number), failure) : []));
-  const working = buses.filter(({ failure }) => !failure);
-  const loads = [...new Set(working.map(({ wire }) => wire))].map((wire) => {
-    const [hz, sensors] = [speeds.get(wire), buses.flatMap((bus) => (bus.wire === wire ? bus.sensors : []))];
-    return hz
-      ? judgeSpeed(wire, hz, sensors)
-      : unchecked(busName(wire), 'its speed cannot be measured without a working sensor');
-  });
-  return [...failures, ...loads];
+/** `sensors` are all those on the wires: the buses of a multiplexer share their speed and their load. */
+function judgeSpeed(wire: number, hz: number | undefined, sensors: readonly SensorConfig[]): Finding {
+  if (!hz) return unchecked(busName(wire), 'its speed cannot be measured without a working sensor');
+  return (suffices(hz, sensors) ? ok : fault)(busName(wire), describeLoad(wire, hz, sensors));
 }
 
 /** Takes the buses and pins for a moment. The pins of a bus that cannot be had may be another daemon's, and stay as they are. */
 export async function checkHardware(
   sensors: readonly SensorConfig[],
   board: Board,
-  remembered: SurveyParts['remembered'],
+  remembered: (bus: number) => number | undefined,
   clock: Clock,
   stop?: AbortSignal,
-): Promise<HardwareReport> {
+): Promise<Finding[]> {
   const refused = refusedPins(sensors, board).map((text) => fault('pins', text));
-  if (refused.length > 0) {
-    return {
-      findings: [...refused, ...sensors.map(({ name }) => unchecked(name, 'mend the pins first'))],
-      hung: false,
-    };
-  }
+  if (refused.length > 0) return [...refused, ...sensors.map(({ name }) => unchecked(name, 'mend the pins first'))];
   const findings = [
     ...board.cautions().map((text) => fault('program', text)),
     ...sensorsInTheWay(sensors, board).map((text) => fault('multiplexer', text)),
@@ -70,7 +54,7 @@ export async function checkHardware(
     for (const number of busNumbers) {
       try {
         const own = sensors.filter(({ bus }) => bus === number);
-        buses.push(new ProbedBus(number, own, board.openBus(number), clock, board.wireOf(number)));
+        buses.push(new ProbedBus(number, own, board.openBus(number), clock));
         findings.push(ok(busName(number), `${busPath(number)} can be used`));
       } catch (error) {
         findings.push(fault(busName(number), messageOf(error)));
@@ -82,26 +66,36 @@ export async function checkHardware(
 
     const speeds = new Map<number, number>();
     let idle: Promise<void> | undefined;
-    const onSound = async (bus: ProbedBus, address: number): Promise<void> => {
+    const examine = async (registers: Registers, bus: ProbedBus): Promise<Trial> => {
+      const [trial, wire] = [await tryChip(registers, pins, clock), board.wireOf(bus.number)];
+      if (trial.defect || speeds.has(wire)) return trial;
       await (idle ??= untilIdle(clock));
-      if (!speeds.has(bus.wire)) speeds.set(bus.wire, await measureHz(bus, address, clock));
+      speeds.set(wire, await measureHz(bus, registers.address, clock));
+      return trial;
     };
-    const found = await survey({ buses, pins, remembered, onSound, clock });
-    findings.push(
+    const found = await survey({ buses, pins, remembered, examine, clock });
+    const examined = sensors.filter(onWorkingBus);
+    const sensorsOn = (wire: number): SensorConfig[] => sensors.filter(({ bus }) => board.wireOf(bus) === wire);
+    return [
+      ...findings,
       ...judgeWiring({
         ...found,
         sightings: found.sightings.filter(onWorkingBus),
-        sensors: sensors.filter(onWorkingBus),
+        sensors: examined,
         held: (pin) => pins.has(pin),
       }),
-      ...judgeBuses(buses, speeds),
+      ...buses.flatMap(({ number, failure }) => (failure ? fault(busName(number), failure) : [])),
+      ...[...new Set(examined.map(({ bus }) => board.wireOf(bus)))].map((wire) =>
+        judgeSpeed(wire, speeds.get(wire), sensorsOn(wire)),
+      ),
       ...sensors
         .filter((sensor) => !onWorkingBus(sensor))
         .map(({ name, bus }) => unchecked(name, `mend ${busName(bus)} first`)),
-    );
-    return { findings, hung: buses.some(({ hung }) => hung) };
+    ];
   } finally {
     pins.close();
     for (const bus of buses) bus.close();
+    // A transfer that has not come back would hold up an ordinary exit.
+    if (buses.some(({ hung }) => hung)) process.on('exit', libc().exitNow);
   }
 }

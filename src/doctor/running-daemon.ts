@@ -1,4 +1,5 @@
 import type { Operations, Owner, SensorStatus } from '../control/protocol.ts';
+import { inShell } from '../hardware/advice.ts';
 import { coveredText, isCovered } from '../ranging/window.ts';
 import { messageOf } from '../text/quote.ts';
 import { sleep, within, type Clock } from '../time/clock.ts';
@@ -7,7 +8,8 @@ import { fault, ok, type Finding } from './finding.ts';
 const ANSWER_LIMIT_MS = 3000;
 /** A sensor that is still starting is online, or has a fault, within this time. */
 const START_LIMIT_MS = 4000;
-const RESTART = 'Restart it with "sudo systemctl restart tof2mqtt"';
+
+const restart = (): string => `Restart it${inShell(' (the service: "sudo systemctl restart tof2mqtt")')}`;
 
 type Status = Operations['status']['result'];
 
@@ -37,9 +39,9 @@ function judgeSensor({ name, online, fault: reason, deadInterrupt, windowKcps = 
 export async function checkDaemon(daemon: Owner, clock: Clock): Promise<Finding[]> {
   try {
     const { alive, sensors } = await settledStatus(daemon, clock);
-    const loops = alive ? ok('daemon', 'it is running') : fault('daemon', `a sensor's loop is stuck. ${RESTART}`);
+    const loops = alive ? ok('daemon', 'it is running') : fault('daemon', `a sensor's loop is stuck. ${restart()}`);
     return [loops, ...sensors.map(judgeSensor)];
   } catch (error) {
-    return [fault('daemon', `it cannot be asked (${messageOf(error)}). ${RESTART}`)];
+    return [fault('daemon', `it cannot be asked (${messageOf(error)}). ${restart()}`)];
   }
 }

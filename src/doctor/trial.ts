@@ -1,14 +1,17 @@
+import type { Pins } from '../bus/probe.ts';
+import type { Location } from '../bus/survey.ts';
 import { isNoAnswer } from '../hardware/board.ts';
 import { Ranger } from '../ranging/ranger.ts';
+import { isFrameFault } from '../ranging/types.ts';
 import { coveredText, isCovered, windowKcpsOf } from '../ranging/window.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { readPart, waitForBoot, type Part } from '../vl53l3cx/boot.ts';
 import { Device, PHASECAL_MS } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { decodeFrame, isCorrupt } from '../vl53l3cx/frame.ts';
+import { explainNoHistogram } from '../vl53l3cx/models.ts';
 import type { Registers } from '../vl53l3cx/registers.ts';
 import { DEFAULT_CHIP_SETTINGS } from '../vl53l3cx/settings.ts';
-import type { Pins } from './pins.ts';
 
 const FRAME_LIMIT_MS = PHASECAL_MS[0] + DEFAULT_CHIP_SETTINGS.timingBudgetMs + 300;
 const POLL_MS = 5;
@@ -27,6 +30,8 @@ export interface Trial {
   interruptPins: number[];
 }
 
+export type Sighting = Trial & Location;
+
 async function finishesRange(device: Device, clock: Clock): Promise<boolean> {
   const deadline = clock.now() + FRAME_LIMIT_MS;
   for (let late = false; !late; await sleep(clock, POLL_MS)) {
@@ -37,33 +42,42 @@ async function finishesRange(device: Device, clock: Clock): Promise<boolean> {
 }
 
 /** Takes a chip that holds its first frame. */
-async function judgeWindow(device: Device, first: Buffer, clock: Clock): Promise<string | undefined> {
-  const ranger = new Ranger({ ...DEFAULT_CHIP_SETTINGS, ...device.part.trims });
-  let measurement = ranger.measure(decodeFrame(first));
+async function judgeFrames(device: Device, clock: Clock): Promise<Pick<Trial, 'defect' | 'covered'>> {
+  const { model, trims } = device.part;
+  const first = await device.readFrame();
+  if (isCorrupt(first)) return { defect: 'its frames arrive corrupt. Shorten the I2C wires, and check their contacts' };
+  const ranger = new Ranger({ ...DEFAULT_CHIP_SETTINGS, ...trims });
+  ranger.measure(decodeFrame(first));
+  let kcps: number | undefined;
   for (let frame = 0; frame < WINDOW_FRAMES; frame++) {
     await device.startNextRange();
-    if (!(await finishesRange(device, clock))) return undefined;
-    measurement = ranger.measure(decodeFrame(await device.readFrame()));
+    if (!(await finishesRange(device, clock))) break;
+    const measurement = ranger.measure(decodeFrame(await device.readFrame()));
+    if (!measurement.objects.some(isFrameFault)) kcps = windowKcpsOf(measurement);
   }
-  const kcps = windowKcpsOf(measurement);
-  return isCovered(kcps) ? coveredText(kcps) : undefined;
+  if (kcps === undefined) return { defect: explainNoHistogram(model, 'its frames make no sense') };
+  return { covered: isCovered(kcps) ? coveredText(kcps) : undefined };
 }
 
 async function rangeBriefly(device: Device, pins: Pins, clock: Clock): Promise<Trial> {
+  const { part } = device;
   await device.start(DEFAULT_CHIP_SETTINGS);
-  const first = (await finishesRange(device, clock)) ? await device.readFrame() : undefined;
-  const corrupt = first && isCorrupt(first);
+  const finished = await finishesRange(device, clock);
   const lowWithFrame = pins.lowInputs();
-  const covered = first && !corrupt ? await judgeWindow(device, first, clock) : undefined;
+  const verdict = finished
+    ? await judgeFrames(device, clock).catch(defectOf)
+    : { defect: explainNoHistogram(part.model, 'it answers, but finishes no range') };
   await device.stop();
   await sleep(clock, SETTLE_MS);
   const stillLow = pins.lowInputs();
-  const defect = !first
-    ? 'it answers, but finishes no range. Check its power supply, or replace it'
-    : corrupt
-      ? 'its frames arrive corrupt. Shorten the I2C wires, and check their contacts'
-      : undefined;
-  return { part: device.part, defect, covered, interruptPins: lowWithFrame.filter((pin) => !stillLow.includes(pin)) };
+  return { part, ...verdict, interruptPins: lowWithFrame.filter((pin) => !stillLow.includes(pin)) };
+}
+
+/** Throws what is no fault of the chip alone. */
+function defectOf(error: unknown): { defect: string } {
+  if (!(error instanceof DriverError) || (error.cause && !isNoAnswer(error.cause))) throw error;
+  const loose = 'it answers at first, and then no more. Check its wires for a loose contact, and its power supply';
+  return { defect: error.cause ? loose : error.detail };
 }
 
 /** Has a freshly booted chip make a few ranges, and leaves it idle. Only a fault of the whole bus throws. */
@@ -72,12 +86,6 @@ export async function tryChip(registers: Registers, pins: Pins, clock: Clock): P
     await waitForBoot(registers, clock);
     return await rangeBriefly(new Device(registers, await readPart(registers, clock)), pins, clock);
   } catch (error) {
-    if (!(error instanceof DriverError) || (error.cause && !isNoAnswer(error.cause))) throw error;
-    const defect = error.cause
-      ? 'it answers at first, and then no more. Check its wires for a loose contact, and its power supply'
-      : error.code.endsWith('NOT_SUPPORTED')
-        ? error.detail
-        : `${error.detail}. Check that it is a VL53L3CX, and its power supply`;
-    return { defect, interruptPins: [] };
+    return { ...defectOf(error), interruptPins: [] };
   }
 }

@@ -1,13 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Survey } from '../bus/survey.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { chipSettingsOf } from '../daemon/stage-options.ts';
 import { busPath, hexAddress } from '../hardware/board.ts';
 import type { DriverError } from '../vl53l3cx/errors.ts';
+import { caveatOf } from '../vl53l3cx/models.ts';
 import { BOOT_ADDRESS } from '../vl53l3cx/registers.ts';
-import { checkSettings, DEFAULT_CHIP_SETTINGS } from '../vl53l3cx/settings.ts';
+import { checkSettings, DEFAULT_CHIP_SETTINGS, FULL_ROI } from '../vl53l3cx/settings.ts';
 import { busName, fault, gpio, ok, unchecked, type Finding } from './finding.ts';
-import type { Sighting, Survey } from './survey.ts';
+import type { Sighting, Trial } from './trial.ts';
 
-export interface Evidence extends Survey {
+interface Evidence extends Survey<Trial> {
   /** Those on the buses that could be examined. */
   sensors: readonly SensorConfig[];
   /** Whether the doctor could have a pin. */
@@ -130,7 +133,12 @@ function judgeSensor(sensor: SensorConfig, evidence: Evidence, matches: Matches)
     chip.wokenBy !== null && `XSHUT on ${gpio(chip.wokenBy)}`,
     interruptsOn(chip, sensor.interrupt_pin) ? `interrupts on ${gpio(sensor.interrupt_pin)}` : 'polled',
   ];
-  return [ok(sensor.name, facts.filter(Boolean).join(', '))];
+  const model = chip.part?.model;
+  const roi = model?.lens
+    ? 'its lens makes its roi a part of the view'
+    : 'it has no lens, so its roi may only cost light';
+  const notes = [model && caveatOf(model), !isDeepStrictEqual(sensor.roi, FULL_ROI) && roi];
+  return [facts.filter(Boolean).join(', '), ...notes].flatMap((text) => (text ? ok(sensor.name, text) : []));
 }
 
 /** Compares the chips that were found with the configuration. */

@@ -39,6 +39,9 @@ export interface Board {
   cautions(): string[];
 }
 
+/** The controllers of the 40-pin header, on a Pi 3 or older, a Pi 4 and a Pi 5. Their numbers and bases vary. */
+export const HEADER_LABELS = ['pinctrl-bcm2835', 'pinctrl-bcm2711', 'pinctrl-rp1'];
+
 export const busPath = (number: number): string => `/dev/i2c-${number}`;
 
 export const hexAddress = (address: number): string => `0x${address.toString(16).padStart(2, '0')}`;

@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
-import { loadAddon, REBUILD_ADVICE } from './addon.ts';
-import { readText } from './kernel-files.ts';
-import { libc } from './libc.ts';
+import { libc, loadAddon, REBUILD_ADVICE } from './libc.ts';
+import { readText } from './platform.ts';
 
 /** The packages that npm compiles against one Node, and the file of each that it makes. */
 const BINARIES = { 'i2c-bus': 'i2c-bus/build/Release/i2c.node', onoff: 'epoll/build/Release/epoll.node' };

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
-import type { Gpio } from './board.ts';
-import { gpioError, HEADER_LABELS } from './gpio-errors.ts';
+import { gpioError } from './advice.ts';
+import { HEADER_LABELS, type Gpio } from './board.ts';
 import { libc } from './libc.ts';
 
 // From linux/gpio.h, uAPI v2. The structs have one layout on 32 and 64 bits.

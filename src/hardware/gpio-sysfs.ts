@@ -1,10 +1,10 @@
 import { closeSync, existsSync, openSync, writeFileSync } from 'node:fs';
 import type * as Onoff from 'onoff';
 import { sleep, systemClock } from '../time/clock.ts';
-import type { Gpio } from './board.ts';
+import { gpioError } from './advice.ts';
+import { HEADER_LABELS, type Gpio } from './board.ts';
 import { loadCompiledAddon } from './compiled-addon.ts';
-import { gpioError, HEADER_LABELS } from './gpio-errors.ts';
-import { listFolder, readText } from './kernel-files.ts';
+import { listFolder, readText } from './platform.ts';
 
 const ROOT = '/sys/class/gpio';
 const Udev = { Looks: 600, IntervalMs: 20 } as const;

@@ -1,9 +1,8 @@
-import { pinsOfDevices } from './device-tree.ts';
-import { listFolder, readText } from './kernel-files.ts';
+import { listFolder, readText } from './platform.ts';
 
 const DEVICES = '/sys/bus/i2c/devices';
-/** Where the device tree does not say. The other buses have no one place. */
-const USUAL_PINS: Record<number, number[]> = { 0: [0, 1], 1: [2, 3] };
+
+export const adapterFolder = (bus: number): string => `${DEVICES}/i2c-${bus}`;
 
 const numbersIn = (folder: string, pattern: RegExp): number[] =>
   [...new Set(listFolder(folder).flatMap((name) => pattern.exec(name)?.[1] ?? []))].map(Number).sort((a, b) => a - b);
@@ -16,7 +15,7 @@ export const kernelBuses = (): number[] => numbersIn(DEVICES, /^(\d+)-[0-9a-f]{4
 
 /** The bus whose wires carry this one's transfers: itself, unless it is a channel of a multiplexer. */
 export function wireOf(bus: number): number {
-  const parent = /^i2c-(\d+)-mux /.exec(readText(`${DEVICES}/i2c-${bus}/name`))?.[1];
+  const parent = /^i2c-(\d+)-mux /.exec(readText(`${adapterFolder(bus)}/name`))?.[1];
   return parent === undefined ? bus : wireOf(Number(parent));
 }
 
@@ -24,8 +23,10 @@ export function wireOf(bus: number): number {
 export const channelsOf = (bus: number): number[] =>
   numbersIn(DEVICES, /^i2c-(\d+)$/).filter((other) => other !== bus && wireOf(other) === bus);
 
-/** SDA and SCL, where they are known. */
-export function pinsOfBus(bus: number): number[] {
-  const routed = pinsOfDevices([`${DEVICES}/i2c-${bus}`]);
-  return routed.length > 0 ? routed : (USUAL_PINS[bus] ?? []);
-}
+/**
+ * Whether the i2c-gpio overlay made it. A container hides the device tree, and there the name tells: the overlay's
+ * number for the bus, then 00000002.
+ */
+export const isSoftwareBus = (bus: number): boolean =>
+  readText(`${adapterFolder(bus)}/of_node/compatible`).startsWith('i2c-gpio') ||
+  /^(i2c-gpio|[0-9a-f]+00000002\.i2c)/.test(readText(`${adapterFolder(bus)}/name`));

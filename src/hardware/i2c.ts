@@ -1,24 +1,19 @@
 import { closeSync, openSync } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
 import type * as I2c from 'i2c-bus';
+import { busError, removeKernelDriver } from './advice.ts';
 import { busPath, hexAddress, type I2cBus } from './board.ts';
 import { loadCompiledAddon } from './compiled-addon.ts';
-import { tryLock } from './lock.ts';
-
-const OPEN_ADVICE: Record<string, string> = {
-  ENOENT: 'does not exist. Enable I2C with "sudo raspi-config nonint do_i2c 0", or check the sensor\'s bus number',
-  EACCES: 'is closed to this user. Add the user to the i2c group with "sudo usermod -aG i2c USER", and log in again',
-  EPERM: 'is closed to this service or container. Allow the device there',
-};
+import { tryLock } from './libc.ts';
 
 /** i2c-bus opens nothing until the first transfer, so the device is opened here to find faults and to hold its lock. */
-function claim(path: string): number {
+function claim(number: number): number {
+  const path = busPath(number);
   let fd: number;
   try {
     fd = openSync(path, 'r+');
   } catch (cause) {
-    const { code = '' } = cause as NodeJS.ErrnoException;
-    throw new Error(`${path} ${OPEN_ADVICE[code] ?? `cannot be opened (${code})`}`, { cause });
+    throw busError(number, cause);
   }
   if (tryLock(fd)) return fd;
   closeSync(fd);
@@ -30,8 +25,7 @@ function transferError(path: string, address: number, cause: NodeJS.ErrnoExcepti
   const code = cause?.errno ? getSystemErrorName(-Math.abs(cause.errno)) : 'EPROTO';
   if (code === 'EBUSY' && cause?.syscall === 'setAddr') {
     const what = `a kernel driver owns ${hexAddress(address)} on ${path}`;
-    const cure = 'Take its dtoverlay line out of /boot/firmware/config.txt and reboot, or use another bus';
-    return Object.assign(new Error(`${what}. ${cure}`, { cause }), { code: 'EADDRINUSE' });
+    return Object.assign(new Error(`${what}. ${removeKernelDriver()}`, { cause }), { code: 'EADDRINUSE' });
   }
   const what = !cause ? 'was cut short' : code === 'ETIMEDOUT' ? 'timed out: the bus is stuck' : `failed (${code})`;
   return Object.assign(new Error(`a transfer on ${path} ${what}`, { cause }), { code });
@@ -40,7 +34,7 @@ function transferError(path: string, address: number, cause: NodeJS.ErrnoExcepti
 export function openI2cBus(number: number): I2cBus {
   const path = busPath(number);
   const addon = loadCompiledAddon<typeof I2c>('i2c-bus');
-  const lock = claim(path);
+  const lock = claim(number);
   // i2c-bus keeps a descriptor whose address the kernel refused, and its transfers then go to address 0, the general
   // call. So each address has a handle of its own, which a failure ends.
   const handles = new Map<number, I2c.I2CBus>();

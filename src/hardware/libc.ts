@@ -1,7 +1,20 @@
 import { closeSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { getSystemErrorName } from 'node:util';
 import type Koffi from 'koffi';
-import { loadAddon } from './addon.ts';
+
+export const REBUILD_ADVICE =
+  'Install build-essential and python3, then run "npm rebuild --ignore-scripts=false" in the folder that tof2mqtt is ' +
+  'installed in';
+
+/** Loads a native package on first use, so that the demo and `replay` work where it was never built. */
+export function loadAddon<T>(name: string): T {
+  try {
+    return createRequire(import.meta.url)(name) as T;
+  } catch (cause) {
+    throw new Error(`the native package ${name} is not built for this Node. ${REBUILD_ADVICE}`, { cause });
+  }
+}
 
 /** The system calls that Node lacks. Each throws an error whose `code` is the errno's name. */
 export interface Libc {
@@ -53,4 +66,19 @@ export function libc(): Libc {
     shareOneHeap: () => void checked('int mallopt(int option, int value)')(M_ARENA_MAX, 1),
     whenReadable: (fd, callback) => koffi.node.poll(fd, { readable: true }, callback),
   });
+}
+
+const LOCK_EXCLUSIVE_NOW = 2 | 4;
+
+/**
+ * Takes the advisory lock of an open file until it is closed. False if another process holds it.
+ * Where locks cannot be had at all, the file counts as ours: ranging matters more than this guard.
+ */
+export function tryLock(fd: number): boolean {
+  try {
+    libc().flock(fd, LOCK_EXCLUSIVE_NOW);
+    return true;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== 'EAGAIN';
+  }
 }

@@ -1,8 +1,6 @@
-import { readSection } from '../config/section.ts';
-import { SENSOR } from '../config/sensor-schema.ts';
-import { Pins } from '../doctor/pins.ts';
-import { ProbedBus } from '../doctor/probed-bus.ts';
-import { survey, type Sighting } from '../doctor/survey.ts';
+import { Pins, ProbedBus } from '../bus/probe.ts';
+import { survey } from '../bus/survey.ts';
+import { tryChip, type Sighting } from '../doctor/trial.ts';
 import { answers, busPath, type Board } from '../hardware/board.ts';
 import { channelsOf, listBuses, wireOf } from '../hardware/i2c-adapters.ts';
 import { freeHeaderPins } from '../hardware/pin-rules.ts';
@@ -10,6 +8,8 @@ import { messageOf } from '../text/quote.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress } from '../vl53l3cx/boot.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
+
+export type { Sighting };
 
 const BOOT_MS = 5;
 
@@ -47,7 +47,13 @@ async function searchBus(bus: ProbedBus, pins: Pins, hints: Hints, clock: Clock)
     return { sightings: [], troubles: [] };
   }
   await driveAll(false);
-  const parts = { buses: [bus], pins, remembered: hints.remembered, clock };
+  const parts = {
+    buses: [bus],
+    pins,
+    remembered: hints.remembered,
+    clock,
+    examine: (registers: Registers) => tryChip(registers, pins, clock),
+  };
   // Any other signal can happen to move with a frame once, but hardly twice.
   const [first, { sightings, clues }] = [await survey(parts), await survey(parts)];
   sightings.forEach((chip, index) => {
@@ -75,8 +81,9 @@ function withoutEchoes(sightings: readonly Sighting[]): Sighting[] {
 export async function searchSensors(board: Board, hints: Hints, clock: Clock): Promise<Search> {
   // A survey ends when it has as many as it expects, and a second one without XSHUT must be noticed.
   const expected = [...hints.xshutPins, null, null].map((pin) => ({
-    ...readSection(SENSOR, {}, [], []),
     xshut_pin: pin,
+    interrupt_pin: null,
+    address: null,
   }));
   const present = listBuses();
   const pins = new Pins(board);

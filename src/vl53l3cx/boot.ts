@@ -24,7 +24,8 @@ export async function waitForBoot(registers: Registers, clock: Clock): Promise<v
     await sleep(clock, BOOT_MS);
     try {
       if ((await registers.read(Register.FirmwareStatus, 1))[0] & 1) return;
-      failure = new DriverError('ERROR_TIME_OUT', `the device at ${hexAddress(registers.address)} does not boot`);
+      const what = `the device at ${hexAddress(registers.address)} does not boot`;
+      failure = new DriverError('ERROR_TIME_OUT', `${what}. Check that it is a VL53L3CX, and its power supply`);
     } catch (error) {
       if (!isNoAnswer((error as Error).cause)) throw error;
       failure = error;
