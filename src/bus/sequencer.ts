@@ -13,6 +13,7 @@ import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress, isSensor, readModel, readPart, softReset, waitForBoot } from '../vl53l3cx/boot.ts';
 import { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
+import { caveatOf } from '../vl53l3cx/models.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
 import { findFreeAddress, likelyAssigned, multiplexerAdvice, search, type Wiring } from './search.ts';
 import type { SharedBus } from './shared-bus.ts';
@@ -54,6 +55,7 @@ export class Sequencer {
   private readonly slots: Slot[];
   /** The one sensor that may lack XSHUT. */
   private readonly alwaysOn: Slot | undefined;
+  private readonly caveats = new Set<string | undefined>();
   private searchedPool = false;
   private multiplexer: { advice?: string } | undefined;
   private lastBoot = Promise.resolve();
@@ -87,7 +89,11 @@ export class Sequencer {
     await this.claimPins(slot);
     try {
       const registers = await (slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
-      return new Device(registers, await readPart(registers, this.options.clock));
+      const part = await readPart(registers, this.options.clock);
+      const caveat = caveatOf(part.model);
+      if (caveat && !this.caveats.has(caveat)) this.options.log.info(`${this.path}: ${caveat}`);
+      this.caveats.add(caveat);
+      return new Device(registers, part);
     } catch (error) {
       this.powerDown(slot);
       throw error;

@@ -3,6 +3,7 @@ import { inShell } from '../hardware/advice.ts';
 import { coveredText, isCovered } from '../ranging/window.ts';
 import { messageOf } from '../text/quote.ts';
 import { sleep, within, type Clock } from '../time/clock.ts';
+import { caveatOf, MODELS } from '../vl53l3cx/models.ts';
 import { fault, ok, type Finding } from './finding.ts';
 
 const ANSWER_LIMIT_MS = 3000;
@@ -35,12 +36,18 @@ function judgeSensor({ name, online, fault: reason, deadInterrupt, windowKcps = 
   return ok(name, 'it is online');
 }
 
+function caveats({ name, online, modelId }: SensorStatus): Finding[] {
+  const model = MODELS.find(({ id }) => id === modelId);
+  const caveat = online && model && caveatOf(model);
+  return caveat ? [ok(name, caveat)] : [];
+}
+
 /** What a running daemon says of itself, and then of each sensor. */
 export async function checkDaemon(daemon: Owner, clock: Clock): Promise<Finding[]> {
   try {
     const { alive, sensors } = await settledStatus(daemon, clock);
     const loops = alive ? ok('daemon', 'it is running') : fault('daemon', `a sensor's loop is stuck. ${restart()}`);
-    return [loops, ...sensors.map(judgeSensor)];
+    return [loops, ...sensors.flatMap((sensor) => [judgeSensor(sensor), ...caveats(sensor)])];
   } catch (error) {
     return [fault('daemon', `it cannot be asked (${messageOf(error)}). ${restart()}`)];
   }

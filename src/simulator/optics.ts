@@ -38,9 +38,16 @@ interface Return {
   mcps: number;
 }
 
-function returnsOf({ scene, ms, part }: Exposure): Return[] {
-  const returns = objectsAt(scene, ms).flatMap(({ mm, reflectance = 0.5, fill = 1, depthMm = 0 }) => {
-    const mcps = (MCPS_AT_ONE_METRE * reflectance * fill) / Math.max(mm / 1000, 0.03) ** 2;
+/** The light of an image on each SPAD of the region, over what each would get if it were spread over all 16 columns. */
+function lensGain([first, last]: [number, number], [left, right]: [number, number]): number {
+  const shared = Math.max(0, Math.min(last, right) - Math.max(first, left) + 1);
+  return (16 * shared) / ((last - first + 1) * (right - left + 1));
+}
+
+function returnsOf({ scene, ms, part, roiColumns }: Exposure): Return[] {
+  const returns = objectsAt(scene, ms).flatMap(({ mm, reflectance = 0.5, fill = 1, depthMm = 0, columns }) => {
+    const gain = part.lens && columns && roiColumns ? lensGain(columns, roiColumns) : 1;
+    const mcps = (MCPS_AT_ONE_METRE * reflectance * fill * gain) / Math.max(mm / 1000, 0.03) ** 2;
     const again = (mcps * part.bounce * Math.min(mm / FULL_BOUNCE_MM, 1) ** 2) / BOUNCES_MM.length;
     const bounces = again ? BOUNCES_MM.map((furtherMm) => ({ mm: mm + furtherMm, depthMm, mcps: again })) : [];
     return [{ mm, depthMm, mcps }, ...bounces];

@@ -9,6 +9,7 @@ export interface PulseShape {
 export interface SimulatedPart {
   modelId: number;
   moduleType: number;
+  lens?: boolean;
   uid: string;
   fastOsc: number;
   trims: string;

@@ -58,6 +58,8 @@ export function resultsOf({ sync, stream, settings }: Range, ms: number, chip: C
   const { periodRegister, periodBins, binNs, binUs, frameMs } = rangeTiming(settings, odd, part.fastOsc);
   const errorMm = typeof part.offsetErrorMm === 'number' ? part.offsetErrorMm : part.offsetErrorMm[periodRegister];
   const roiSize = settings[Register.RoiSize];
+  const centre = settings[Register.RoiCentre];
+  const left = (centre >= 128 ? (centre - 128) >> 3 : 15 - (centre >> 3)) - (((roiSize & 15) + 1) >> 1);
   const { means, ambient, spads, glow } = (scene.expose ?? expose)({
     scene,
     ms,
@@ -71,6 +73,7 @@ export function resultsOf({ sync, stream, settings }: Range, ms: number, chip: C
     binUs,
     widthBins: settings[Register.VcselWidth] + settings[Register.VcselWidthFraction] / 16,
     roiShare: (((roiSize >> 4) + 1) * ((roiSize & 15) + 1)) / 256,
+    roiColumns: [left, left + (roiSize & 15)],
   });
 
   const frame = Buffer.alloc(FRAME_BYTES);

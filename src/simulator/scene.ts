@@ -9,6 +9,8 @@ export interface SceneObject {
   fill?: number;
   /** The spread of distances on a slanted surface. */
   depthMm?: number;
+  /** The first and last column of SPADs on which a lens puts its image. Without a lens, its light reaches them all. */
+  columns?: [number, number];
 }
 
 export interface Scene {
@@ -38,6 +40,8 @@ export interface Exposure {
   binUs: number;
   widthBins: number;
   roiShare: number;
+  /** The first and last column of the region of interest. */
+  roiColumns?: [number, number];
 }
 
 export interface Light {

@@ -120,14 +120,30 @@ describe('address sequencing', () => {
     expect(run.bridge.alive).to.equal(true);
   });
 
-  for (const xshut of [4, undefined]) {
-    it(`names a wrong part ${xshut ? 'with' : 'without'} XSHUT, and runs the others`, async () => {
-      const { sensors, clock } = simulate({ wiring: wiringOf(2).with(0, { xshut, part: { moduleType: 0xcc } }) });
-      await clock.until(() => sensors[0].health.fault);
-      expect(sensors[0].health.fault).to.contain('VL53L1X');
-      expect(sensors[1].health.online).to.equal(true);
-    });
-  }
+  it('names a wrong part, and runs the others', async () => {
+    const { sensors, clock } = simulate({ wiring: wiringOf(2).with(0, { xshut: 4, part: { modelId: 0xee } }) });
+    await clock.until(() => sensors[0].health.fault);
+    expect(sensors[0].health.fault).to.contain('unknown device (model id 0xeeaa)');
+    expect(sensors[1].health.online).to.equal(true);
+  });
+
+  it('names a wrong part without XSHUT, which it cannot move out of the way', async () => {
+    const { sensors, clock } = simulate({ wiring: wiringOf(2).with(0, { part: { modelId: 0xee } }) });
+    await clock.until(() => sensors.every(({ health }) => health.fault));
+    expect(sensors[0].health.fault).to.contain('unknown device');
+    expect(sensors[1].health.fault).to.contain('another device answers at 0x29');
+  });
+
+  it('finds a relative of the VL53L3CX that was left beyond a stranger, and never writes to that', async () => {
+    const clock = new VirtualClock();
+    const board = new SimulatedBoard([{ ...wiringOf(1)[0], xshut: undefined, part: { moduleType: 0xcc } }], clock);
+    board.sensors[0].chip.registers[1] = 0x31;
+    const writes = addStranger(board, 0x30);
+    const run = simulate({ clock, board });
+    await run.allOnline();
+    expectWalls(run);
+    expect(writes).to.be.empty;
+  });
 
   it('moves a sensor with a loose XSHUT wire out of the way of the others', async () => {
     const wiring = wiringOf(3);
@@ -164,7 +180,7 @@ describe('address sequencing', () => {
   });
 
   it('leaves a sensor powered that it held in reset', async () => {
-    const { sensors, clock, stop, board } = simulate({ wiring: [{ xshut: 4, part: { moduleType: 0xcc } }] });
+    const { sensors, clock, stop, board } = simulate({ wiring: [{ xshut: 4, part: { modelId: 0xee } }] });
     await clock.until(() => sensors[0].health.fault && !board.sensors[0].chip.powered);
     await stop();
     expect(board.sensors[0].chip.powered).to.equal(true);

@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { tryLock } from '../../src/hardware/lock.ts';
+import { tryLock } from '../../src/hardware/libc.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { configFile, startProcess, startProgram } from '../support/program.ts';
 import { sensorConfig, startRig } from '../support/rig.ts';

@@ -59,6 +59,7 @@ export async function startBoard({
   strangers = [],
   kernelOwned = [],
   multiplexer,
+  adapters = {},
   name,
   routes = {},
   coreClock = {},
@@ -106,7 +107,15 @@ export async function startBoard({
     ...sensors.map((sensor, i) => [sensor, wiring[i]]),
     ...strangers.map((each) => [new Stranger(each.address, each.bytes), each]),
   ];
-  const buses = serveBuses(tree, devices, { multiplexer, kernelOwned, config, speed, transfers, injectedError });
+  const buses = serveBuses(tree, devices, {
+    multiplexer,
+    kernelOwned,
+    adapters,
+    config,
+    speed,
+    transfers,
+    injectedError,
+  });
   serveDeviceTree(tree, model, name, routes);
   if (gpio !== 'cdev') serveSysfs(tree, gpiochips, udevMs);
   for (const gpiochip of gpio === 'sysfs' ? [] : gpiochips) {

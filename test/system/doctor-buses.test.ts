@@ -78,6 +78,51 @@ describe('buses on a modelled Pi', () => {
     });
   });
 
+  describe('get advice that names only what exists', () => {
+    const SOFTWARE = '300000002.i2c';
+
+    it('for a slow bus that i2c-gpio makes', async () => {
+      const rig = { i2cHz: 100_000, adapters: { 3: SOFTWARE } };
+      const { finds } = await ownBench({ told: [{ bus: 3 }], settings: { timing_budget_ms: 12 }, rig });
+      const stdout = await finds([
+        /",i2c_gpio_delay_us=1" at the end of its "dtoverlay=i2c-gpio" line.* to 16 or more/,
+      ]);
+      expect(stdout).not.to.match(/baudrate|core_freq/);
+    });
+
+    it('for a multiplexer on a bus that its overlay cannot name', async () => {
+      const told = [{ bus: 3 }, { bus: 6 }, { bus: 7 }];
+      const rig = { adapters: { 3: SOFTWARE }, strangers: told.map(({ bus }) => ({ bus, address: 0x70 })) };
+      const { finds } = await ownBench({ told, wired: [], rig });
+      const moved = /move the multiplexer to the Pi's own bus 1.*addr=0x70" in/;
+      await finds([moved, /put "dtoverlay=i2c-mux,pca9548,addr=0x70,i2c6"/, moved]);
+    });
+
+    const troubled = (rig = {}) =>
+      ownBench({
+        told: [{ bus: 1 }, { bus: 3 }, { bus: 5 }],
+        wired: [{ bus: 1 }],
+        settings: { timing_budget_ms: 8 },
+        rig: { i2cHz: 100_000, strangers: [{ bus: 3, address: 0x70 }], ...rig },
+      });
+
+    it('on Home Assistant OS', async () => {
+      const env = { SUPERVISOR_TOKEN: 'token' };
+      const partition = /config.txt on the hassos-boot partition/;
+      const outputs = [
+        await (await troubled()).finds([/i2c-5 is not enabled/, partition, partition], env),
+        await (await ownBench({ told: [{}], rig: { kernelOwned: [0x29] } })).finds([partition], env),
+      ];
+      expect(outputs.join()).not.to.match(/\/boot|sudo|raspi-config|i2cdetect/);
+    });
+
+    it('on a board that is no Pi', async () => {
+      const { finds } = await troubled({ name: 'Radxa ROCK 3A' });
+      const stdout = await finds([/i2c-5 does not exist/, /device tree as a PCA9548/, /too slow.* to 16 or more/]);
+      expect(stdout).not.to.match(/config.txt|dtoverlay|dtparam|raspi-config/);
+    });
+  });
+
   describe('behind a multiplexer', () => {
     const onChannels = (count) =>
       Array.from({ length: count }, (_, channel) => ({ channel, scene: { objects: [{ mm: 500 + 200 * channel }] } }));

@@ -44,6 +44,18 @@ describe('tof2mqtt doctor on a modelled Pi', () => {
       });
     }
 
+    it('passes a VL53L1X with a word of caution, also beside the daemon', async () => {
+      const told = [{ ...HALL, part: { moduleType: 0xcc }, keys: { roi: { left: 4, top: 11, right: 11, bottom: 4 } } }];
+      const { finds, startDaemon } = await bench({ start: startOwnRig, told });
+      const caveat = /ok +hall: ST does not support this use of a VL53L1X or VL53L1CB, and we have not tried it/;
+      expect(await finds([]))
+        .to.match(/ok +hall: VL53L1X or VL53L1CB \w{16} ranges/)
+        .and.match(caveat)
+        .and.match(/its lens makes its roi a part of the view/);
+      await startDaemon();
+      expect(await finds([])).to.match(caveat);
+    });
+
     it('finds the default sensor, and sensors on two buses', async () => {
       expect(await finds({ told: [], wired: [{}] }, [])).to.match(/ok +sensor: .*polled/);
       expect(await finds({ told: [HALL, { ...DESK, bus: 3 }] }, [])).to.match(/ok +bus 3: it runs at/);
@@ -104,21 +116,17 @@ describe('tof2mqtt doctor on a modelled Pi', () => {
       const { board, finds } = await bench();
       const chip = board.chips[1];
       const read = chip.read.bind(chip);
-      chip.read = (index, ...rest) => (index === 0x010f ? Buffer.from('eacc', 'hex') : read(index, ...rest));
-      await finds([/desk: .* is a VL53L1X/]);
+      chip.read = (index, ...rest) => (index === 0x010f ? Buffer.from('eeaa', 'hex') : read(index, ...rest));
+      await finds([/desk: .* is an unknown device.*Replace it/]);
     });
 
     const cases = {
       'no sensor': [{ told: [], wired: [] }, /sensor: no sensor answers on \/dev\/i2c-1. Check its power/],
       'one sensor missing': [{ wired: [HALL, SHELF] }, /desk: no sensor answers .* after raising GPIO22/],
       'a stranger at 0x29': [{ told: [], wired: [{ part: { modelId: 0xee } }] }, /device at 0x29.* is no VL53L3CX/],
-      'a VL53L1X where it is': [
-        { told: [], wired: [{ part: { moduleType: 0xcc } }], start: startOwnRig },
-        /at 0x29 is a VL53L1X/,
-      ],
       'a mode that the part lacks': [
         { told: [{ part: { modelId: 0xeb } }], settings: { distance_mode: 'short' } },
-        /hall: a VL53L4CX has no short distance mode/,
+        /hall: a VL53L4CX or VL53L4CD has no short distance mode/,
       ],
       'a sensor that is not configured': [{ told: [HALL], wired: [HALL, {}] }, /not in the configuration .* at 0x29/],
       'a loose XSHUT wire': [{ wired: [HALL, { interrupt: 23 }, SHELF] }, /desk: it stays on while GPIO22 is low/],

@@ -12,10 +12,10 @@ const failureOf = (promise) =>
 
 describe('the driver', () => {
   it('names a wrong part, and writes nothing to it', async () => {
-    const { boot, lines } = tappedChip({ moduleType: 0xcc });
+    const { boot, lines } = tappedChip({ modelId: 0xee });
     const error = await failureOf(boot());
     expect(error).to.include({ code: 'VL53LX_ERROR_NOT_SUPPORTED', number: -5 });
-    expect(error.message).to.contain('is a VL53L1X');
+    expect(error.message).to.contain('is an unknown device (model id 0xeeaa)');
     expect(lines.filter((line) => line.startsWith('write'))).to.be.empty;
   });
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { judgeSpeed, measureHz } from '../../src/doctor/bus-speed.ts';
+import { describeLoad, measureHz, suffices } from '../../src/bus/speed.ts';
 import { sleep } from '../../src/time/clock.ts';
 import { VirtualClock } from '../support/virtual-clock.ts';
 
@@ -29,19 +29,22 @@ describe("doctor's check of the bus speed", () => {
 
   it('passes two sensors at 100 kHz, and counts none that is switched off', () => {
     const sensors = [...sensorsAt(33, 33), { ranging: false, timing_budget_ms: 8 }];
-    expect(judgeSpeed(1, 100_000, sensors).verdict).to.equal('ok');
+    expect(suffices(100_000, sensors)).to.equal(true);
   });
 
   it('gives the line that suits the bus', () => {
-    const cure = (bus) => judgeSpeed(bus, 100_000, sensorsAt(33, 33, 33)).text;
+    const cure = (bus) => describeLoad(bus, 100_000, sensorsAt(33, 33, 33));
     expect(cure(0)).to.include('dtparam=i2c_vc_baudrate=400000');
     expect(cure(1)).to.include('dtparam=i2c_arm_baudrate=400000');
-    expect(cure(3)).to.include('dtoverlay');
+    expect(cure(3)).to.include('",baudrate=400000" at the end of the dtoverlay line of i2c3');
+    expect(cure(22))
+      .to.include('timing_budget_ms to 48')
+      .and.not.match(/baudrate|config.txt/);
   });
 
   it('asks for both cures when neither is enough, and they then pass', () => {
-    const { text } = judgeSpeed(1, 100_000, sensorsAt(8, 8, 8, 8));
+    const text = describeLoad(1, 100_000, sensorsAt(8, 8, 8, 8));
     const budget = Number(/dtparam.*not enough.* to (\d+) or more/.exec(text)[1]);
-    expect(judgeSpeed(1, 400_000, sensorsAt(budget, budget, budget, budget)).verdict).to.equal('ok');
+    expect(suffices(400_000, sensorsAt(budget, budget, budget, budget))).to.equal(true);
   });
 });
