@@ -1,12 +1,12 @@
 import type { Operations, Owner, SensorStatus } from '../control/protocol.ts';
+import { ask } from '../control/socket.ts';
 import { inShell } from '../hardware/advice.ts';
 import { coveredText, isCovered } from '../ranging/window.ts';
 import { messageOf } from '../text/quote.ts';
-import { sleep, within, type Clock } from '../time/clock.ts';
+import { sleep, type Clock } from '../time/clock.ts';
 import { caveatOf, MODELS } from '../vl53l3cx/models.ts';
 import { fault, ok, type Finding } from './finding.ts';
 
-const ANSWER_LIMIT_MS = 3000;
 /** A sensor that is still starting is online, or has a fault, within this time. */
 const START_LIMIT_MS = 4000;
 
@@ -14,17 +14,9 @@ const restart = (): string => `Restart it${inShell(' (the service: "sudo systemc
 
 type Status = Operations['status']['result'];
 
-async function askStatus(daemon: Owner, clock: Clock): Promise<Status> {
-  const giveUp = new AbortController();
-  const answer = daemon('status', {}, { signal: giveUp.signal });
-  await within(clock, ANSWER_LIMIT_MS, answer);
-  giveUp.abort(new Error(`no answer came in ${ANSWER_LIMIT_MS / 1000} s`));
-  return answer;
-}
-
 async function settledStatus(daemon: Owner, clock: Clock): Promise<Status> {
   for (const deadline = clock.now() + START_LIMIT_MS; ; await sleep(clock, 100)) {
-    const status = await askStatus(daemon, clock);
+    const status = await ask(daemon, 'status', {}, clock);
     if (clock.now() > deadline || status.sensors.every(({ online, fault }) => online || fault)) return status;
   }
 }
