@@ -69,8 +69,8 @@ export class Gauge {
     return { ...this.state };
   }
 
-  get surfaceMm(): unknown {
-    return this.state.reason ?? this.state.surfaceMm;
+  get surfaceMm(): number | undefined {
+    return this.state.reason ? undefined : this.state.surfaceMm;
   }
 
   /** The surface that is in view now, believed or not. */
