@@ -1,8 +1,7 @@
-// Times the built ranging and presence on simulated frames: `npm run build && npx tsx bench/ranging.ts`.
+// Times the built pipeline on simulated frames: `npm run build && npx tsx bench/ranging.ts`.
 import { cpus } from 'node:os';
-import { PresenceDetector } from '../dist/presence/detector.js';
-import { Ranger } from '../dist/ranging/ranger.js';
-import { OPTIONS } from '../test/presence/room.ts';
+import { loadConfig } from '../dist/config/load.js';
+import { Pipeline } from '../dist/pipeline/pipeline.js';
 import { frameSource } from '../test/support/frame-source.ts';
 
 const FRAME_MS = 33;
@@ -36,17 +35,14 @@ function timesOf(options) {
   const { scene } = source.chip;
   const frames = Array.from({ length: WARM_UP_FRAMES + FRAMES }, (_, at) => {
     source.chip.scene = at < WARM_UP_FRAMES / 2 ? { ...scene, objects: scene.objects?.slice(-1) } : scene;
-    return source.next().frame;
+    return source.next();
   });
   const times = new Float64Array(frames.length).fill(Infinity);
   for (let pass = 0; pass < PASSES; pass++) {
-    const ranger = new Ranger(source.setup);
-    const detector = new PresenceDetector(OPTIONS);
-    detector.start(ranger);
-    frames.forEach((frame, at) => {
+    const pipeline = new Pipeline(loadConfig({ preset: {} }).sensors[0], {}, source.setup);
+    frames.forEach((raw, at) => {
       const start = performance.now();
-      const { objects } = ranger.measure(frame);
-      if (at > 0) detector.update(ranger.histograms[frame.streamCount & 1], objects, at * FRAME_MS);
+      pipeline.process(raw, at * FRAME_MS);
       times[at] = Math.min(times[at], performance.now() - start);
     });
   }

@@ -57,6 +57,11 @@ describe('the capture format', () => {
     [{ tuning: [] }, /"tuning" must be an object/],
     [{ tuning: { historyFrames: 0 } }, /"historyFrames"/],
     [{ startedAt: 'yesterday' }, /"startedAt"/],
+    [{ label: 'cat' }, /"label" must be one of nobody_here, someone_here/],
+    [{ settings: { off_delay_s: -1 } }, /in "settings", off_delay_s must be/],
+    [{ settings: { zones: [{ name: 'a', min_mm: 9, max_mm: 5 }] } }, /in "settings", zones\[0\]/],
+    [{ snapshot: { background: 7 } }, /"snapshot" is damaged/],
+    [{ snapshot: { run: {} } }, /"snapshot" is damaged/],
   ]) {
     it(`refuses a header with ${JSON.stringify(fields)}`, () => {
       expect(() => parseHeader(headerWith(fields))).to.throw(CaptureError, message);
@@ -68,6 +73,14 @@ describe('the capture format', () => {
     for (const fields of [{ ms: 1, frame: frame.slice(2) }, { ms: 1, frame: `g${frame.slice(1)}` }, { frame }]) {
       expect(() => parseFrame(JSON.stringify(fields))).to.throw(CaptureError);
     }
+  });
+
+  it('refuses a frame with inputs that are wrong, and passes over settings that it does not know', () => {
+    const withInputs = (inputs) => parseFrame(JSON.stringify({ ms: 1, frame: '0a'.repeat(83), inputs }));
+    for (const inputs of [7, { commands: ['reboot'] }, { start: {} }, { settings: { roi: 1 } }, { settings: [] }]) {
+      expect(() => withInputs(inputs)).to.throw(CaptureError);
+    }
+    expect(withInputs({ settings: { colour: 'red', on_delay_s: 3 } }).inputs.settings.on_delay_s).to.equal(3);
   });
 
   it('refuses any other text with an error of its own', () => {

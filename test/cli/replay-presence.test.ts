@@ -6,6 +6,7 @@ import { person, wall } from '../presence/room.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { frameSource } from '../support/frame-source.ts';
 import { configFile, runProgram } from '../support/program.ts';
+import { simulate } from '../support/simulation.ts';
 
 const [FRAMES, ARRIVAL] = [260, 200];
 
@@ -45,6 +46,15 @@ describe('replay --presence', () => {
   it("uses the zones and ignored bands of a configuration's sensor", async () => {
     expect((await replayed('--config', config, '--sensor', 'Desk')).at(-1).zones).to.eql({ seat: true });
     expect((await replayed('--config', config, '--sensor', 'Window')).some(({ presence }) => presence)).to.equal(false);
+  });
+
+  it('uses what was changed while running too', async () => {
+    const stateDir = scratchFolder();
+    const { sensors, stop } = simulate({ wiring: [{}], stateDir });
+    sensors[0].set('add_zone', { name: 'drawn', max_mm: 1200 });
+    await stop();
+    const file = configFile({ state_dir: stateDir, sensors: [{ name: 'a' }] });
+    expect((await replayed('--config', file)).at(-1).zones).to.eql({ drawn: true });
   });
 
   it('names the sensors that there are, and what --sensor needs', async () => {

@@ -124,15 +124,16 @@ describe('restarts against warmth', () => {
     for (const times of starts) expect(times.length).to.be.at.least(3);
   });
 
-  it('wait while a capture is recorded', async () => {
+  it('go on while a capture is recorded, which holds them and causes none', async () => {
     const { bridge, clock, starts } = await running({ recalibrate_every_s: 5, timing_budget_ms: 200 });
-    const enough = new AbortController();
-    const recording = ownerOf(bridge, clock)('record', { sensor: 'a' }, { signal: enough.signal }).catch(String);
-    await clock.run(20_000);
-    expect(starts).to.have.length(1);
+    const [enough, lines] = [new AbortController(), []];
+    const call = { signal: enough.signal, onUpdate: (line) => lines.push(line) };
+    const recording = ownerOf(bridge, clock)('record', { sensor: 'a' }, call).catch(String);
+    await clock.run(4000);
+    expect(starts).to.have.length(0);
+    await clock.run(12_000);
     enough.abort('enough');
     expect(await recording).to.equal('enough');
-    await clock.run(1000);
-    expect(starts).to.have.length(2);
+    expect([starts.length, lines.filter((line) => line.includes('"resume":true')).length]).to.eql([2, 2]);
   });
 });

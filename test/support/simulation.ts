@@ -66,3 +66,20 @@ export function expectWalls({ sensors, board }) {
     expect(reading.measurement.objects[0].distanceMm).to.be.closeTo(600 + 300 * index, 20);
   });
 }
+
+/** Someone walks up from a wall at 2.6 m and sits at `mm`, where they breathe. */
+export async function seat({ board, clock }, mm = 800) {
+  const [sensor] = board.sensors;
+  const withPerson = (path, more) => ({
+    objects: [
+      { mm: path, reflectance: 0.3, fill: 0.35 },
+      { mm: 2600, fill: 0.65 },
+    ],
+    ...more,
+  });
+  const breath = Array.from({ length: 17 }, (_, step) => [250 * step, mm + 4 * Math.sin((step * Math.PI) / 8)]);
+  const walk = [0, 2000, 3000].map((ms) => [ms, ms ? mm : 2000]);
+  sensor.setScene(withPerson(walk));
+  await clock.run(2000);
+  sensor.setScene(withPerson(breath, { loopMs: 4000 }));
+}

@@ -1,0 +1,149 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { Refusal } from '../../src/config/formats.ts';
+import { parsed, witness, wrongIn } from '../support/captures.ts';
+import { cleanUp, scratchFolder } from '../support/cleanup.ts';
+import { seat, simulate, wall } from '../support/simulation.ts';
+
+const SETTINGS = { timing_budget_ms: 100, zones: [{ name: 'seat', max_mm: 1200 }] };
+
+async function learned(settings = {}) {
+  const run = simulate({ wiring: [{ scene: wall(2600) }], settings: { ...SETTINGS, ...settings } });
+  await run.clock.run(7000);
+  return { ...run, sensor: run.sensors[0], settings: { ...SETTINGS, ...settings } };
+}
+
+/** Each gives the state folder that the next start finds. */
+const ENDINGS = {
+  SIGTERM: async ({ stop, stateDir }) => (await stop(), stateDir),
+  async 'a power cut'({ bridge, stop, stateDir }) {
+    const copy = scratchFolder();
+    await bridge.state.flush();
+    cpSync(stateDir, copy, { recursive: true });
+    await stop();
+    return copy;
+  },
+};
+
+/** Starts the daemon again before the same scene, and notes what each reading says. */
+async function restarted(run, ending) {
+  const stateDir = await ENDINGS[ending](run);
+  const next = simulate({ wiring: [{ scene: run.board.sensors[0].chip.scene }], settings: run.settings, stateDir });
+  const said = [];
+  next.sensors[0].on('reading', ({ presence }) => said.push(presence));
+  return { ...next, sensor: next.sensors[0], said };
+}
+
+describe('a restart of the daemon', () => {
+  afterEach(cleanUp);
+
+  for (const ending of Object.keys(ENDINGS)) {
+    it(`after ${ending} never says that a sitter is gone or has come, and sees them leave`, async () => {
+      const run = await learned();
+      await seat(run);
+      await run.clock.run(8000);
+      const { sensor, said, clock, board } = await restarted(run, ending);
+      const shareOf = witness(sensor);
+      await clock.run(10_000);
+      expect(said.flatMap(({ present, zones }) => [present, ...zones])).not.to.include(false);
+      expect(said.flatMap(({ events }) => events)).to.eql([]);
+      expect(said.at(-1)).to.deep.include({ present: true, zones: [true] });
+      board.sensors[0].setScene(wall(2600));
+      await clock.until(() => sensor.reading.presence.present === false, 5000);
+      expect(await shareOf(sensor.recorder.lastMinute())).to.equal(1);
+    });
+  }
+
+  it('lets an off delay run on', async () => {
+    const run = await learned({ off_delay_s: 12 });
+    await seat(run);
+    run.board.sensors[0].setScene(wall(2600));
+    await run.clock.run(5000);
+    const { sensor, clock } = await restarted(run, 'SIGTERM');
+    expect(await clock.until(() => sensor.reading?.presence.present === false, 20_000)).to.be.within(5000, 10_000);
+  });
+
+  it('finds the sixth relearn in a row after a power cut', async () => {
+    const run = await learned({ timing_budget_ms: 200 });
+    for (const mm of [2300, 2000, 1700, 1400, 1100, 800]) {
+      run.board.sensors[0].setScene(wall(mm));
+      run.sensor.runCommand('relearn_background', '');
+      await run.clock.run(7000);
+    }
+    const { sensor, said, clock } = await restarted(run, 'a power cut');
+    await clock.run(3000);
+    expect(said.map(({ present }) => present)).not.to.include(true);
+    expect(sensor.detector.fixedMm[0]).to.be.closeTo(800, 30);
+  });
+});
+
+describe("a user's word on presence", () => {
+  afterEach(cleanUp);
+
+  it('is refused while the sensor is starting, switched off or offline', async () => {
+    const { sensors, clock, board, allOnline } = simulate();
+    const expectRefusals = () => {
+      for (const command of ['relearn_background', 'nobody_here', 'someone_here']) {
+        expect(() => sensors[0].runCommand(command, '')).to.throw(Refusal, 'not ranging');
+      }
+    };
+    expectRefusals();
+    await allOnline();
+    sensors[0].set('ranging', false);
+    expectRefusals();
+    sensors[0].set('ranging', true);
+    board.sensors[0].plug(false);
+    await clock.until(() => sensors[0].health.fault);
+    expectRefusals();
+  });
+
+  it('puts presence right, and stores clips that fail as tests for as long as the detector disagrees', async () => {
+    const run = await learned();
+    const { sensor, clock, bridge, stateDir, log } = run;
+    const shareOf = witness(sensor);
+    await seat(run);
+    await clock.run(3000);
+    await bridge.state.flush();
+    expect(readdirSync(stateDir)).not.to.include('clips');
+    expect(log.changes.at(-1)).to.match(/^a: presence is on: moving at \d+ mm$/);
+
+    sensor.runCommand('nobody_here', '');
+    await clock.until(() => sensor.reading.presence.present === false, 250);
+    await clock.run(2000);
+    expect(await shareOf(sensor.recorder.lastMinute())).to.equal(1);
+    await bridge.state.flush();
+    const names = readdirSync(join(stateDir, 'clips'));
+    expect(names.map((name) => name.split('Z-')[1])).to.eql(['a-nobody_here-change.jsonl', 'a-nobody_here-minute.jsonl']);
+    for (const name of names) {
+      const { header, frames } = await parsed(readFileSync(join(stateDir, 'clips', name)));
+      expect(wrongIn({ header, frames })).not.to.be.empty;
+      expect(wrongIn({ header: { ...header, label: 'someone_here' }, frames })).to.be.empty;
+    }
+  });
+
+  it('is stored with at most five pairs of clips at once', async () => {
+    const { sensor, bridge, stateDir } = await learned({ timing_budget_ms: 500 });
+    for (let count = 0; count < 20; count++) sensor.runCommand('someone_here', '');
+    await bridge.state.flush();
+    expect(readdirSync(join(stateDir, 'clips'))).to.have.length(10);
+  });
+});
+
+describe('a change that cannot be written', () => {
+  afterEach(cleanUp);
+
+  it('is reported, and written once that is possible again', async () => {
+    const { bridge, sensors, clock, stateDir, log } = simulate({ settings: { ranging: false } });
+    const { state } = bridge;
+    const obstacle = join(stateDir, 'settings.json.draft');
+    const nextStatus = () => new Promise((resolve) => state.once('status', () => resolve(state.fault)));
+    mkdirSync(obstacle);
+    sensors[0].set('off_delay_s', 9);
+    expect(await nextStatus()).to.match(/settings\.json in state_dir cannot be written/);
+    rmSync(obstacle, { recursive: true });
+    expect(await clock.through(nextStatus())).to.equal(undefined);
+    expect(JSON.parse(readFileSync(join(stateDir, 'settings.json'), 'utf8')).entries['a/off_delay_s'].value).to.equal(9);
+    expect(log.lines.at(-1)).to.contain('written again');
+  });
+});
