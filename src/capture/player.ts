@@ -1,5 +1,6 @@
 import { readSection } from '../config/section.ts';
 import { SENSOR, type SensorConfig } from '../config/sensor-schema.ts';
+import { levelJson } from '../level/level.ts';
 import { Pipeline, rawFrameOf } from '../pipeline/pipeline.ts';
 import { presenceJson } from '../presence/presence-json.ts';
 import type { Measurement } from '../ranging/types.ts';
@@ -27,13 +28,11 @@ export class Player {
   /** Presence, zones and level after the newest frame, as the state has them. */
   get state(): Record<string, unknown> {
     const { reading, settings } = this.pipeline;
-    const { level } = reading ?? {};
     return {
       ...presenceJson(reading?.presence, settings.zones),
       presence_reason: reading?.presence.reason ?? null,
       ...(!reading && !this.header.snapshot?.background && learningJson(settings)),
-      ...(settings.level && { level_percent: level?.percent ?? null, level_reason: level?.reason ?? null }),
-      ...(settings.level?.litres && { level_litres: level?.litres ?? null }),
+      ...levelJson(reading?.level, settings.level),
     };
   }
 }

@@ -18,6 +18,7 @@ export interface PresenceChange {
   ms: number;
   present: boolean;
   reason: Reason | null;
+  /** Where someone is, or was last seen. */
   distanceMm: number | null;
 }
 
@@ -37,6 +38,7 @@ export class Recorder {
   private pending: Inputs | undefined;
   private settings: SensorConfig;
   private newestMs = 0;
+  private lastSeenMm: number | undefined;
   private readonly followers = new Set<(bytes: Buffer, ms: number, inputs?: CapturedInputs) => void>();
 
   constructor(
@@ -67,8 +69,9 @@ export class Recorder {
   /** Takes the presence of each reading, and gives the change if it is one. */
   notePresence({ present, reason, nearestMm }: Presence): PresenceChange | undefined {
     const last = this.changes.at(-1);
+    this.lastSeenMm = nearestMm ?? (last?.present ? this.lastSeenMm : undefined);
     if (present === undefined || present === last?.present) return undefined;
-    const distanceMm = nearestMm === undefined ? null : Math.round(nearestMm);
+    const distanceMm = this.lastSeenMm === undefined ? null : Math.round(this.lastSeenMm);
     const change = { id: (last?.id ?? 0) + 1, ms: this.newestMs, present, reason: reason ?? null, distanceMm };
     this.changes = [...this.changes, change].slice(-MOST_CHANGES);
     return change;

@@ -1,5 +1,5 @@
 import { closeSync, existsSync, openSync, statSync, writeFileSync } from 'node:fs';
-import { ConfigError } from '../config/config-error.ts';
+import { ConfigError } from '../config/section.ts';
 import type { Config } from '../config/schema.ts';
 import { messageOf } from '../text/quote.ts';
 import { Exit } from './exit.ts';

@@ -5,7 +5,7 @@ import { Player } from '../capture/player.ts';
 import { readCapture } from '../capture/reader.ts';
 import type { Config } from '../config/schema.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { withStoredSettings } from '../daemon/stored-settings.ts';
+import { withStoredSettings } from '../config/stored-settings.ts';
 import { measurementJson } from '../ranging/measurement-json.ts';
 import { State } from '../storage/state.ts';
 

@@ -95,7 +95,7 @@ export class Bridge {
 
   /** Brings `state` up to date with what is stored only now and then. */
   saveState(): void {
-    for (const sensor of this.sensors) sensor.saveBackground();
+    for (const sensor of this.sensors) sensor.store.saveBackground();
   }
 
   /** Whether every loop still comes round. The loop of a missing sensor does. */

@@ -1,7 +1,6 @@
 import type { Board, InputPin } from '../hardware/board.ts';
 import { messageOf } from '../text/quote.ts';
-import type { Clock } from '../time/clock.ts';
-import { Pause } from '../time/pause.ts';
+import { Pause, type Clock } from '../time/clock.ts';
 import type { Log } from '../text/log.ts';
 
 const MISSES_TO_DISTRUST = 5;

@@ -1,6 +1,6 @@
 import type { Bench } from '../calibration/bench.ts';
 import type { RawFrame } from '../pipeline/pipeline.ts';
-import { Pause } from '../time/pause.ts';
+import { Pause } from '../time/clock.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import type { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';

@@ -22,7 +22,7 @@ export class ReadingLog {
   }
 
   presence({ present, reason, distanceMm }: PresenceChange): void {
-    const where = distanceMm === null ? '' : ` at ${distanceMm} mm`;
+    const where = distanceMm === null ? '' : `${present ? '' : ', last seen'} at ${distanceMm} mm`;
     this.log.verbose(`presence is ${present ? 'on' : 'off'}: ${reason ?? 'nobody is in view'}${where}`);
   }
 

@@ -13,39 +13,34 @@ import { choice, Refusal } from '../config/formats.ts';
 import { parseField } from '../config/section.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { afterCommand } from '../config/settings.ts';
+import { storeChanges, withStoredSettings } from '../config/stored-settings.ts';
 import { busPath, hexAddress, type Board } from '../hardware/board.ts';
 import type { Gauge } from '../level/gauge.ts';
 import { markLevel } from '../level/level.ts';
 import { chipSettingsOf, recipeOf, runOptionsOf } from '../pipeline/options.ts';
 import { Pipeline, UNSETTLED_FRAMES, type Inputs, type RawFrame, type Reading } from '../pipeline/pipeline.ts';
 import type { PresenceDetector } from '../presence/detector.ts';
+import { AutoMode } from '../ranging/mode-advice.ts';
 import { round } from '../ranging/numbers.ts';
 import type { Measurement } from '../ranging/types.ts';
 import type { WindowWatch } from '../ranging/window.ts';
+import { SensorStore } from '../storage/sensor-store.ts';
 import type { State } from '../storage/state.ts';
 import { prefixed, type Log } from '../text/log.ts';
-import { messageOf } from '../text/quote.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 import type { Clock } from '../time/clock.ts';
-import { TokenBucket } from '../time/token-bucket.ts';
 import type { Part } from '../vl53l3cx/boot.ts';
 import { PHASECAL_MS, type Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { checkSettings, type DistanceMode } from '../vl53l3cx/settings.ts';
-import { AutoMode } from './auto-mode.ts';
 import { Counters } from './frame-reader.ts';
 import { Health } from './health.ts';
 import { InterruptLine } from './interrupt-line.ts';
 import { RangingLoop, type Run } from './ranging-loop.ts';
 import { ReadingLog } from './reading-log.ts';
 import { RestartSchedule } from './restart-schedule.ts';
-import { storeChanges, withStoredSettings } from './stored-settings.ts';
 
 export type { Reading };
-
-/** To spare the SD card, a few changes are stored at once, and a room that keeps changing once in an interval. */
-const BackgroundWrites = { Burst: 4, IntervalMs: 30 * 60_000 } as const;
-const ClipWrites = { Burst: 5, IntervalMs: 60_000 } as const;
 
 interface SensorEvents {
   /** Ranging starts afresh. A restart against warmth is no such start: it goes on with the same measurer. */
@@ -86,6 +81,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   readonly health: Health;
   readonly calibrator: Calibrator;
   readonly recorder: Recorder;
+  readonly store: SensorStore;
   /** The chip that was last brought up. */
   device: Device | undefined;
   /** The newest one. Undefined while the sensor is offline, switched off or being calibrated. */
@@ -97,9 +93,6 @@ export class Sensor extends EventEmitter<SensorEvents> {
   private readonly loop: RangingLoop;
   private readonly auto = new AutoMode();
   private readonly restarts = new RestartSchedule();
-  private readonly backgroundWrites: TokenBucket;
-  private readonly clipWrites: TokenBucket;
-  private storedRevision: number;
   /** A restart against warmth is under way. */
   private resuming = false;
 
@@ -116,9 +109,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     const background = state.backgrounds.get(this.slug);
     this.pipeline = new Pipeline(withStoredSettings(state.settings, configured), { background });
     this.recorder = new Recorder(this.pipeline, clock);
-    this.storedRevision = this.detector.backgroundRevision;
-    this.backgroundWrites = new TokenBucket(clock, BackgroundWrites.Burst, BackgroundWrites.IntervalMs);
-    this.clipWrites = new TokenBucket(clock, ClipWrites.Burst, ClipWrites.IntervalMs);
+    this.store = new SensorStore(this.slug, this.detector, { state, clock, log: this.log });
     this.health = new Health(clock, this.log, () => {
       if (!this.health.online) {
         this.reading = undefined;
@@ -189,7 +180,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   stop(): Promise<void> {
-    this.saveBackground();
+    this.store.saveBackground();
     return this.loop.stop();
   }
 
@@ -222,11 +213,6 @@ export class Sensor extends EventEmitter<SensorEvents> {
     this.restarts.partners = partners?.map(({ restarts }) => restarts) ?? [];
   }
 
-  saveBackground(): void {
-    this.storedRevision = this.detector.backgroundRevision;
-    this.parts.state.backgrounds.set(this.slug, this.detector.background);
-  }
-
   /** Carries out what follows `<sensor>/set/`, or throws a Refusal and changes nothing. */
   runCommand(path: string, value: unknown): void {
     switch (path) {
@@ -251,7 +237,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     const restarts = !isDeepStrictEqual(runOptionsOf(before, this.auto.mode), runOptionsOf(after, this.auto.mode));
     if (restarts) this.checkChipTakes(after);
     storeChanges(this.parts.state.settings, this.configured, after);
-    if (!isDeepStrictEqual(before.roi, after.roi)) this.backgroundWrites.refill();
+    if (!isDeepStrictEqual(before.roi, after.roi)) this.store.expectBackground();
     this.apply({ settings: after });
     if (restarts) this.restart();
     this.emit('settings');
@@ -268,19 +254,9 @@ export class Sensor extends EventEmitter<SensorEvents> {
     if (!this.reading || !this.config.ranging || this.calibrator.running) {
       throw new Refusal('the sensor is not ranging. Try again when it is');
     }
-    if (command !== 'relearn_background') this.storeClips(command);
-    this.backgroundWrites.refill();
+    if (command !== 'relearn_background') this.store.saveClips(command, () => this.recorder.labelled(command));
+    this.store.expectBackground();
     this.apply({ commands: [command] });
-  }
-
-  private storeClips(label: Label): void {
-    if (!this.clipWrites.take()) return;
-    for (const [kind, text] of Object.entries(this.recorder.labelled(label))) {
-      if (!text) continue;
-      this.parts.state.clips
-        .add(`${this.slug}-${label}-${kind}`, text)
-        .catch((error) => this.log.warn(`a clip cannot be stored: ${messageOf(error)}`));
-    }
   }
 
   private calibrate(value: unknown): void {
@@ -335,7 +311,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     if (change) readingLog.presence(change);
     if (reading.level) readingLog.level(reading.level);
     if (readingLog.window(this.window)) this.emit('status');
-    if (this.detector.backgroundRevision !== this.storedRevision && this.backgroundWrites.take()) this.saveBackground();
+    this.store.saveBackgroundIfDue();
     if (this.restarts.isDue(reading, config.recalibrate_every_s)) this.restartAgainstWarmth();
     const mode = reading.measurement.recommendedDistanceMode;
     if (config.distance_mode !== 'auto' || !this.device?.part.model.modes.includes(mode)) return;

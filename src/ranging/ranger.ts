@@ -1,10 +1,9 @@
 import { hardwareFailure, type Frame } from '../vl53l3cx/frame.ts';
 import { AMBIENT, type Shape } from './fit.ts';
-import { histogramsOf, RANGE_GAIN, type Histogram } from './histogram.ts';
+import { histogramsOf, RANGE_GAIN, Screening, type Histogram } from './histogram.ts';
 import { ModeAdvice } from './mode-advice.ts';
 import { clamp, square } from './numbers.ts';
 import { Reporter } from './report.ts';
-import { Screening } from './screening.ts';
 import { loadScene, saveScene, type RangingSnapshot } from './snapshot.ts';
 import { Tracker } from './tracker.ts';
 import {

@@ -1,11 +1,11 @@
 import { placeAmongAliases } from './aliases.ts';
 import { markBounces } from './bounce.ts';
-import { findBright, findFaint } from './discovery.ts';
+import { findBright, findFaint } from './detection.ts';
 import { distanceOf, rateOf } from './fit.ts';
 import { GLARE, isGlare } from './glare.ts';
 import { regroup, standsApart } from './grouping.ts';
 import type { Histogram } from './histogram.ts';
-import { Residue } from './residue.ts';
+import { Residuals } from './residual.ts';
 import { FIRST_TRACK, Scene } from './scene.ts';
 import type { Pace } from './types.ts';
 
@@ -28,9 +28,9 @@ const NONSENSE = { cost: 100, times: 4 };
 /** Brings the scene up to date with each frame. `step` is the whole method in outline. */
 export class Tracker {
   readonly scene: Scene;
-  private readonly residues = [new Residue(), new Residue()];
+  private readonly residualsOf = [new Residuals(), new Residuals()];
   private readonly lastCosts = Float64Array.of(NONSENSE.cost, NONSENSE.cost);
-  /** The share of a timing's residue that is kept from one of its frames to the next. */
+  /** The share of a timing's residuals that is kept from one of its frames to the next. */
   private readonly keep: number;
 
   constructor(
@@ -44,19 +44,19 @@ export class Tracker {
   /** Takes a histogram that was loaded `frames` frames after the last one. Returns false if it made no sense. */
   step(histogram: Histogram, frames: number): boolean {
     const { scene } = this;
-    const residue = this.residues[histogram.parity];
+    const residuals = this.residualsOf[histogram.parity];
     this.predict(histogram.parity, frames);
     this.placeNewcomers(histogram);
     scene.fit.run(histogram, scene.pulses);
     if (scene.glare.noticeWipe(scene.fit)) scene.fit.run(histogram, scene.pulses);
-    findBright(scene, histogram, residue);
+    findBright(scene, histogram, residuals);
     if (this.rejects(histogram.parity)) return false;
     this.learn(histogram);
-    residue.add(histogram, scene.fit, this.keep);
+    residuals.add(histogram, scene.fit, this.keep);
     regroup(scene, histogram);
     markBounces(scene.tracks, this.histograms, scene.pace.historyFrames);
     this.review();
-    findFaint(scene, histogram, residue);
+    findFaint(scene, histogram, residuals);
     return true;
   }
 
@@ -127,8 +127,8 @@ export class Tracker {
         scene.remove(track);
       } else if (!track.confirmed && track.proven && standsApart(scene, track)) {
         track.confirmed = true;
-        // The other timing's residue still holds this object's light from before it was found.
-        for (const residue of this.residues) residue.clear();
+        // The other timing's residuals still hold this object's light from before it was found.
+        for (const residuals of this.residualsOf) residuals.clear();
       }
     }
   }

@@ -9,6 +9,8 @@ export const MOST_CLIP_BYTES = 20_000_000;
 /** Labelled clips on disk. The oldest make room for new ones. */
 export class ClipStore {
   readonly folder: string;
+  /** No two clips get the same time, which is in their names. */
+  private newestMs = 0;
   private writing: Promise<unknown> = Promise.resolve();
 
   constructor(stateDir: string) {
@@ -17,7 +19,7 @@ export class ClipStore {
 
   /** Rejects if it cannot be written. */
   add(name: string, text: string): Promise<void> {
-    const time = new Date().toISOString().replaceAll(':', '');
+    const time = new Date((this.newestMs = Math.max(Date.now(), this.newestMs + 1))).toISOString().replaceAll(':', '');
     const done = this.writing.then(async () => {
       await this.makeRoom(Buffer.byteLength(text));
       await writeAtomically(join(this.folder, `${time}-${name}.jsonl`), text);

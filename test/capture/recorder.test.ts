@@ -21,7 +21,8 @@ function recording(frameMs = 33) {
     }
   };
   const apply = (inputs) => (pipeline.apply(inputs), recorder.noteInputs(inputs));
-  const turn = (present) => recorder.notePresence({ present, reason: present ? 'moving' : undefined, nearestMm: 812.3 });
+  const turn = (present) =>
+    recorder.notePresence({ present, reason: present ? 'moving' : undefined, nearestMm: 812.3 });
   /** The times of a capture's first and last frame, which must have no frame missing between them. */
   const spanOf = async (text) => {
     const times = (await parsed(text)).frames.map((frame) => frame.bytes.readUInt32BE());

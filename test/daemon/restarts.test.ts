@@ -110,11 +110,15 @@ describe("a user's word on presence", () => {
 
     sensor.runCommand('nobody_here', '');
     await clock.until(() => sensor.reading.presence.present === false, 250);
+    expect(log.changes.at(-1)).to.match(/^a: presence is off: nobody is in view, last seen at \d+ mm$/);
     await clock.run(2000);
     expect(await shareOf(sensor.recorder.lastMinute())).to.equal(1);
     await bridge.state.flush();
     const names = readdirSync(join(stateDir, 'clips'));
-    expect(names.map((name) => name.split('Z-')[1])).to.eql(['a-nobody_here-change.jsonl', 'a-nobody_here-minute.jsonl']);
+    expect(names.map((name) => name.split('Z-')[1])).to.eql([
+      'a-nobody_here-change.jsonl',
+      'a-nobody_here-minute.jsonl',
+    ]);
     for (const name of names) {
       const { header, frames } = await parsed(readFileSync(join(stateDir, 'clips', name)));
       expect(wrongIn({ header, frames })).not.to.be.empty;
@@ -143,7 +147,9 @@ describe('a change that cannot be written', () => {
     expect(await nextStatus()).to.match(/settings\.json in state_dir cannot be written/);
     rmSync(obstacle, { recursive: true });
     expect(await clock.through(nextStatus())).to.equal(undefined);
-    expect(JSON.parse(readFileSync(join(stateDir, 'settings.json'), 'utf8')).entries['a/off_delay_s'].value).to.equal(9);
+    expect(JSON.parse(readFileSync(join(stateDir, 'settings.json'), 'utf8')).entries['a/off_delay_s'].value).to.equal(
+      9,
+    );
     expect(log.lines.at(-1)).to.contain('written again');
   });
 });

@@ -2,8 +2,8 @@ import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { AutoMode } from '../../src/daemon/auto-mode.ts';
-import { presenceOptionsOf } from '../../src/daemon/stage-options.ts';
+import { AutoMode } from '../../src/ranging/mode-advice.ts';
+import { presenceOptionsOf } from '../../src/pipeline/options.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { simulate, wall, wiringOf } from '../support/simulation.ts';
 import { until } from '../support/wait.ts';

@@ -18,7 +18,10 @@ async function capturesOf({ sensors: [sensor], clock }, seconds, deeds) {
     captures.set(`the last minute at ${s} s`, [sensor.recorder.lastMinute()]);
     if (s + EVERY_S > seconds) continue;
     const lines = [];
-    clock.after(30_000, sensor.recorder.follow((line) => lines.push(line)));
+    clock.after(
+      30_000,
+      sensor.recorder.follow((line) => lines.push(line)),
+    );
     captures.set(`a recording from ${s} s`, lines);
   }
   for (const { id } of sensor.changes) captures.set(`clip ${id}`, [sensor.recorder.clip(id)]);
@@ -28,7 +31,9 @@ async function capturesOf({ sensors: [sensor], clock }, seconds, deeds) {
 async function expectReplays(captures, shareOf) {
   const shares = [];
   for (const [name, lines] of captures) shares.push([name, await shareOf(lines.join(''))]);
-  console.log(`      ${shares.length} captures, the worst ${(100 * Math.min(...shares.map(([, share]) => share))).toFixed(2)} %`);
+  console.log(
+    `      ${shares.length} captures, the worst ${(100 * Math.min(...shares.map(([, share]) => share))).toFixed(2)} %`,
+  );
   expect(shares.filter(([, share]) => !(share >= 0.99))).to.eql([]);
 }
 

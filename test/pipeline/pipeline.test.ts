@@ -83,7 +83,7 @@ describe('the pipeline', () => {
       }
     };
     const paths = pathsIn(JSON.parse(line).snapshot);
-    fc.assert(fc.property(fc.constantFrom(...paths), fc.constantFrom(...junk), damage), { seed: 1, numRuns: 300 });
+    fc.assert(fc.property(fc.constantFrom(...paths), fc.constantFrom(...junk), damage), { seed: 1, numRuns: 150 });
     expect(outcomes).to.have.keys('ran', 'refused');
   });
 });

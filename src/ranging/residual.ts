@@ -24,7 +24,7 @@ export class Lead {
 }
 
 /** What the fits of one timing left unexplained, summed over frames. Each bin is in kcps per SPAD. */
-export class Residue {
+export class Residuals {
   private readonly sums = new Float64Array(MAX_CELLS);
   private readonly weights = new Float64Array(MAX_CELLS);
   private readonly variances = new Float64Array(MAX_CELLS);

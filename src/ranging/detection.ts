@@ -3,7 +3,7 @@ import { gainOfSplit, split } from './grouping.ts';
 import type { Histogram } from './histogram.ts';
 import { square } from './numbers.ts';
 import { ANY_BLUR, Pulse } from './pulse.ts';
-import { Lead, Residue, SHARP_BOXES, WORTH_FITTING } from './residue.ts';
+import { Lead, Residuals, SHARP_BOXES, WORTH_FITTING } from './residual.ts';
 import type { Scene } from './scene.ts';
 import { CERTAIN, Track } from './track.ts';
 import { MAX_OBJECTS } from './types.ts';
@@ -14,7 +14,7 @@ const WORTH_FOLLOWING = 14;
 const NEAREST_MM = -200;
 const SLANTED_BLUR = Math.log(200);
 
-const newest = new Residue();
+const newest = new Residuals();
 const lead = new Lead();
 const candidate = new Pulse();
 const best = new Pulse();
@@ -82,17 +82,20 @@ function addPulse(scene: Scene, histogram: Histogram): boolean {
 }
 
 /** Starts tracks for pulses that the newest frame shows by itself, and keeps the fit up to date. */
-export function findBright(scene: Scene, histogram: Histogram, residue: Residue): void {
+export function findBright(scene: Scene, histogram: Histogram, residuals: Residuals): void {
   for (let added = 0; added < MAX_OBJECTS && !scene.full && addPulse(scene, histogram); added++) {
     scene.fit.run(histogram, scene.pulses);
-    residue.clear();
+    residuals.clear();
   }
 }
 
 /** Starts a track for a pulse that shows only in the sum of this timing's last frames. */
-export function findFaint(scene: Scene, histogram: Histogram, residue: Residue): void {
-  if (scene.full || residue.search(histogram.periodBins, scene.ambient.ripple(false), lead).evidence < WORTH_FOLLOWING)
+export function findFaint(scene: Scene, histogram: Histogram, residuals: Residuals): void {
+  if (
+    scene.full ||
+    residuals.search(histogram.periodBins, scene.ambient.ripple(false), lead).evidence < WORTH_FOLLOWING
+  )
     return;
   scene.add(new Track(pulseOfLead(histogram), histogram.parity, lead.evidence, scene.pace));
-  residue.clear();
+  residuals.clear();
 }
