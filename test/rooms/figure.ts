@@ -120,9 +120,9 @@ export function figure(luck, { size = luck.between(0.86, 1.1), sidesteps = false
     reach: (seconds, bend = 0.2) => moves.to(seconds, { bend, left: between(0.3, 1.3), right: between(0.7, 1.5) }),
     straighten: (seconds = between(0.6, 1.5)) => moves.to(seconds, UPRIGHT),
 
-    /** Walks to a seat { x, y, yaw, seatMm }, turns before or while they sink onto it, and settles. */
-    sitDown({ x, y, yaw, seatMm = 460 }, seconds = between(1, 4)) {
-      self.walk(offset({ x, y, yaw }, between(250, 550), between(-300, 300)));
+    /** Walks to the `front` of a seat { x, y, yaw, seatMm }, turns before or while they sink onto it, and settles. */
+    sitDown({ x, y, yaw, seatMm = 460 }, seconds = between(1, 4), front) {
+      self.walk(front ?? offset({ x, y, yaw }, between(250, 550), between(-300, 300)));
       if (chance(0.7)) self.face(yaw + between(-0.5, 0.5));
       const [bend, overshoot] = [between(-0.3, 0.25), between(-0.2, 0.35)];
       const seated = { ...offset({ x, y, yaw }, between(-20, 70)), yaw: turnFrom(moves.last.yaw, yaw), sit: 1 };

@@ -11,10 +11,15 @@
 //   seen            the `share` of the beam and the `deviance` from which a person must be seen
 //   labelled        each frame's truth lists its `people`, `pets` and `things`
 //   breathsAMinute, ambientAt, celsiusAt
+import { CONFIGURED } from './configured.ts';
 import { drawn } from './drawn.ts';
 import { EVENING } from './evening.ts';
+import { EVERYDAY } from './everyday.ts';
 import { HOUSEHOLD } from './household.ts';
 import { PLAIN } from './plain.ts';
+import { RESTLESS } from './restless.ts';
+import { SITTERS } from './sitters.ts';
 
-export const SETS = { plain: PLAIN, household: HOUSEHOLD };
-export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...EVENING, drawn };
+const MORE = { everyday: EVERYDAY, sitters: SITTERS, restless: RESTLESS, configured: CONFIGURED };
+export const SETS = { plain: PLAIN, household: HOUSEHOLD, ...MORE, more: Object.assign({}, ...Object.values(MORE)) };
+export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...SETS.more, ...EVENING, drawn };

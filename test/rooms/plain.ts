@@ -14,6 +14,17 @@ import {
   TOWARDS_SENSOR,
 } from './props.ts';
 
+export const shelf = ({ between }, low = 800, high = 1300) => ({
+  at: [0, 20, between(low, high)],
+  pitchDeg: between(-10, 0),
+});
+
+/** A sensor on the near wall that is aimed at a point. */
+export const lookingDown = (high, { y, z }) => ({
+  at: [0, 20, high],
+  pitchDeg: (Math.atan2(z - high, y) * 180) / Math.PI,
+});
+
 /** A room with furniture between the sensor and the far wall, seen from a shelf or from high on the wall. */
 export function livingRoom(luck) {
   const { between, chance } = luck;

@@ -2,45 +2,43 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { Measurer } from '../../src/calibration/measurer.ts';
 import { loadConfig } from '../../src/config/load.ts';
-import { presenceOptionsOf } from '../../src/daemon/stage-options.ts';
-import { PresenceDetector } from '../../src/presence/detector.ts';
-import { isFrameFault } from '../../src/ranging/types.ts';
-import { decodeFrame } from '../../src/vl53l3cx/frame.ts';
+import { Pipeline, rawFrameOf } from '../../src/pipeline/pipeline.ts';
 import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, TIMING_BUDGET_MS } from '../../src/vl53l3cx/settings.ts';
 import { filmed } from './film.ts';
 import { judge, summary } from './judge.ts';
 import * as OWN from './kinds.ts';
 
-const answerOf = (presence) => ({
-  presence: presence?.present,
-  presence_distance_mm: presence?.nearestMm,
-  breaths_per_min: presence?.breathsPerMin && Math.round(presence.breathsPerMin),
-});
-
-/** What presence says in each frame of a film, from a fresh state. */
-export function answersTo({ header, config, frames }) {
-  const measurer = new Measurer(header);
-  const detector = new PresenceDetector(presenceOptionsOf(loadConfig({ preset: { sensors: [config] } }).sensors[0]));
-  detector.start(measurer.ranger);
-  let presence;
-  return frames.map(({ ms, bytes }, index) => {
-    const frame = decodeFrame(bytes);
-    const { objects } = measurer.measure(frame);
-    if (index && !objects.some(isFrameFault))
-      presence = detector.update(measurer.ranger.histograms[frame.streamCount & 1], objects, ms);
-    return answerOf(presence);
+/**
+ * What presence says in each frame of a film, from a fresh state. With `restartEveryS` the daemon starts again that
+ * often from what it had stored. While it is undecided its last answer stands, as a lamp would stay as it was.
+ */
+export function answersTo({ header, config, frames }, restartEveryS = Infinity) {
+  const [settings] = loadConfig({ preset: { sensors: [config] } }).sensors;
+  let [pipeline, startedMs, present] = [new Pipeline(settings, {}, header), 0, false];
+  return frames.map(({ ms, bytes }) => {
+    if (ms - startedMs >= 1000 * restartEveryS) {
+      const stored = JSON.stringify({ background: pipeline.snapshot.background });
+      [pipeline, startedMs] = [new Pipeline(settings, JSON.parse(stored), header), ms];
+    }
+    pipeline.process(rawFrameOf(bytes), ms);
+    const { nearestMm, breathsPerMin, present: decided } = pipeline.reading?.presence ?? {};
+    present = decided ?? present;
+    return {
+      presence: present,
+      presence_distance_mm: nearestMm,
+      breaths_per_min: breathsPerMin && Math.round(breathsPerMin),
+    };
   });
 }
 
 /** A table with a summary for each kind in `stories`, and one for `all`. */
-export function score({ stories, seeds, settings, onStory }) {
+export function score({ stories, seeds, settings, restartEveryS, onStory }) {
   const byKind = Object.entries(stories).map(([kind, tell]) => [
     kind,
     seeds.map((seed) => {
       const film = filmed(kind, seed, settings, tell);
-      const result = judge(film.truth, answersTo(film));
+      const result = judge(film.truth, answersTo(film, restartEveryS));
       onStory?.(kind, seed, result);
       return result;
     }),
@@ -67,7 +65,7 @@ function printFaults(kind, seed, { faults }) {
   if (faults.length) console.error(`${kind} ${seed}: ${faults.map(({ kind, at }) => `${kind} at ${at} s`).join(', ')}`);
 }
 
-async function main({ kinds, seeds, mode, budget, rays, from, each, json }, command) {
+async function main({ kinds, seeds, mode, budget, rays, restartEvery, from, each, json }, command) {
   const { SETS, KINDS } = from ? await import(resolve(from)) : OWN;
   const stories = {};
   for (const name of kinds.split(',')) {
@@ -76,7 +74,7 @@ async function main({ kinds, seeds, mode, budget, rays, from, each, json }, comm
     else command.error(`error: "${name}" is none of ${Object.keys({ ...SETS, ...KINDS }).join(', ')}.`);
   }
   const settings = { distanceMode: mode, timingBudgetMs: budget, rays };
-  const table = score({ stories, seeds, settings, onStory: each && printFaults });
+  const table = score({ stories, seeds, settings, restartEveryS: restartEvery, onStory: each && printFaults });
   if (json) console.log(JSON.stringify(table));
   else console.table(table);
 }
@@ -92,6 +90,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     .addOption(new Option('--mode <mode>', 'the distance mode').choices(DISTANCE_MODES).default(distanceMode))
     .option('--budget <ms>', 'the timing budget', wholeNumber(TIMING_BUDGET_MS), timingBudgetMs)
     .option('--rays <count>', 'rays in the beam, in place of 500', wholeNumber({ min: 50, max: 20_000 }))
+    .option('--restart-every <s>', 'restart the daemon this often', wholeNumber({ min: 1, max: 86_400 }))
     .option('--from <module>', 'another module that exports SETS and KINDS')
     .option('--each', "print each story's faults")
     .option('--json', 'print the table as JSON')
