@@ -68,7 +68,7 @@ describe('the stories', () => {
       const story = tell(dice(1));
       const shareAt = peopleIn(story);
       let seconds = 0;
-      while (shareAt(seconds) < 0.1 && seconds < story.seconds) seconds += 0.5;
+      while (shareAt(seconds) < 0.1 && seconds < story.seconds) seconds += 0.25;
       expect(seconds, kind).to.be.below(story.seconds);
       expect(shareAt(story.seconds), kind).to.equal(0);
     }
