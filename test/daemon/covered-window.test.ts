@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { ownerOf } from '../../src/control/operations.ts';
 import { checkDaemon } from '../../src/doctor/running-daemon.ts';
-import { Pins } from '../../src/doctor/pins.ts';
+import { Pins } from '../../src/bus/probe.ts';
 import { tryChip } from '../../src/doctor/trial.ts';
 import { SimulatedBoard } from '../../src/simulator/board.ts';
 import { BOOT_ADDRESS, Registers } from '../../src/vl53l3cx/registers.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { ownerOf } from '../../src/control/operations.ts';
-import { ProbedBus } from '../../src/doctor/probed-bus.ts';
+import { ProbedBus } from '../../src/bus/probe.ts';
 import { sleep } from '../../src/time/clock.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { expectWalls, simulate, wiringOf } from '../support/simulation.ts';
