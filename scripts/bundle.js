@@ -8,6 +8,22 @@ import { build } from 'esbuild';
 const described = spawnSync('git', ['--git-dir=.git', 'describe', '--always', '--dirty'], { encoding: 'utf8' });
 const commit = described.stdout?.trim() ?? '';
 
+// mqtt loads WebSockets and SOCKS for every connection, which costs 3 MB. This loads each when it is first called.
+const lazyTransports = {
+  name: 'lazy-transports',
+  setup(bundler) {
+    const folder = 'node_modules/mqtt/build/lib/connect';
+    bundler.onResolve({ filter: /^\.\/(ws|socks)$/ }, ({ path, resolveDir }) =>
+      resolveDir.endsWith(folder) ? { path, namespace: 'lazy' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+      resolveDir: folder,
+      contents: `exports.__esModule = true;
+        for (const name of ['default', 'streamBuilder']) exports[name] = (...args) => require('${path}.js')[name](...args);`,
+    }));
+  },
+};
+
 const { metafile } = await build({
   entryPoints: ['dist/cli/main.js'],
   outfile: 'dist/cli/tof2mqtt.cjs',
@@ -22,6 +38,7 @@ const { metafile } = await build({
   // Code finds the package's files from its own URL, so the bundle lies as deep in dist/ as the modules that do so.
   define: { 'import.meta.url': 'bundleUrl', BUILT_FROM: JSON.stringify(commit) },
   banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
+  plugins: [lazyTransports],
   logLevel: 'warning',
   metafile: true,
 });
