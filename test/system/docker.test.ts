@@ -7,7 +7,6 @@ import { configFile, startProcess } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
 import { subscribe } from '../support/subscriber.ts';
 import { ROOT, succeed } from '../support/tree.ts';
-import { until } from '../support/wait.ts';
 
 const CHROOT = '--isolation=chroot';
 
@@ -58,30 +57,22 @@ describe('the image that buildah makes from the Dockerfile', function () {
     });
     const broker = await startMosquitto();
     const client = await subscribe(broker.url);
-    const [config, state] = [configFile({ mqtt: { url: broker.url }, sensors }), scratchFolder()];
-    const shared = [board.env.TOF_RIG, dirname(config), state];
+    const config = configFile({ mqtt: { url: broker.url }, sensors });
+    const shared = [board.env.TOF_RIG, dirname(config)];
     await succeed('chown', ['-R', '1000', ...shared]);
     const mounts = [...shared, board.env.LD_PRELOAD].map((path) => `--volume=${path}:${path}`);
     const env = Object.entries({ ...board.env, TOF2MQTT_CONFIG: config }).map((pair) => pair.join('='));
-    // Each run has a container of its own, and they share the state's volume.
-    const run = async (...command) => {
-      const options = [CHROOT, ...mounts, `--volume=${state}:/var/lib/tof2mqtt`];
-      const container = await buildah('from', '--pull-never', 'tof2mqtt');
-      return startProcess('buildah', [...storage, 'run', ...options, container, 'env', ...env, ...command]);
-    };
-    const outcome = async (...command) => (await run(...command)).done;
+    // As in an engine, all runs share one container and its VOLUME. With a --volume for that too, buildah picks one at random.
+    const container = await buildah('from', '--pull-never', 'tof2mqtt');
+    const run = (...command) =>
+      startProcess('buildah', [...storage, 'run', CHROOT, ...mounts, container, 'env', ...env, ...command]);
+    const outcome = (...command) => run(...command).done;
 
     const found = await outcome('sh', '-c', 'id -un; command -v g++; ls -d node_modules/typescript');
     expect(found.stdout).to.equal('node\n');
-    const daemon = await run('sh', '-c', 'echo "pid $$"; exec "$@"', 'sh', ...Entrypoint, ...Cmd);
+    const daemon = run('sh', '-c', 'echo "pid $$"; exec "$@"', 'sh', ...Entrypoint, ...Cmd);
     await client.sees('hall/state', ({ distance_mm, polled }) => Math.abs(distance_mm - 620) < 20 && !polled, 60_000);
-    // An engine tries again too, and a check gives up after 3 s on a machine that is busy copying containers.
-    let health;
-    await until(
-      async () => (health = await outcome(...Healthcheck.Test.slice(1))).code === 0,
-      () => `health: ${JSON.stringify([health, daemon.output])}`,
-      120_000,
-    );
+    expect(await outcome(...Healthcheck.Test.slice(1))).to.include({ code: 0 });
     process.kill(Number((await daemon.printed(/pid (\d+)/))[1]));
     expect(await daemon.done).to.include({ code: 0 });
     expect(await outcome(...Healthcheck.Test.slice(1))).to.include({ code: 1 });

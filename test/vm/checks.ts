@@ -7,7 +7,7 @@ import { VERSION } from '../../src/text/version.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { ROOT, succeed } from '../support/tree.ts';
 import { until } from '../support/wait.ts';
-import { FIRST_RELEASE, makeDisk, SUITES } from './disk.ts';
+import { FIRST_RELEASE, makeDisk, PACKAGED_RELEASE, SUITES } from './disk.ts';
 import { bootGuest, LIMIT_MS } from './guest.ts';
 
 const ARCH = process.env.GUEST_ARCH;
@@ -32,11 +32,12 @@ describe(`the ${ARCH} package on Debian ${SUITES[ARCH]}`, function () {
   const eventually = (check, what = String(check)) => until(async () => (await check()) || delay(3000), what, LIMIT_MS);
   const place = (index, mm) => (guest.sensors[index].chip.scene = { objects: [{ mm }] });
   const retained = (topic) => sh(`mosquitto_sub -h 127.0.0.1 -t tof2mqtt/pi/${topic} -C 1 -W 300`);
+  const publish = (topic, text) => sh(`mosquitto_pub -h 127.0.0.1 -t tof2mqtt/pi/${topic} -m '${text}'`);
   const retainedJson = async (topic) => JSON.parse(await retained(topic));
   const runningNode = () => sh('readlink /proc/$(systemctl show --value -p MainPID tof2mqtt)/exe');
 
   async function setBudget(name, ms) {
-    await sh(`mosquitto_pub -h 127.0.0.1 -t tof2mqtt/pi/${name}/set/timing_budget_ms -m ${ms}`);
+    await publish(`${name}/set/timing_budget_ms`, ms);
     await eventually(async () => (await retainedJson(`${name}/settings`)).timing_budget_ms === ms);
   }
 
@@ -95,8 +96,10 @@ describe(`the ${ARCH} package on Debian ${SUITES[ARCH]}`, function () {
       await answer('Wave at');
       place(1, 120);
       await answer('A name for the last', `Hallway${ENTER}`);
+      for (const _ of WIRING) await answer(' for?', ENTER);
       await answer('Where is the MQTT broker?', `127.0.0.1${ENTER}`);
       await answer('Its user name', ENTER);
+      await answer('Open the live view', 'n');
       await answer('Save this', ENTER);
       expect(await done).to.include('Home Assistant');
       expect(await sh(`stat -c '%U:%G %a' ${CONFIG}`)).to.equal('root:tof2mqtt 640');
@@ -152,35 +155,105 @@ describe(`the ${ARCH} package on Debian ${SUITES[ARCH]}`, function () {
     });
   });
 
-  describe(`for a user of ${FIRST_RELEASE}, installed from a clone`, () => {
-    const calibration = () => sh('tof2mqtt calibrate Hallway export');
-    let calibrated;
+  const calibration = async () => JSON.parse(await sh('tof2mqtt calibrate Hallway export'));
+  let calibrated;
 
-    async function expectStateKept() {
-      await expectReadings();
-      expect(await runningNode()).to.equal('/usr/lib/tof2mqtt/node');
-      expect(await retainedJson('Kitchen/settings')).to.include({ timing_budget_ms: 450 });
-      expect(JSON.parse(await calibration())).to.deep.include(calibrated);
+  /** Starts an earlier release that has been installed, and has it store a setting and a calibration. */
+  async function useEarlierRelease(more = {}) {
+    const sensors = WIRING.map(({ name, xshut, interrupt }) => ({
+      name,
+      xshut_pin: xshut,
+      interrupt_pin: interrupt,
+      timing_budget_ms: BUDGET_MS,
+    }));
+    await sh(`
+      echo '${JSON.stringify({ mqtt: { url: 'mqtt://127.0.0.1' }, sensors, ...more })}' >${CONFIG}
+      systemctl start tof2mqtt`);
+    await expectReadings();
+    await setBudget('Kitchen', 450);
+    await sh('tof2mqtt calibrate Hallway ref-spad --yes');
+    calibrated = await calibration();
+  }
+
+  async function expectStateKept() {
+    await expectReadings();
+    expect(await runningNode()).to.equal('/usr/lib/tof2mqtt/node');
+    expect(await retainedJson('Kitchen/settings')).to.include({ timing_budget_ms: 450 });
+    expect(await calibration()).to.deep.include(calibrated);
+  }
+
+  describe(`for a user of ${PACKAGED_RELEASE}'s package`, () => {
+    let earlier;
+
+    /** Each retained discovery message, by its topic. The first message that is not retained ends the list. */
+    async function entities() {
+      const lines = await sh(`
+        (while sleep 2; do mosquitto_pub -h 127.0.0.1 -t homeassistant/end -n; done) >/dev/null 2>&1 &
+        mosquitto_sub -h 127.0.0.1 -t "homeassistant/#" --retained-only -F "%t %p"
+        kill $!`);
+      return new Map(lines.split('\n').map((line) => [line.split(' ')[0], JSON.parse(line.slice(line.indexOf(' ')))]));
     }
 
+    async function expectAllKept() {
+      await expectStateKept();
+      expect((await retainedJson('Hallway/state')).zones).to.have.keys('sofa');
+      expect(await retainedJson('room/den/state')).to.include({ count: 3 });
+      const now = await entities();
+      for (const [topic, { unique_id, state_topic }] of earlier) {
+        expect(now.get(topic), topic).to.include({ unique_id, ...(state_topic && { state_topic }) });
+      }
+      expect([...new Set([...now.values()].map(({ origin }) => origin.sw_version))]).to.deep.equal([VERSION]);
+    }
+
+    before('install, set, calibrate and count', async () => {
+      // The broker then holds nothing that this release announced above.
+      await sh('systemctl restart guest-broker');
+      await asUser('sudo apt install ./earlier/tof2mqtt_*.deb');
+      await useEarlierRelease({ rooms: [{ name: 'den', sensors: ['Kitchen'] }] });
+      await publish('Hallway/set/add_zone', '{"name":"sofa","min_mm":200,"max_mm":400}');
+      await publish('room/den/set/count', 3);
+      await eventually(async () => 'sofa' in (await retainedJson('Hallway/state')).zones);
+      await eventually(async () => (await retainedJson('room/den/state')).count === 3);
+      earlier = await entities();
+      expect(earlier).to.have.length.above(80);
+      expect(new Set([...earlier.values()].map(({ origin }) => origin.sw_version))).to.have.keys('0.1.0');
+    });
+    after('purge', () => sh('dpkg --purge tof2mqtt'));
+
+    it('is upgraded by apt, with its entities, settings, zones, calibration and counts', async () => {
+      expect(await asUser(INSTALL)).to.include(`Unpacking tof2mqtt (${VERSION}) over (0.1.0+`);
+      await expectAllKept();
+      expect(await sh('journalctl -t tof2mqtt -o cat')).not.to.match(/damaged|another bridge/);
+    });
+
+    it('restores a backup into the running service, which systemd lets pause', async () => {
+      const pid = await property('MainPID');
+      await asUser('sudo tof2mqtt backup pi.tar.gz');
+      expect(await sh('stat -c "%U %a" /home/pi/pi.tar.gz')).to.equal('pi 600');
+      await setBudget('Kitchen', BUDGET_MS);
+      const { answer, done } = guest.type('sudo tof2mqtt restore pi.tar.gz');
+      await answer('Restore it?', `y${ENTER}`);
+      expect(await done).to.include('has started again');
+      await expectAllKept();
+      expect([await property('MainPID'), await property('ActiveState')]).to.deep.equal([pid, 'active']);
+    });
+
+    it("writes a report with the service's journal", async () => {
+      await asUser('sudo tof2mqtt report report.tar.gz');
+      const text = await sh('tar -xzOf /home/pi/report.tar.gz tof2mqtt-report/journal.txt');
+      expect(text).to.include('tof2mqtt 0.1.0 starts').and.include('pausing for a restore');
+    });
+  });
+
+  describe(`for a user of ${FIRST_RELEASE}, installed from a clone`, () => {
     before('install, set and calibrate', async () => {
-      const sensors = WIRING.map(({ name, xshut, interrupt }) => ({
-        name,
-        xshut_pin: xshut,
-        interrupt_pin: interrupt,
-        timing_budget_ms: BUDGET_MS,
-      }));
       await sh(`
+        systemctl restart guest-broker
         ln -s /home/pi/node /usr/local/bin/node
         ln -s /home/pi/tof2mqtt/dist/cli/tof2mqtt.cjs /usr/local/bin/tof2mqtt
-        tof2mqtt install-service
-        echo '${JSON.stringify({ mqtt: { url: 'mqtt://127.0.0.1' }, sensors })}' >${CONFIG}
-        systemctl start tof2mqtt`);
-      await expectReadings();
+        tof2mqtt install-service`);
+      await useEarlierRelease();
       expect(await runningNode()).to.equal('/home/pi/node');
-      await setBudget('Kitchen', 450);
-      await sh('tof2mqtt calibrate Hallway ref-spad --yes');
-      calibrated = JSON.parse(await calibration());
     });
 
     it('takes over the service and the command, with the state', async () => {
