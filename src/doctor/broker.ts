@@ -1,17 +1,12 @@
-import { randomBytes } from 'node:crypto';
 import type { Config } from '../config/schema.ts';
-import { bridgeIdOf } from '../daemon/bridge.ts';
-import { State } from '../daemon/state.ts';
 import * as advice from '../mqtt/advice.ts';
 import { connectOptions } from '../mqtt/connect-options.ts';
-import { installationOf } from '../mqtt/installation.ts';
-import { listenTo, probe } from '../mqtt/probe.ts';
-import { Roster } from '../mqtt/roster.ts';
-import { endSession, openSession, type Session } from '../mqtt/session.ts';
-import { Topics } from '../mqtt/topics.ts';
+import { isProvisional, rosterOf } from '../mqtt/identity.ts';
+import type { Roster } from '../mqtt/roster.ts';
+import { endSession, listenTo, probe, visitBroker, type Session } from '../mqtt/session.ts';
+import { State } from '../storage/state.ts';
 import { fault, ok, type Finding } from './finding.ts';
 
-const CONNECT_LIMIT_MS = 5000;
 /** About as long as a discovery message, to meet the same limits of size. */
 const LONG_MESSAGE = ' '.repeat(800);
 const CREDENTIAL_HINT =
@@ -40,8 +35,7 @@ async function accessFault(roster: Roster, config: Config): Promise<string | und
 async function examine(session: Session, config: Config, shownUrl: string, login: string): Promise<Finding[]> {
   // Damage to the state has a finding of its own.
   const state = new State(config.state_dir, () => undefined, { readOnly: true });
-  const topics = new Topics(config.mqtt.base_topic, bridgeIdOf(config, state));
-  const roster = new Roster(session, topics, installationOf(config.state_dir, state));
+  const roster = rosterOf(session, config, state);
   let twin = false;
   roster.on('twin', () => (twin = true));
   const reason = await accessFault(roster, config);
@@ -49,25 +43,16 @@ async function examine(session: Session, config: Config, shownUrl: string, login
 
   const findings = [ok('broker', `${shownUrl} accepts ${login}, and takes our messages`)];
   if (!session.retains) findings.push(ok('broker', advice.NO_RETAIN));
-  const { identity } = state;
-  const isNew = config.bridge_id === null && (!identity.get('bridge_id') || identity.get('provisional'));
-  if (twin && !isNew) findings.push(fault('bridge_id', advice.explainTwin(topics.root)));
+  if (twin && !isProvisional(config, state)) findings.push(fault('bridge_id', advice.explainTwin(roster.topics.root)));
   return findings;
 }
 
-/**
- * Logs in, tries what the daemon needs, and leaves. The first finding says whether messages get through.
- * With the bridge's client id or its will, this would knock a running daemon offline.
- */
+/** Logs in, tries what the daemon needs, and leaves. The first finding says whether messages get through. */
 export async function examineBroker(config: Config): Promise<Finding[]> {
   const { shownUrl, options } = connectOptions(config.mqtt);
-  const giveUp = new AbortController();
   let session: Session;
   try {
-    session = await openSession(
-      { ...options, clientId: `tof2mqttdoctor${randomBytes(4).toString('hex')}` },
-      { limitMs: CONNECT_LIMIT_MS, signal: giveUp.signal, onSlowLookup: (error) => giveUp.abort(error) },
-    );
+    session = await visitBroker(config.mqtt);
   } catch (error) {
     const reason = advice.explainBrokerError(error as Error);
     const hint =

@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import type { Rejection } from './outbox.ts';
+import type { Rejection } from './session.ts';
 
 const ADVICE: [pattern: RegExp, advice: string][] = [
   [/not authorized|bad user ?name/i, 'it refused the login. Check mqtt.username and mqtt.password'],
@@ -61,3 +61,12 @@ export const NO_RETAIN =
 export const explainTwin = (root: string): string =>
   `another bridge publishes under ${root} too, so the two mix their readings and commands. ` +
   'Give one of them another bridge_id';
+
+export const explainFormerRoot = (root: string): string =>
+  `the entities of our former ${root} cannot be removed. Give this user ${aclLine(`${root}/#`)} in the broker's ACL, ` +
+  'and restart the bridge';
+
+export const explainPredecessor = (id: string): string =>
+  `the bridge ${id} is offline, and has this host name and sensors of the same names, so Home Assistant now has their ` +
+  `entities twice. If this Pi replaces it, take it over: set "bridge_id: ${id}" in the configuration and restart, ` +
+  'or run "sudo tof2mqtt restore FILE" with its backup. Either brings the old entities back and removes the new ones';

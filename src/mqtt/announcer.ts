@@ -1,97 +1,222 @@
+import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import type { Bridge } from '../daemon/bridge.ts';
 import type { Sensor } from '../daemon/sensor.ts';
+import { explainFormerRoot } from './advice.ts';
 import type { Connection } from './connection.ts';
-import { discoveryDigest, discoveryMessages } from './discovery.ts';
-import { inventoryJson, type Inventory } from './inventory.ts';
-import { ownershipOf, removable } from './ownership.ts';
-import { listenTo, probe } from './probe.ts';
-import type { Roster } from './roster.ts';
-import type { Session } from './session.ts';
-import type { Topics } from './topics.ts';
+import { announcementsOf, type Announcement } from './discovery.ts';
+import { inventoryJson, Roster } from './roster.ts';
+import { during, listenTo, probe } from './session.ts';
+import { Topics } from './topics.ts';
 
-/** Keeps discovery and the inventory in step with the bridge, and removes what it no longer has. */
+/** Discovery is thousands of messages for a large bridge, so ranging and readings get a turn after each device. */
+const TURN_MS = 10;
+/** At a start, discovery waits this long for the first reading. */
+const FIRST_READING_MS = 1000;
+/** An inventory is sent whole, so the more topics there are, the longer changes gather. */
+const REST_MS_PER_TOPIC = 0.2;
+
+/** Entities are announced in groups: those of each sensor, and as undefined those of the bridge, doorways and rooms. */
+type Group = Sensor | undefined;
+
+interface Sent {
+  device: string;
+  digest?: string;
+}
+
+interface AnnouncerParts {
+  bridge: Bridge;
+  connection: Connection;
+  /** The retained topics that carry state. */
+  stateTopics(): string[];
+  /** The discovery of every entity has been sent. */
+  onAnnounced(): void;
+}
+
+/** Keeps discovery and the inventory in step with the bridge for one session, and removes what it no longer has. */
 export class Announcer {
-  private readonly digests = new Map<Sensor, string>();
+  /** What each discovery topic was last given. */
+  private readonly sent = new Map<Group, Map<string, Sent>>();
   private listed: string[] = [];
-  private roster: Roster | undefined;
+  private stockTaken = false;
+  private due: Set<Group> | 'all' = 'all';
+  private working = false;
+  private clearedRoots: string[] = [];
 
   constructor(
-    private readonly bridge: Bridge,
-    private readonly topics: Topics,
-    private readonly installation: string,
-    private readonly connection: Connection,
-    /** The retained topics that carry state. */
-    private readonly stateTopics: () => string[],
-  ) {
-    for (const sensor of bridge.sensors) {
-      this.digests.set(sensor, discoveryDigest(sensor));
-      sensor.on('settings', () => this.follow(sensor)).on('status', () => this.follow(sensor));
-    }
+    private readonly roster: Roster,
+    private readonly parts: AnnouncerParts,
+  ) {}
+
+  /** Sends everything again. */
+  announce(): void {
+    this.due = 'all';
+    void this.work();
   }
 
-  retainedUnder(topics: Topics): string[] {
-    return [
-      ...Array.from(this.discovery(topics), ([topic]) => topic),
-      ...this.stateTopics().map((topic) => topics.root + topic.slice(this.topics.root.length)),
-    ];
-  }
-
-  /** Takes stock at the start of a session. */
-  begin(roster: Roster): void {
-    this.roster = roster;
-    this.removeStale([...this.listed, ...ownershipOf(roster, this.bridge).ours]);
-  }
-
-  /** A bridge of release 0.1.0 has started under our id. */
-  noteOldTwin({ topics }: Inventory): void {
-    if (this.roster) Object.assign(this.roster, { unsigned: topics, availability: 'online' });
-  }
-
-  publishDiscovery(only?: Sensor): void {
-    for (const [topic, payload] of this.discovery(this.topics, only)) this.connection.retain(topic, payload());
-  }
-
-  /** Whether an entity's message comes back. The broker has it already, so Home Assistant sees no change. */
-  async discoveryComesBack(session: Session): Promise<boolean> {
-    const [first] = this.discovery(this.topics);
-    if (!first) return true;
-    await listenTo(session, [first[0]]);
-    return (await probe(session, first[0], first[1]())).heard;
+  /** Sends what has changed about a sensor, or about the doorways and rooms. */
+  follow(group?: Group): void {
+    if (this.due !== 'all') this.due.add(group);
+    void this.work();
   }
 
   /** What other installations go by. */
   publishOwnInventory(): void {
-    this.connection.retain(this.topics.inventoryOf(this.installation), inventoryJson(this.installation, this.listed));
+    if (this.stockTaken) this.publishInventory(this.roster.topics.inventoryOf(this.roster.installation));
   }
 
-  /** A bridge of release 0.1.0 removes whatever this lists, so it is left to such a one while it runs. */
-  publishInventory(): void {
-    if (!this.roster || ownershipOf(this.roster, this.bridge).oldTwin) return;
-    this.connection.retain(this.topics.inventory, inventoryJson(this.installation, this.listed));
+  /** Whether an entity's message comes back. Home Assistant gets it in any case, so it sees no change. */
+  async discoveryComesBack(): Promise<boolean> {
+    const [first] = this.announcementsOf(undefined);
+    if (!first) return true;
+    await listenTo(this.roster.session, [first.topic]);
+    return (await probe(this.roster.session, first.topic, first.payload())).heard;
   }
 
-  private discovery(topics: Topics, only?: Sensor): Iterable<[topic: string, payload: () => string]> {
-    return this.bridge.config.homeassistant.discovery ? discoveryMessages(this.bridge, topics, only) : [];
+  /**
+   * Removes what this installation published before a change of `bridge_id` or `base_topic`. That is done before the
+   * new entities are announced, so that Home Assistant gives them the old ones' names.
+   */
+  async clearFormerRoots(): Promise<void> {
+    const { session, topics, installation } = this.roster;
+    const { state, config } = this.parts.bridge;
+    // The first release remembered only its default id.
+    const firstId = state.identity.get('provisional') ? undefined : state.identity.get('bridge_id');
+    const known = state.announced.get('roots') ?? (firstId ? [new Topics(config.mqtt.base_topic, firstId).root] : []);
+    const roots = known.filter((root) => root !== topics.root);
+    state.announced.set('roots', [...roots, topics.root]);
+    for (const root of roots) {
+      const former = new Roster(session, Topics.at(root), installation);
+      const { heard } = await former.call();
+      if (!session.client.connected) return;
+      former.leave();
+      if (heard) this.clear(former);
+      else this.parts.connection.warn(explainFormerRoot(root));
+    }
   }
 
-  private removeStale(candidates: string[]): void {
-    const { topics, roster } = this;
-    if (!roster) return;
-    this.listed = this.retainedUnder(topics);
-    const { theirs } = ownershipOf(roster, this.bridge);
-    const stale = removable(candidates, this.listed, theirs, [topics.availability, topics.inventory]);
-    for (const topic of stale) this.connection.retain(topic, '');
-    this.publishOwnInventory();
+  /** To be called once the broker has taken all that was sent. */
+  forgetClearedRoots(): void {
+    const { announced } = this.parts.bridge.state;
+    announced.set(
+      'roots',
+      announced.get('roots')?.filter((root) => !this.clearedRoots.includes(root)),
+    );
   }
 
-  /** Entities come and go with their zones. A change during an outage waits for the next session. */
-  private follow(sensor: Sensor): void {
-    const digest = discoveryDigest(sensor);
-    if (digest === this.digests.get(sensor)) return;
-    this.digests.set(sensor, digest);
-    if (!this.roster?.session.client.connected) return;
-    this.removeStale(this.listed);
-    this.publishDiscovery(sensor);
-    this.publishInventory();
+  private clear(former: Roster): void {
+    const { topics, installation } = former;
+    const { ours, theirs } = former.divide(this.knows);
+    const likely = [
+      ...(theirs.length > 0 ? [] : [topics.availability, topics.inventory]),
+      ...this.parts.stateTopics().map((topic) => topics.root + topic.slice(this.roster.topics.root.length)),
+      ...this.groups.flatMap((group) => this.announcementsOf(group, topics).map(({ topic }) => topic)),
+    ];
+    this.remove([topics.inventoryOf(installation), ...likely, ...ours], theirs);
+    this.clearedRoots.push(topics.root);
+    const but = theirs.length > 0 ? ', but for those that another bridge has too' : '';
+    this.parts.connection.say('info', `removing the topics and entities of our former ${topics.root}${but}`);
   }
+
+  private async work(): Promise<void> {
+    if (this.working) return;
+    this.working = true;
+    const { session } = this.roster;
+    const isStarting = (): boolean => !this.stockTaken && !this.parts.bridge.sensors.some(({ reading }) => reading);
+    for (let ms = 0; ms < FIRST_READING_MS && isStarting(); ms += TURN_MS) await during(session, TURN_MS);
+    while (session.client.connected && (this.due === 'all' || this.due.size > 0)) {
+      await this.update();
+      await during(session, REST_MS_PER_TOPIC * this.listed.length);
+    }
+    this.working = false;
+  }
+
+  private async update(): Promise<void> {
+    const { due, roster, parts, sent } = this;
+    this.due = new Set();
+    const groups = new Map<Group, Announcement[]>();
+    for (const group of due === 'all' ? this.groups : due) {
+      if (!(await this.giveWay())) return;
+      groups.set(group, this.announcementsOf(group));
+    }
+    const before = new Map([...groups.keys()].flatMap((group) => [...(sent.get(group) ?? [])]));
+    for (const [group, entities] of groups) {
+      this.withdrawChanged(group, entities, before);
+      sent.set(group, new Map(entities.map(({ topic, device }) => [topic, { device }])));
+    }
+    const relisted = this.takeStock() || due === 'all';
+    if (relisted) this.publishOwnInventory();
+
+    for (const [group, entities] of groups) {
+      if (!(await this.giveWay())) return;
+      for (const { topic, device, payload } of entities) {
+        const text = payload();
+        const digest = createHash('sha1').update(text).digest('base64');
+        if (due === 'all' || digest !== before.get(topic)?.digest) parts.connection.retain(topic, text);
+        sent.get(group)?.set(topic, { device, digest });
+      }
+    }
+    // A bridge that writes unsigned inventories removes whatever that one lists, so it is left to such a bridge.
+    if (relisted && !roster.hasUnsignedTwin) this.publishInventory(roster.topics.inventory);
+    if (due === 'all') parts.onAnnounced();
+  }
+
+  /** Home Assistant enables an entity, or puts it on another device, only as it adds it. */
+  private withdrawChanged(group: Group, entities: Announcement[], before: Map<string, Sent>): void {
+    const { announced } = this.parts.bridge.state;
+    const key = `disabled/${group?.slug ?? ''}`;
+    const wereDisabled = new Set(announced.get(key));
+    for (const { topic, name, device, enabled } of entities) {
+      const moved = device !== (before.get(topic)?.device ?? device);
+      if (moved || (enabled && wereDisabled.has(name))) this.parts.connection.retain(topic, '');
+    }
+    // A zone's entities are left out, to spare the card a write for each new zone.
+    const disabled = entities.flatMap(({ name, enabled }) => (enabled || name.startsWith('zone_') ? [] : name));
+    announced.set(key, disabled.length > 0 ? disabled : undefined);
+  }
+
+  /** Lists the topics that the bridge has now, and removes its others. True if the list has changed. */
+  private takeStock(): boolean {
+    const { roster, parts, listed: before } = this;
+    const { topics, installation } = roster;
+    const listed = [...[...this.sent.values()].flatMap((group) => [...group.keys()]), ...parts.stateTopics()];
+    const { ours, theirs } = roster.divide(this.knows, !this.stockTaken);
+    const kept = [...listed, ...theirs, topics.availability, topics.inventory, topics.inventoryOf(installation)];
+    this.remove([...(this.stockTaken ? [] : ours), ...parts.connection.retained], kept);
+    [this.listed, this.stockTaken] = [listed, true];
+    return !isDeepStrictEqual(listed, before);
+  }
+
+  /** Entities go before their state, so that Home Assistant never reads an empty one. */
+  private remove(candidates: string[], kept: string[]): void {
+    const gone = new Set(candidates);
+    for (const topic of kept) gone.delete(topic);
+    const isEntity = (topic: string): number => Number(topic.endsWith('/config'));
+    const inOrder = [...gone].reverse().sort((a, b) => isEntity(b) - isEntity(a));
+    for (const topic of inOrder) this.parts.connection.retain(topic, '');
+  }
+
+  private publishInventory(topic: string): void {
+    this.parts.connection.retain(topic, inventoryJson(this.roster.installation, this.listed));
+  }
+
+  /** Waits for a turn, and until nothing is held back for the broker. False if the session has ended. */
+  private async giveWay(): Promise<boolean> {
+    while (await during(this.roster.session, TURN_MS)) if (!this.parts.connection.holdsBack) return true;
+    return false;
+  }
+
+  /** The bridge comes first, since the others name it. */
+  private get groups(): Group[] {
+    return [undefined, ...this.parts.bridge.sensors];
+  }
+
+  private announcementsOf(sensor: Group, topics = this.roster.topics): Announcement[] {
+    const { bridge } = this.parts;
+    const { localAddress } = this.roster.session.client.stream as { localAddress?: string };
+    return bridge.config.homeassistant.discovery ? announcementsOf(bridge, topics, sensor, localAddress) : [];
+  }
+
+  private readonly knows = (slug: string): boolean =>
+    !!(this.parts.bridge.find(slug) ?? this.parts.bridge.state.backgrounds.get(slug));
 }

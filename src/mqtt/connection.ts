@@ -7,8 +7,8 @@ import type { Clock } from '../time/clock.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
 import { explainBrokerError, THROWN_OUT } from './advice.ts';
 import { connectOptions } from './connect-options.ts';
-import { Outbox, type Rejection } from './outbox.ts';
-import { during, endSession, openSession, type Session } from './session.ts';
+import { Outbox } from './outbox.ts';
+import { during, endSession, openSession, type Rejection, type Session } from './session.ts';
 
 const RECONNECT_MS = 1000;
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -28,6 +28,8 @@ interface ConnectionEvents {
 /** The link to the broker: one session after another, until it is closed. */
 export class Connection extends EventEmitter<ConnectionEvents> {
   readonly shownUrl: string;
+  /** Every topic that has been given a retained message, in any session, and not been cleared. */
+  readonly retained = new Set<string>();
   private current: { session: Session; outbox: Outbox } | undefined;
   private readonly closing = new AbortController();
   private readonly logs: TokenBucket;
@@ -52,12 +54,24 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     return this.current?.session.client.connected ?? false;
   }
 
+  /** Whether retained messages wait for the broker to catch up. */
+  get holdsBack(): boolean {
+    return this.current?.outbox.holdsBack ?? false;
+  }
+
   /** Sends a message that is of no use later. */
   send(topic: string, payload: string): void {
     this.current?.outbox.send(topic, payload);
   }
 
+  /** Stamps an event with the time of day. It is dropped if the broker is not ready for it soon. */
+  sendEvent(topic: string, event: object): void {
+    this.current?.outbox.sendEvent(topic, JSON.stringify({ ...event, timestamp: new Date().toISOString() }));
+  }
+
   retain(topic: string, payload: string): void {
+    if (payload === '') this.retained.delete(topic);
+    else if (this.current) this.retained.add(topic);
     this.current?.outbox.retain(topic, payload);
   }
 

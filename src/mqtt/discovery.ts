@@ -1,98 +1,150 @@
-import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { isIPv4, isIPv6 } from 'node:net';
+import { hostname } from 'node:os';
+import { INGRESS } from '../app/options.ts';
+import { isLoopback } from '../config/conflicts.ts';
+import type { Config } from '../config/schema.ts';
+import type { Counter } from '../counting/counters.ts';
 import type { Bridge } from '../daemon/bridge.ts';
 import type { Sensor } from '../daemon/sensor.ts';
+import { sameName } from '../text/slug.ts';
 import { VERSION } from '../text/version.ts';
-import { COUNTER_DEVICES } from './counter-entities.ts';
-import { sensorEntities } from './entities.ts';
+import { BRIDGE_ENTITIES, doorwayEntities, ROOM_ENTITIES, sensorEntities } from './entities.ts';
 import type { Entity } from './entity.ts';
 import type { Topics } from './topics.ts';
 
-interface Device {
-  id: string;
-  sensor?: Sensor;
-  description: Record<string, unknown>;
-  entities: Entity[];
-  topic(leaf: string): string;
-  availability: string[];
+/** One entity's retained message. */
+export interface Announcement {
+  topic: string;
+  /** Tells it from the others of its sensor, or from those of all doorways and rooms. */
+  name: string;
+  /** The identifier of the device that shows it. */
+  device: string;
+  enabled: boolean;
+  /** Made when it is needed, since together they are large. */
+  payload: () => string;
 }
 
-const BRIDGE_ENTITY: Entity = {
-  component: 'binary_sensor',
-  key: 'connected',
-  name: 'Connected',
-  state: 'availability',
-  extra: { device_class: 'connectivity', payload_on: 'online', payload_off: 'offline', entity_category: 'diagnostic' },
-};
+interface Device {
+  identifiers: [string];
+  [key: string]: unknown;
+}
 
-const modelOf = (sensor: Sensor): string => sensor.device?.part.model.name ?? 'VL53L3CX';
+/** The bridge, a sensor, a doorway or a room. */
+interface Source {
+  /** Part of its entities' topics and unique ids. */
+  id: string;
+  device: Device;
+  entities: Entity[];
+  topic(leaf: string): string;
+  /** The sensors without which it is unavailable. */
+  needs: readonly { slug: string }[];
+}
 
-/** Changes when a sensor's discovery does: with its zones, or once its chip has told its model. */
-export const discoveryDigest = (sensor: Sensor): string =>
-  createHash('sha256')
-    .update(JSON.stringify([modelOf(sensor), sensorEntities(sensor.config)]))
-    .digest('base64');
+/** A container that has a network of its own is named by its id, and cannot know the address of its host. */
+const isContained = (): boolean =>
+  /^[0-9a-f]{12}$/.test(hostname()) && ['/.dockerenv', '/run/.containerenv'].some(existsSync);
 
-/** The bridge comes first, since the others name it. */
-function devicesOf(bridge: Bridge, topics: Topics): Device[] {
-  const via = { via_device: topics.id };
-  const availabilityOf = (...sensors: { slug: string }[]): string[] => [
-    topics.availability,
-    ...sensors.map(({ slug }) => topics.sensor(slug, 'availability')),
-  ];
+/**
+ * Where a browser on another machine finds the live view, if it can. `localAddress` is ours, as the broker sees it.
+ * The link never holds the token, since all who read the broker would have it.
+ */
+export function liveViewLink({ enabled, host, port, proxy }: Config['web'], localAddress = ''): string | undefined {
+  // An app's host name is its slug, with - for _.
+  if (enabled && proxy === INGRESS['web.proxy']) return `homeassistant://app/${hostname().replaceAll('-', '_')}`;
+  if (!enabled || proxy !== null || port === 0 || isLoopback(host) || isContained()) return undefined;
+  if (!/^(0\.0\.0\.0|\[?::\]?)$/.test(host)) return `http://${isIPv6(host) ? `[${host}]` : host}:${port}/`;
+  const usable = isIPv4(localAddress) && !isLoopback(localAddress);
+  return `http://${usable ? localAddress : `${hostname().split('.')[0]}.local`}:${port}/`;
+}
+
+function sourcesOf(bridge: Bridge, topics: Topics, sensor: Sensor | undefined, link: string | undefined): Source[] {
+  const idOf = (kind: string, slug: string): string => `${topics.id}_${kind}_${slug}`;
+  const deviceOf = (
+    kind: string,
+    { name, slug }: Sensor | Counter,
+    model: string,
+    manufacturer = 'tof2mqtt',
+  ): Device => ({
+    identifiers: [idOf(kind, slug)],
+    name,
+    model,
+    manufacturer,
+    via_device: topics.id,
+    configuration_url: link?.startsWith('http') ? `${link}#${kind}/${slug}` : link,
+  });
+  const counterSource = (counter: Counter, entities: Entity[], shownAs = counter): Source => ({
+    id: idOf(counter.kind, counter.slug),
+    device: deviceOf(shownAs.kind, shownAs, shownAs.kind === 'room' ? 'Room' : 'Doorway'),
+    entities,
+    topic: (leaf) => topics.counter(counter, leaf),
+    needs: counter.watchers,
+  });
+
+  if (sensor) {
+    const device = deviceOf('sensor', sensor, sensor.device?.part.model.name ?? 'VL53L3CX', 'STMicroelectronics');
+    const topic = (leaf: string): string => topics.sensor(sensor.slug, leaf);
+    return [{ id: device.identifiers[0], device, entities: sensorEntities(sensor.config), topic, needs: [sensor] }];
+  }
+  const { doorways, rooms } = bridge.counting;
   return [
     {
       id: topics.id,
-      description: { name: `tof2mqtt ${bridge.id}`, model: 'Bridge', manufacturer: 'tof2mqtt', sw_version: VERSION },
-      entities: [BRIDGE_ENTITY],
+      device: {
+        identifiers: [topics.id],
+        name: `tof2mqtt ${bridge.id}`,
+        model: 'Bridge',
+        manufacturer: 'tof2mqtt',
+        sw_version: VERSION,
+        configuration_url: link,
+      },
+      entities: BRIDGE_ENTITIES,
       topic: (leaf) => `${topics.root}/${leaf}`,
-      availability: [],
+      needs: [],
     },
-    ...bridge.sensors.map((sensor) => ({
-      id: `${topics.id}_sensor_${sensor.slug}`,
-      sensor,
-      description: { name: sensor.name, model: modelOf(sensor), manufacturer: 'STMicroelectronics', ...via },
-      entities: sensorEntities(sensor.config),
-      topic: (leaf: string) => topics.sensor(sensor.slug, leaf),
-      availability: availabilityOf(sensor),
-    })),
-    ...bridge.counters.map((counter) => ({
-      id: `${topics.id}_${counter.kind}_${counter.slug}`,
-      description: { name: counter.name, model: COUNTER_DEVICES[counter.kind].model, manufacturer: 'tof2mqtt', ...via },
-      entities: COUNTER_DEVICES[counter.kind].entities,
-      topic: (leaf: string) => topics.counter(counter, leaf),
-      availability: availabilityOf(...counter.watchers),
-    })),
+    ...rooms.map((room) => counterSource(room, ROOM_ENTITIES)),
+    // With its room's name, a doorway gets the same entity ids on the room's device as it would on its own.
+    ...doorways.map((doorway) => {
+      const { room, name } = doorway;
+      return counterSource(doorway, doorwayEntities(!!room), room && sameName(room.name, name) ? room : doorway);
+    }),
   ];
 }
 
-function configOf(device: Device, { key, name, state, command, extra }: Entity): Record<string, unknown> {
+function configOf(source: Source, { key, name, state, command, extra }: Entity, topics: Topics): object {
+  const availability = [topics.availability, ...source.needs.map(({ slug }) => topics.sensor(slug, 'availability'))];
   return {
     name,
-    // No key holds "--", so the last one marks where the device's part ends.
-    unique_id: `${device.id}--${key.replace(/-/g, '-_')}`,
-    state_topic: state && device.topic(state),
-    command_topic: command && device.topic(command),
+    // No key holds "--", so the last one marks where the source's part ends.
+    unique_id: `${source.id}--${key.replace(/-/g, '-_')}`,
+    state_topic: state && source.topic(state),
+    command_topic: command && source.topic(command),
     ...extra,
-    ...(device.availability.length > 0 && {
-      availability: device.availability.map((topic) => ({ topic })),
+    ...(key === 'storage' && { json_attributes_topic: topics.state }),
+    ...(state !== 'availability' && {
+      availability: availability.map((topic) => ({ topic })),
       availability_mode: 'all',
     }),
-    device: { identifiers: [device.id], ...device.description },
+    device: source.device,
     origin: { name: 'tof2mqtt', sw_version: VERSION },
   };
 }
 
-/** One retained message for each entity, made as it is needed, since together they are large. */
-export function* discoveryMessages(
+/** The entities of a sensor. With no sensor: those of the bridge, and after them those of its rooms and doorways. */
+export function announcementsOf(
   bridge: Bridge,
   topics: Topics,
-  only?: Sensor,
-): Generator<[topic: string, payload: () => string]> {
-  for (const device of devicesOf(bridge, topics)) {
-    if (only && device.sensor !== only) continue;
-    for (const entity of device.entities) {
-      const topic = `${bridge.config.homeassistant.prefix}/${entity.component}/${device.id}/${entity.key}/config`;
-      yield [topic, () => JSON.stringify(configOf(device, entity))];
-    }
-  }
+  sensor?: Sensor,
+  localAddress?: string,
+): Announcement[] {
+  const { homeassistant, web } = bridge.config;
+  return sourcesOf(bridge, topics, sensor, liveViewLink(web, localAddress)).flatMap((source) =>
+    source.entities.map((entity) => ({
+      topic: `${homeassistant.prefix}/${entity.component}/${source.id}/${entity.key}/config`,
+      name: sensor ? entity.key : `${source.id}/${entity.key}`,
+      device: source.device.identifiers[0],
+      enabled: entity.extra.enabled_by_default !== false,
+      payload: () => JSON.stringify(configOf(source, entity, topics)),
+    })),
+  );
 }

@@ -1,14 +1,12 @@
-import type { Session } from './session.ts';
+import { systemClock } from '../time/clock.ts';
+import type { Rejection, Session } from './session.ts';
 
 /** What may wait in the socket for a slow broker, before passing messages are dropped and retained ones held. */
 const MOST_BUFFERED_BYTES = 256 * 1024;
 /** Only inventories are longer. Mosquitto 2.0 answers one past its size limit with a code that ends the session. */
 const MOST_CHECKED_LENGTH = 2048;
-
-export interface Rejection {
-  topic: string;
-  error: Error;
-}
+/** An event that has waited this long for the broker is no news. */
+const STALE_MS = 2000;
 
 /** What one session sends. Nothing queues up in it: what cannot be sent is dropped, or replaced by its newer value. */
 export class Outbox {
@@ -16,6 +14,7 @@ export class Outbox {
   private readonly held = new Map<string, string>();
   /** The newest payload of each topic that is not known to be taken, and the error if it was refused. */
   private readonly unsettled = new Map<string, { payload: string; error?: Error }>();
+  private readonly events: { topic: string; payload: string; ms: number }[] = [];
   private inFlight = 0;
   private retrying: string | undefined;
 
@@ -26,6 +25,16 @@ export class Outbox {
   ) {
     // mqtt adds a listener for each message that waits, and the number of those is bounded here.
     session.client.stream.setMaxListeners(0).on('drain', () => this.release());
+    session.client.on('packetreceive', ({ cmd }) => cmd === 'pingresp' && this.releaseEvents());
+  }
+
+  get holdsBack(): boolean {
+    return this.held.size > 0;
+  }
+
+  /** What is in the socket cannot be called back, so an event goes out only once the broker has shown that it reads. */
+  sendEvent(topic: string, payload: string): void {
+    if (this.open && this.events.push({ topic, payload, ms: systemClock.now() }) === 1) this.session.client.sendPing();
   }
 
   send(topic: string, payload: string): void {
@@ -49,6 +58,7 @@ export class Outbox {
 
   /** Nothing may follow a goodbye. */
   discard(): void {
+    this.events.length = 0;
     this.held.clear();
     this.unsettled.clear();
   }
@@ -60,6 +70,11 @@ export class Outbox {
   private get open(): boolean {
     const { connected, disconnecting, stream } = this.session.client;
     return connected && !disconnecting && stream.writableLength <= MOST_BUFFERED_BYTES;
+  }
+
+  private releaseEvents(): void {
+    const fresh = this.events.splice(0).filter(({ ms }) => systemClock.now() - ms < STALE_MS);
+    for (const { topic, payload } of fresh) this.send(topic, payload);
   }
 
   private release(): void {

@@ -24,6 +24,11 @@ function countOf(objects: readonly RangedObject[], test: (object: RangedObject) 
   return count;
 }
 
+function differ<T>(one: readonly T[], other: readonly T[]): boolean {
+  for (let index = 0; index < one.length; index++) if (one[index] !== other[index]) return true;
+  return false;
+}
+
 /** A value, and since when it has been that. */
 class Lasting {
   value = 0;
@@ -69,10 +74,12 @@ export class Pacer {
     const { publish_interval_s: intervalS, publish_change_mm: changeMm } = pacing;
     const intervalMs = 1000 * intervalS;
     if (!sent || ms - sent.ms >= Math.max(HEARTBEAT_MS, intervalMs)) return true;
-    if (presence.present !== sent.presence.present || presence.zones.some((on, i) => on !== sent.presence.zones[i])) {
+    if (presence.present !== sent.presence.present || differ(presence.zones, sent.presence.zones)) {
       this.flickers.refill();
       return true;
     }
+    const gainsLevel = sent.level?.reason === 'starting' && reading.level?.reason !== 'starting';
+    if (gainsLevel || presence.learning !== sent.presence.learning) return true;
     const countChanged = valid !== this.sentValid.length;
     // Whoever asks for fewer messages does not want one each time that a sitter splits into two objects.
     const slowed = intervalS > DEFAULT_PACING.intervalS || changeMm > DEFAULT_PACING.changeMm;
@@ -100,9 +107,10 @@ export class Pacer {
   }
 
   /** Whether a firm object, or any object while none comes or goes, is no longer where or what it was. */
-  private hasMoved({ measurement, presence }: Reading, sent: Reading, changeMm: number): boolean {
+  private hasMoved({ measurement, presence, level }: Reading, sent: Reading, changeMm: number): boolean {
     if ((presence.nearestMm === undefined) !== (sent.presence.nearestMm === undefined)) return true;
-    if (presence.learning !== sent.presence.learning || presence.motion !== sent.presence.motion) return true;
+    if (level?.surfaceMm !== sent.level?.surfaceMm || level?.reason !== sent.level?.reason) return true;
+    if (presence.reason !== sent.presence.reason || presence.motion !== sent.presence.motion) return true;
     const [rate = Infinity, sentRate = Infinity] = [presence.breathsPerMin, sent.presence.breathsPerMin];
     if (Math.abs(rate - sentRate) >= Deadband.BreathsPerMin) return true;
     const scale = changeMm / DEFAULT_PACING.changeMm;

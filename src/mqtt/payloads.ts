@@ -1,12 +1,26 @@
-import { fullness } from '../level/level.ts';
 import type { Reading, Sensor } from '../daemon/sensor.ts';
 import { presenceJson } from '../presence/presence-json.ts';
 import type { PresenceEvent } from '../presence/types.ts';
 import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
 import { round } from '../ranging/numbers.ts';
 import { isValid } from '../ranging/types.ts';
+import { slugOf } from '../text/slug.ts';
 
 type Json = Record<string, unknown>;
+export type Message = [leaf: string, payload: string];
+
+const PLAIN_FIELDS = [
+  'distance_mm',
+  'object_count',
+  'presence',
+  'presence_reason',
+  'presence_distance_mm',
+  'motion',
+  'breaths_per_min',
+  'level_percent',
+  'level_litres',
+  'level_reason',
+];
 
 const rounded = (value: number | undefined): number | null => (value === undefined ? null : round(value));
 
@@ -41,10 +55,10 @@ export function objectsJson({ measurement, presence }: Reading, withDoubtful: bo
   return [...valid, ...doubtful];
 }
 
-function levelJson(sensor: Sensor): Json {
-  const [{ level }, share] = [sensor.config, fullness(sensor)];
-  const of = (whole: number): number | null => (share === undefined ? null : round(share * whole, 10));
-  return { ...(level && { level_percent: of(100) }), ...(level?.litres && { level_litres: of(level.litres) }) };
+function levelJson({ config: { level: tank }, reading }: Sensor): Json {
+  if (!tank) return {};
+  const { percent = null, litres = null, reason = null } = reading?.level ?? {};
+  return { level_percent: percent, ...(tank.litres && { level_litres: litres }), level_reason: reason };
 }
 
 /** With no reading, everything that was measured is null. */
@@ -83,4 +97,15 @@ export function eventJson({ type, zone, trackId, distanceMm, speedMmS }: Presenc
     distance_mm: rounded(distanceMm) ?? undefined,
     speed_mm_s: rounded(speedMmS) ?? undefined,
   };
+}
+
+/** Each value as bare text. Null is spelled out, since an empty message would only remove the retained one. */
+export const plainMessages = (values: object): Message[] =>
+  Object.entries(values).map(([field, value]) => [`value/${field}`, String(value)]);
+
+/** The main values of a sensor's state, with its zones by their slugs. */
+export function plainState(state: Json): Message[] {
+  const main = Object.entries(state).filter(([field]) => PLAIN_FIELDS.includes(field));
+  const zones = Object.entries(state.zones as Json).map(([name, on]) => [`zones/${slugOf(name)}`, on]);
+  return plainMessages(Object.fromEntries([...main, ...zones]) as object);
 }

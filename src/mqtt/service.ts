@@ -1,21 +1,16 @@
+import type { Counter } from '../counting/counters.ts';
 import type { Bridge } from '../daemon/bridge.ts';
 import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
 import { explainRejections, explainSilence, explainSilentDiscovery, explainTwin, NO_RETAIN } from './advice.ts';
 import { Announcer } from './announcer.ts';
-import { CommandRouter } from './command-router.ts';
-import { runSensorCommand } from './commands.ts';
+import { CommandRouter } from './commands.ts';
 import { Connection } from './connection.ts';
-import { CounterPublisher } from './counter-publisher.ts';
-import { FormerIds } from './former-ids.ts';
-import { installationOf } from './installation.ts';
-import type { Inventory } from './inventory.ts';
-import type { Rejection } from './outbox.ts';
-import { ownershipOf } from './ownership.ts';
-import { Roster } from './roster.ts';
-import { SensorPublisher } from './sensor-publisher.ts';
-import { during, type Session } from './session.ts';
+import { isProvisional, settleBridgeId } from './identity.ts';
+import { CounterPublisher, SensorPublisher, type Publisher } from './publishers.ts';
+import { installationOf, Roster, UNSIGNED } from './roster.ts';
+import { during, type Rejection, type Session } from './session.ts';
 import { Topics } from './topics.ts';
 
 /** Home Assistant's birth topic does not follow its discovery prefix. */
@@ -24,24 +19,22 @@ const CALL_AGAIN_MS = 3000;
 /** With nothing retained, the state must come after Home Assistant has read discovery and subscribed to it. */
 const REPEATS_AFTER_DISCOVERY_MS = [1000, 3000, 10_000];
 const REPEAT_MS = 30_000;
-/** Time for a bridge of release 0.1.0 to finish removing our entities. */
-const OLD_TWIN_MS = 1000;
+/** Time for a twin that writes unsigned inventories to finish removing our entities. */
+const UNSIGNED_TWIN_MS = 1000;
 
 /** Puts a bridge on MQTT: its state, its discovery and its commands. */
 export class MqttService {
   private readonly topics: Topics;
   private readonly installation: string;
   private readonly connection: Connection;
-  private readonly publishers: SensorPublisher[];
-  private readonly counters: CounterPublisher[];
-  private readonly announcer: Announcer;
-  private readonly formerIds: FormerIds;
+  private readonly sensors: Publisher[];
+  private counters = new Map<Counter, Publisher>();
   private readonly router: CommandRouter;
   private readonly birthTopics: string[];
   private readonly repeats: TokenBucket;
   private readonly answers: TokenBucket;
   /** The last session in which the bridge was announced. */
-  private session: Session | undefined;
+  private current: { session: Session; announcer: Announcer } | undefined;
   /** What the broker does with our messages. One that cannot say so takes them if they come back. */
   private verdict: 'unknown' | 'awaited' | 'taken' | 'refused' = 'unknown';
 
@@ -64,26 +57,15 @@ export class MqttService {
     this.birthTopics = [...new Set([BIRTH_TOPIC, `${homeassistant.prefix}/status`])];
     this.repeats = new TokenBucket(clock, 10, 5000);
     this.answers = new TokenBucket(clock, 20, 1000);
-    this.publishers = bridge.sensors.map(
-      (sensor) => new SensorPublisher(sensor, connection, topics, clock, mqtt.plain_topics),
-    );
-    this.counters = bridge.counters.map(
-      (counter) =>
-        new CounterPublisher(counter, connection, (leaf) => topics.counter(counter, leaf), mqtt.plain_topics),
-    );
-    const stateTopics = (): string[] => [...this.publishers, ...this.counters].flatMap((each) => each.retainedTopics);
-    this.announcer = new Announcer(bridge, topics, installation, connection, stateTopics);
-    this.formerIds = new FormerIds(bridge, topics, installation, connection, (old) =>
-      this.announcer.retainedUnder(old),
-    );
-    const sensors = bridge.sensors.map((sensor, index) => ({
-      name: sensor.name,
-      prefix: topics.sensor(sensor.slug, 'set/'),
-      errorTopic: topics.sensor(sensor.slug, 'error'),
-      run: (path: string, value: unknown) => runSensorCommand(sensor, path, value),
-      echo: () => this.publishers[index].publishSettings(),
-    }));
-    this.router = new CommandRouter([...sensors, ...this.counters], topics, connection, clock, log);
+    this.sensors = bridge.sensors.map((sensor) => {
+      const follow = (): void => this.current?.announcer.follow(sensor);
+      sensor.on('settings', follow).on('status', follow);
+      return new SensorPublisher(sensor, connection, topics, clock, mqtt.plain_topics);
+    });
+    this.followCounters();
+    bridge.counting.on('changed', () => this.followCounters());
+    bridge.state.on('status', () => this.publishOwnState());
+    this.router = new CommandRouter(() => this.publishers, topics, connection, clock, log);
     connection.on('connect', (session) => void this.onConnect(session));
     connection.on('message', (topic, payload, retained) => this.onMessage(topic, payload, retained));
     connection.on('answered', (rejections) => this.onAnswered(rejections));
@@ -95,21 +77,54 @@ export class MqttService {
   }
 
   close(): Promise<void> {
-    const sensors = this.bridge.sensors.map(({ slug }) => this.topics.sensor(slug, 'availability'));
+    this.router.close();
+    const sensors = this.sensors.map((sensor) => sensor.topic('availability'));
     return this.connection.close([...sensors, this.topics.availability]);
   }
 
   private get announced(): boolean {
-    return this.connection.connected && !!this.session?.client.connected;
+    return this.connection.connected && !!this.current?.session.client.connected;
+  }
+
+  private get publishers(): Publisher[] {
+    return [...this.sensors, ...this.counters.values()];
+  }
+
+  private followCounters(): void {
+    const { bridge, connection, topics, counters: known } = this;
+    const { plain_topics: plain } = bridge.config.mqtt;
+    this.counters = new Map(
+      bridge.counting.counters.map((each) => [
+        each,
+        known.get(each) ?? new CounterPublisher(each, connection, topics, plain),
+      ]),
+    );
+    for (const publisher of this.counters.values()) publisher.publishAll();
+    this.current?.announcer.follow();
   }
 
   private async onConnect(session: Session): Promise<void> {
     const { connection, bridge } = this;
     this.verdict = 'unknown';
+    let heard = false;
     const roster = new Roster(session, this.topics, this.installation)
-      .on('called', () => this.announced && this.answers.take() && this.announcer.publishOwnInventory())
-      .on('twin', (inventory) => void this.onTwin(session, inventory))
+      .on('called', () => this.answers.take() && announcer.publishOwnInventory())
+      .on('twin', (installation) => void this.onTwin(session, installation))
       .on('left', () => this.repeats.take() && this.announce());
+    const announcer = new Announcer(roster, {
+      bridge,
+      connection,
+      stateTopics: () => [this.topics.state, ...this.publishers.flatMap((each) => each.retainedTopics)],
+      onAnnounced: () => {
+        if (this.verdict === 'unknown' && (heard || session.qos === 1)) this.verdict = 'awaited';
+        if (!session.retains) void this.repeatAfterDiscovery(session);
+      },
+    });
+    const begin = (): void => {
+      this.current = { session, announcer };
+      if (roster.hasUnsignedTwin) connection.warn(explainTwin(this.topics.root));
+      this.announce();
+    };
     session.client.subscribe([...this.birthTopics, ...this.router.filters], (error) => {
       if (!error || !session.client.connected) return;
       connection.warn(
@@ -121,42 +136,37 @@ export class MqttService {
       void this.keepRepeating(session);
     }
 
-    let call = await roster.call();
-    if (session.client.connected) await this.formerIds.clear(session);
+    const call = await roster.call();
+    if (session.client.connected) await announcer.clearFormerRoots();
     if (!session.client.connected) return;
-    if (!call.heard && !call.rejection) connection.warn(explainSilence(bridge.config, session.qos === 1));
-    this.begin(roster, call.heard);
-    while (!call.heard && (await during(session, CALL_AGAIN_MS))) {
-      call = await roster.call();
-      if (call.heard) this.begin(roster, true);
+    heard = call.heard;
+    if (!heard && !call.rejection) connection.warn(explainSilence(bridge.config, session.qos === 1));
+    begin();
+    while (!heard && (await during(session, CALL_AGAIN_MS))) {
+      ({ heard } = await roster.call());
+      if (heard) begin();
     }
-    if (session.qos === 0 && !(await this.announcer.discoveryComesBack(session)) && session.client.connected) {
+    if (session.qos === 0 && !(await announcer.discoveryComesBack()) && session.client.connected) {
       connection.warn(explainSilentDiscovery(bridge.config));
     }
   }
 
-  private begin(roster: Roster, heard: boolean): void {
-    this.session = roster.session;
-    if (heard || roster.session.qos === 1) this.verdict = 'awaited';
-    if (ownershipOf(roster, this.bridge).oldTwin) this.connection.warn(explainTwin(this.topics.root));
-    this.announcer.begin(roster);
-    this.announce();
-  }
-
   /** State goes before availability, and both before discovery, so that no entity shows an old value. */
   private announce(): void {
-    const { session } = this;
-    if (!session || !this.announced) return;
+    if (!this.announced) return;
     this.publishState();
-    this.announcer.publishDiscovery();
-    this.announcer.publishInventory();
-    if (!session.retains) void this.repeatAfterDiscovery(session);
+    this.current?.announcer.announce();
   }
 
   private publishState(): void {
     for (const publisher of this.publishers) publisher.publishAll();
-    for (const counter of this.counters) counter.echo();
+    this.publishOwnState();
     this.connection.retain(this.topics.availability, 'online');
+  }
+
+  private publishOwnState(): void {
+    const { fault = null } = this.bridge.state;
+    this.connection.retain(this.topics.state, JSON.stringify({ storage_problem: !!fault, storage_fault: fault }));
   }
 
   private async repeatAfterDiscovery(session: Session): Promise<void> {
@@ -167,11 +177,10 @@ export class MqttService {
     while (await during(session, REPEAT_MS)) this.publishState();
   }
 
-  private async onTwin(session: Session, inventory: Inventory): Promise<void> {
+  private async onTwin(session: Session, installation: string): Promise<void> {
     this.connection.warn(explainTwin(this.topics.root));
-    if (inventory.signed) return;
-    this.announcer.noteOldTwin(inventory);
-    if (this.repeats.take() && (await during(session, OLD_TWIN_MS))) this.announce();
+    if (installation !== UNSIGNED) return;
+    if (this.repeats.take() && (await during(session, UNSIGNED_TWIN_MS))) this.announce();
   }
 
   private onAnswered(rejections: Rejection[]): void {
@@ -182,7 +191,7 @@ export class MqttService {
     if (verdict === 'taken') return;
     if (verdict === 'refused') connection.startAfresh();
     connection.say('info', `connected to ${connection.shownUrl}, publishing under ${this.topics.root}`);
-    this.formerIds.forgetCleared();
+    this.current?.announcer.forgetClearedRoots();
   }
 
   private onMessage(topic: string, payload: Buffer, retained: boolean): void {
@@ -196,4 +205,35 @@ export class MqttService {
       this.router.route(topic, payload, retained);
     }
   }
+}
+
+/** The MQTT service. A new installation first makes sure that no other bridge has its default id. */
+export function startMqtt(bridge: Bridge, clock: Clock, log: Log): Pick<MqttService, 'connected' | 'close'> {
+  const { config, state } = bridge;
+  if (!isProvisional(config, state)) return new MqttService(bridge, clock, log);
+
+  // It has no will, which would mark the other bridge as offline.
+  const scout = new Connection(
+    config.mqtt,
+    { clientId: `tof2mqtt_${installationOf(config.state_dir, state)}` },
+    clock,
+    log,
+  );
+  let service: MqttService | undefined;
+  let closed = false;
+  const settle = async (session: Session): Promise<void> => {
+    if (!(await settleBridgeId(session, bridge, log)) || closed) return;
+    await scout.close();
+    if (!closed) service = new MqttService(bridge, clock, log);
+  };
+  scout.on('connect', (session) => void settle(session));
+  return {
+    get connected() {
+      return service?.connected ?? false;
+    },
+    close() {
+      closed = true;
+      return (service ?? scout).close();
+    },
+  };
 }

@@ -1,5 +1,8 @@
+import { randomBytes } from 'node:crypto';
 import { connect, type IClientOptions, type IConnackPacket, type MqttClient } from 'mqtt';
+import type { Config } from '../config/schema.ts';
 import { every, systemClock, within } from '../time/clock.ts';
+import { connectOptions } from './connect-options.ts';
 import { isLookingUp } from './lookup.ts';
 
 const TICK_MS = 250;
@@ -7,6 +10,11 @@ const TICK_MS = 250;
 const SLOW_LOOKUP_MS = 7000;
 const MOST_IN_FLIGHT = 100;
 const GOODBYE_MS = 600;
+const VISIT_LIMIT_MS = 5000;
+const REPLY_LIMIT_MS = 10_000;
+const ECHO_LIMIT_MS = 3000;
+/** The broker drops longer messages in place of sending them. The inventory of 32 sensors with 16 zones has half. */
+const LARGEST_PACKET_BYTES = 1024 * 1024;
 
 /** MQTT's reasons for refusing a connection. */
 const Reason = { OldProtocol: 1, Protocol: 132, NoRetain: 154, NoQos: 155 } as const;
@@ -21,7 +29,18 @@ export interface Session {
   window: number;
 }
 
-export interface Patience {
+export interface Rejection {
+  topic: string;
+  error: Error;
+}
+
+export interface Echo {
+  /** Whether the message came back. */
+  heard: boolean;
+  rejection?: Rejection;
+}
+
+interface Patience {
   /** Not counting the lookup of the broker's name. */
   limitMs: number;
   signal: AbortSignal;
@@ -69,6 +88,7 @@ export async function openSession(wanted: IClientOptions, patience: Patience): P
   const options: IClientOptions = { protocolVersion: 5, ...wanted };
   const client = connect({
     ...options,
+    ...(options.protocolVersion === 5 && { properties: { maximumPacketSize: LARGEST_PACKET_BYTES } }),
     reconnectPeriod: 0,
     // `logIn` keeps the time.
     connectTimeout: 2 ** 31 - 1,
@@ -79,7 +99,8 @@ export async function openSession(wanted: IClientOptions, patience: Patience): P
   });
   try {
     const { properties = {} } = await logIn(client, patience);
-    client.once('close', () => client.end(true));
+    // Each wait of `during` listens for the end.
+    client.setMaxListeners(0).once('close', () => client.end(true));
     (client.stream as { setNoDelay?(on: boolean): void }).setNoDelay?.(true);
     return {
       client,
@@ -95,6 +116,15 @@ export async function openSession(wanted: IClientOptions, patience: Patience): P
   }
 }
 
+/** A session for asking questions. With the bridge's client id or its will, it would knock a running daemon offline. */
+export function visitBroker(mqtt: Config['mqtt']): Promise<Session> {
+  const giveUp = new AbortController();
+  return openSession(
+    { ...connectOptions(mqtt).options, clientId: `tof2mqttvisit${randomBytes(4).toString('hex')}` },
+    { limitMs: VISIT_LIMIT_MS, signal: giveUp.signal, onSlowLookup: (error) => giveUp.abort(error) },
+  );
+}
+
 /** Waits for `ms`, or until `work` is done. False if the session has ended. */
 export function during({ client }: Session, ms: number, work?: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
@@ -107,6 +137,31 @@ export function during({ client }: Session, ms: number, work?: Promise<unknown>)
     client.on('close', finish);
     work?.then(finish, finish);
   });
+}
+
+/** A subscription that is refused shows later, as a message that does not come back. */
+export const listenTo = (session: Session, filters: string[]): Promise<boolean> =>
+  during(session, REPLY_LIMIT_MS, session.client.subscribeAsync(filters));
+
+/** Sends a message, unretained, and waits for the broker's answer and for its echo on a topic that is listened to. */
+export async function probe(session: Session, topic: string, text: string, awaitEcho = true): Promise<Echo> {
+  const { client, qos } = session;
+  const outcome: Echo = { heard: false };
+  let onEcho: () => void;
+  const echo = new Promise<void>((resolve) => (onEcho = resolve));
+  const hear = (where: string, payload: Buffer, { retain }: { retain: boolean }): void => {
+    if (where !== topic || retain || payload.toString() !== text) return;
+    outcome.heard = true;
+    onEcho();
+  };
+  client.on('message', hear);
+  const taken = client
+    .publishAsync(topic, text, { qos })
+    .catch((error: Error) => (outcome.rejection = { topic, error }));
+  await during(session, REPLY_LIMIT_MS, taken);
+  if (awaitEcho && !outcome.rejection) await during(session, ECHO_LIMIT_MS, echo);
+  client.off('message', hear);
+  return outcome;
 }
 
 /** Leaves without setting off the will, but does not wait long for a broker that is slow or gone. */

@@ -5,6 +5,8 @@ import { slugOf } from '../text/slug.ts';
 export class Topics {
   readonly root: string;
   readonly availability: string;
+  /** The bridge's own. */
+  readonly state: string;
   /** The list of every other retained topic. Below it, each installation keeps its own. */
   readonly inventory: string;
   readonly rollCall: string;
@@ -14,6 +16,7 @@ export class Topics {
   constructor(baseTopic: string, bridgeId: string) {
     this.root = `${baseTopic}/${slugOf(bridgeId)}`;
     this.availability = `${this.root}/availability`;
+    this.state = `${this.root}/state`;
     this.inventory = `${this.root}/inventory`;
     this.rollCall = `${this.root}/roll_call`;
     // Slugs can hold the separator, so "a_b" with "c" would be "a" with "b_c" but for the digest.

@@ -43,9 +43,9 @@ describe('pacing', () => {
     await clock.run(7000);
     messages.length = 0;
     const changes = [];
-    sensors[0].on('reading', ({ ms, presence, measurement }) => {
+    sensors[0].on('reading', ({ presence, measurement }) => {
       const now = `${presence.present} ${presence.zones[0]} ${measurement.objects.filter(isValid).length}`;
-      if (now !== (changes.at(-1)?.now ?? 'false false 1')) changes.push({ now, ms });
+      if (now !== (changes.at(-1)?.now ?? 'false false 1')) changes.push({ now, ms: clock.now() });
     });
     setScene({
       objects: [
@@ -100,8 +100,10 @@ describe('pacing', () => {
       await clock.run(6000);
       const before = on('a/state').length;
       await clock.run(most ? 30_000 : 70_000);
-      // A change of motion is news whatever the distance, but waits for the interval too.
-      const isSway = (state, index, all) => settings.publish_interval_s || state.motion === all[index - 1].motion;
+      // A change of motion or of the reason is news whatever the distance, but waits for the interval too.
+      const isSway = (state, index, all) =>
+        settings.publish_interval_s ||
+        ['motion', 'presence_reason'].every((field) => state[field] === all[index - 1][field]);
       const sent = on('a/state').filter((state, index, all) => index >= before && isSway(state, index, all));
       expect(sent).to.have.length.at.most(most);
     });

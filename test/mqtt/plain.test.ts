@@ -14,7 +14,7 @@ describe('plain topics', () => {
   afterEach(cleanUp);
 
   it('carry the values of the state, bare', async () => {
-    const { clock, text, on, setScene, messages, publishers } = start(true);
+    const { bridge, clock, text, on, setScene, messages, publishers } = start(true);
     await clock.run(7000);
     expect(['presence', 'presence_distance_mm'].map((field) => text(`a/value/${field}`))).to.deep.equal([
       'false',
@@ -22,6 +22,7 @@ describe('plain topics', () => {
     ]);
     setScene(wall(300));
     await clock.run(2000);
+    await bridge.counting.flush();
     expect(text('a/value/distance_mm')).to.equal(`${on('a/state').at(-1).distance_mm}`);
     expect(Number(text('a/value/distance_mm'))).to.be.closeTo(300, 20);
     for (const topic of ['a/value/presence', 'a/value/zones/spule', 'room/den/value/occupied']) {

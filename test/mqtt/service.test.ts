@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
@@ -87,6 +88,7 @@ describe('the MQTT service', () => {
     await client.sees('a/settings');
     await Promise.all(Array.from({ length: 1000 }, (_, n) => client.publish('a/set/off_delay_s', `${n + 1}`)));
     await client.sees('a/error', ({ error }) => error.includes('20 commands a second'));
+    await client.sees('a/settings', ({ off_delay_s: delay }) => delay === 200);
     expect(sensors[0].config.off_delay_s).to.equal(200);
     expect(log.lines).to.have.length.below(60);
   });
@@ -118,6 +120,73 @@ describe('the MQTT service', () => {
       entered: 0,
       left: 0,
     });
+  });
+
+  it('corrects presence, whatever the payload', async () => {
+    const { clock, board } = await onBroker(broker.url, { wiring: [{ scene: wall(2000) }] });
+    for (const [payload, mm] of Object.entries({ PRESS: 1500, '': 1000, '{': 500 })) {
+      await clock.run(7000);
+      board.sensors[0].setScene(wall(mm));
+      await clock.run(1000);
+      await client.sees('a/state', ({ presence }) => presence);
+      await client.publish('a/set/nobody_here', payload);
+      // Commands run in order, so this one's answer shows that the last has run.
+      await client.publish('a/set/calibration_distance_mm', `${mm}`);
+      await client.sees('a/settings', (settings) => settings.calibration_distance_mm === mm);
+      await clock.run(3000);
+      await client.sees('a/state', ({ presence }) => presence === false);
+    }
+  });
+
+  it('follows doorways and rooms that come and go, also one that is called set', async () => {
+    const config = { mqtt: { url: broker.url, plain_topics: true } };
+    const { bridge, log } = await onBroker(broker.url, { wiring: wiringOf(2), config });
+    const ofCounters = () =>
+      [...client.newest].filter(([topic, value]) => /(room|doorway)[_/]set/.test(topic) && value !== '');
+    bridge.counting.addDoorway({ name: 'set', outer: 'a', inner: 'b' });
+    bridge.counting.addRoom({ name: 'set', inside_of: ['set'] });
+    await client.sees('inventory', ({ topics }) => topics.includes('tof2mqtt/test/room/set/value/count'));
+    await until(() => configTopics(client).filter((topic) => topic.includes('_set/')).length === 8);
+    await client.publish('doorway/set/set/count', '2');
+    for (const kind of ['room', 'doorway']) await client.sees(`${kind}/set/value/count`, '2');
+
+    bridge.counting.removeRoom('set');
+    bridge.counting.removeDoorway('set');
+    await until(() => ofCounters().length === 1, ofCounters);
+    expect(ofCounters()).to.deep.equal([['tof2mqtt/test/doorway/set/set/count', '2']]);
+    expect(log.lines.join()).not.to.contain('refused');
+  });
+
+  it('sends only the entities that a command changes, and withdraws first those that it enables', async () => {
+    const { sensors } = await onBroker(broker.url, { wiring: wiringOf(2), settings: { use: 'presence' } });
+    const distance = '/homeassistant/sensor/tof2mqtt_test_a28afe_sensor_a/distance/config';
+    await client.sees('inventory');
+    client.forget();
+    sensors[0].set('add_zone', { name: 'x', max_mm: 900 });
+    await client.sees('inventory');
+    await until(() => configTopics(client).length >= 6);
+    expect(configTopics(client).map((topic) => /sensor_a\/zone_x_/.test(topic))).to.deep.equal(Array(6).fill(true));
+
+    sensors[0].set('use', 'distance');
+    await client.sees(distance, (config) => config.enabled_by_default);
+    expect(client.all(distance)[0]).to.equal('');
+    await client.sees('/homeassistant/binary_sensor/tof2mqtt_test_a28afe_sensor_a/presence/config', '');
+  });
+
+  it('says while changes cannot be stored', async () => {
+    const { sensors, stateDir, bridge, clock } = await onBroker(broker.url);
+    await client.sees('state', (state) => state.storage_problem === false);
+    await bridge.state.flush();
+    rmSync(stateDir, { recursive: true });
+    writeFileSync(stateDir, '');
+    sensors[0].set('off_delay_s', 9);
+    expect((await client.sees('state', (state) => state.storage_problem)).storage_fault).to.contain(
+      'cannot be written',
+    );
+    rmSync(stateDir);
+    mkdirSync(stateDir);
+    await clock.run(11_000);
+    await client.sees('state', (state) => state.storage_problem === false);
   });
 
   it('announces everything again when Home Assistant starts, and undoes a late will', async () => {
@@ -178,7 +247,7 @@ describe('the MQTT service', () => {
     await client.client.subscribeAsync('tof2mqtt/test/a/state');
 
     uplink.pause();
-    const { stream } = service.session.client;
+    const { stream } = service.current.session.client;
     // Frames alone would take minutes of ranging to fill the kernel's buffers.
     while (stream.writableLength === 0) {
       service.connection.send('filler', ' '.repeat(64 * 1024));

@@ -1,5 +1,4 @@
-import { CounterPublisher } from '../../src/mqtt/counter-publisher.ts';
-import { SensorPublisher } from '../../src/mqtt/sensor-publisher.ts';
+import { CounterPublisher, SensorPublisher } from '../../src/mqtt/publishers.ts';
 import { Topics } from '../../src/mqtt/topics.ts';
 import { simulate } from './simulation.ts';
 
@@ -10,12 +9,10 @@ export function published(options) {
   const [topics, plain] = [new Topics('t', 'b'), bridge.config.mqtt.plain_topics];
   const messages = [];
   const note = (topic, payload) => messages.push({ topic: topic.slice('t/b/'.length), payload, ms: clock.now() });
-  const connection = { send: note, retain: note };
+  const connection = { send: note, retain: note, sendEvent: (topic, event) => note(topic, JSON.stringify(event)) };
   const publishers = bridge.sensors.map((sensor) => new SensorPublisher(sensor, connection, topics, clock, plain));
   for (const publisher of publishers) publisher.publishAll();
-  for (const counter of bridge.counters) {
-    new CounterPublisher(counter, connection, (leaf) => topics.counter(counter, leaf), plain).echo();
-  }
+  for (const counter of bridge.counting.counters) new CounterPublisher(counter, connection, topics, plain).publishAll();
   const texts = (topic) => messages.filter((each) => each.topic === topic);
   const on = (topic) => texts(topic).map(({ payload, ms }) => ({ ...JSON.parse(payload), ms }));
   return {

@@ -1,8 +1,10 @@
 import { cpSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { expect } from 'chai';
+import { loadConfig } from '../../src/config/load.ts';
+import { suggestBridgeId } from '../../src/mqtt/identity.ts';
 import { slugOf } from '../../src/text/slug.ts';
-import { cleanUp } from '../support/cleanup.ts';
+import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { install } from '../support/installation.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { retainedAt, subscribe } from '../support/subscriber.ts';
@@ -69,6 +71,36 @@ describe('bridges that share a broker', () => {
     expect(output.stdout).to.contain('the broker knows another bridge as');
     expect(`tof2mqtt/${slugOf(JSON.parse((await fresh.run('config')).stdout).bridge_id)}`).to.equal(root);
     expect(removals()).to.be.empty;
+  });
+
+  it('warn a new Pi of an offline one with its host name and sensors, and let it take that one over', async () => {
+    const [old, fresh] = [await unnamed('hall'), await unnamed('hall')];
+    const suggest = (name) =>
+      suggestBridgeId(loadConfig({ preset: { state_dir: scratchFolder(), mqtt: { url }, sensors: [{ name }] } }));
+    expect(await suggest('hall')).to.deep.equal({ id: hostname() });
+    const running = await old.publish({ sensors: [{ name: 'hall', zones: [{ name: 'door', max_mm: 900 }] }] });
+    expect(await suggest('hall'))
+      .to.have.keys('id')
+      .and.not.include({ id: hostname() });
+    await running.kill();
+    expect(await suggest('hall')).to.include({ predecessor: hostname() });
+    expect(await suggest('desk')).to.have.keys('id');
+    // Its inventory becomes that of another machine.
+    const inventory = (await retainedAt(url)).get(`${HOST_ROOT}/inventory`);
+    await client.publish(`/${HOST_ROOT}/inventory/${inventory.installation}`, '', { retain: true });
+    const moved = JSON.stringify({ ...inventory, installation: '0123456789ab' });
+    await client.publish(`/${HOST_ROOT}/inventory/0123456789ab`, moved, { retain: true });
+
+    const doubled = await fresh.publish();
+    const [, id] = await doubled.printed(
+      /is offline, and has this host name.*take it over: set \\"bridge_id: (\S+)\\"/,
+    );
+    await doubled.kill();
+    await fresh.publish({ bridge_id: id });
+    await expectOnly(HOST_ROOT);
+    expect(await entitiesOf('hall')).to.have.members(
+      inventory.topics.filter((topic) => topic.includes('_sensor_hall/') && !topic.includes('/zone_')),
+    );
   });
 
   it('take different ids on a broker that retains nothing', async () => {

@@ -68,6 +68,35 @@ describe('the bridge and Mosquitto', () => {
     await client.sees('availability', 'offline');
   });
 
+  it('stamps events, and drops those that a stalled broker would deliver late', async () => {
+    const broker = await startMosquitto();
+    const client = await subscribe(broker.url);
+    const sensors = [{ name: 'a', zones: [{ name: 'near', max_mm: 1000, off_delay_s: 0 }] }];
+    const { board, keepsRanging } = await startBridge({ mqtt: { url: broker.url }, sensors }, { mm: 2000 });
+    await client.sees('a/state', (state) => state.learning_background === false);
+    broker.child.kill('SIGSTOP');
+    board.setScene(0, wall(600));
+    for (let turn = 0; turn < 7; turn++) await keepsRanging();
+    broker.child.kill('SIGCONT');
+    await client.sees('a/state', ({ zones }) => zones.near);
+    board.setScene(0, wall(2000));
+    const { timestamp } = await client.sees('a/event', ({ event_type: type }) => type === 'zone_left');
+    expect(Date.parse(timestamp)).to.be.closeTo(Date.now(), 60_000);
+    expect(client.all('a/event').map(({ event_type: type }) => type)).not.to.include('zone_entered');
+  });
+
+  it('has the broker drop a huge command, and stays connected', async () => {
+    const { url } = await startMosquitto();
+    const client = await subscribe(url);
+    const { daemon } = await startBridge({ mqtt: { url } });
+    await daemon.printed(/connected to/);
+    await client.publish('a/set/roi', Buffer.alloc(2_000_000, 'x'));
+    await client.publish('a/set/ranging', Buffer.alloc(2000, 'x'));
+    await client.sees('a/error', ({ command }) => command === 'ranging');
+    expect(client.all('a/error')).to.have.length(1);
+    expect(daemon.output.stdout).not.to.contain('was lost');
+  });
+
   it('keeps trying a refused login, and takes the password from a file or a systemd credential', async () => {
     const folder = scratchFolder();
     const passwords = join(folder, 'passwords');
@@ -142,6 +171,7 @@ describe('the bridge and Mosquitto', () => {
       await daemon.printed(words);
       await client.sees('a/state', near(600));
       await client.publish('a/set/off_delay_s', '5');
+      await client.sees('state', ({ storage_fault: fault }) => words.test(fault));
       await client.sees('a/settings', ({ off_delay_s: delay }) => delay === 5);
       expect((await daemon.kill()).code).to.equal(0);
     });
