@@ -8,13 +8,11 @@ import type { Bench } from './bench.ts';
 import { chipCalibrationOf, correctionsOf, type Calibration, type PerTiming } from './calibration.ts';
 import { mean, observe, SETTLING_FRAMES, type Observation } from './observation.ts';
 import { checkSetup, type Purpose } from './setup-checks.ts';
-import { CROSSTALK_TARGET_MM, STEPS, type Step } from './steps.ts';
+import { CROSSTALK_TARGET_MM, leastTargetMm, STEPS, type Step } from './steps.ts';
 
 const RUN_FRAMES = SETTLING_FRAMES + 100;
 /** Each round corrects what the last one left, on the same frames. */
 const OFFSET_ROUNDS = 3;
-/** Nearer than this, the target's pulse covers the window's. */
-const LEAST_CROSSTALK_TARGET_MM = 400;
 /** Paper is measured this much too far on purpose, since distances just below zero read as zero. */
 const PAPER_LIFT_MM = 100;
 /** The greatest error in a fresh run after an offset calibration that is put down to noise. */
@@ -60,8 +58,8 @@ class Procedure {
   async run(): Promise<Outcome> {
     const { step, targetMm } = this.request;
     const includes = (part: Step): boolean => step === part || step === 'all';
-    if (includes('crosstalk') && targetMm < LEAST_CROSSTALK_TARGET_MM) {
-      const detail = `crosstalk needs its target at ${CROSSTALK_TARGET_MM} mm, and no nearer than 400`;
+    if (targetMm < leastTargetMm(step)) {
+      const detail = `crosstalk needs its target at ${CROSSTALK_TARGET_MM} mm, and no nearer than ${leastTargetMm(step)}`;
       throw new DriverError('ERROR_INVALID_PARAMS', detail);
     }
     if (includes('ref-spad')) await this.refSpads();

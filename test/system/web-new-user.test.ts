@@ -105,7 +105,7 @@ describe('a new user with a phone, and a file that has only the wiring', () => {
     await tap(desk, 'Nobody is here');
     await shows(desk.locator('summary'), /Clear|Learning/);
     await shows(desk.locator('.changes'), /Off\.[^]*On( at \d+ mm)?\. Something is moving/);
-    const [clip] = await Promise.all([page.waitForEvent('download'), desk.locator('.changes button').last().tap()]);
+    const [clip] = await Promise.all([page.waitForEvent('download'), tap(desk, /clip of .*, on/)]);
     expect((await runProgram(['replay', '--presence', await clip.path()])).stdout).to.match(
       /"presence":false[^]*"presence":true/,
     );

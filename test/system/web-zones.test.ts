@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { expect } from 'chai';
-import { openPage, PHONE, shows, swipe } from '../support/browser.ts';
+import { fillIn, openPage, PHONE, shows, submit, swipe } from '../support/browser.ts';
 import { startChromium } from '../support/chromium.ts';
 import { cleanUp, defer } from '../support/cleanup.ts';
 import { configFile, runProgram, startProgram } from '../support/program.ts';
@@ -49,6 +49,7 @@ describe('drawing zones in Chromium, under a path prefix', () => {
   /** Points on the histogram, whose axis ends at 3000 mm. */
   async function pointsAt(on, ...distances) {
     await shows(on.locator('.objects'), /2(39|40)\d/);
+    await on.locator('.histogram').scrollIntoViewIfNeeded();
     const { x, y, width, height } = await on.locator('.histogram .u-over').boundingBox();
     return distances.map((mm) => ({ x: x + (width * mm) / 3000, y: y + height / 2 }));
   }
@@ -104,9 +105,9 @@ describe('drawing zones in Chromium, under a path prefix', () => {
 
   it('makes one around whoever stands there', async () => {
     await button('Zone where I stand').click();
-    await shows(page.locator('.refusal'), /nobody is in view/);
+    await shows(page.locator('.toast'), /Nobody is in view/);
     board.setScene(0, { objects: [{ mm: 750, reflectance: 0.3, fill: 0.4 }, WALL] });
-    await shows(page.locator('.nearest'), /^7\d\d mm/);
+    await shows(page.locator('.value'), /^7\d\d mm/);
     await button('Zone where I stand').click();
     await shows(page.locator('.lanes'), /Zone 1\s+4\d0 to 10\d0 mm\s+occupied/);
     await client.sees('hall/state', ({ zones }) => zones['Zone 1']);
@@ -150,24 +151,20 @@ describe('drawing zones in Chromium, under a path prefix', () => {
     expect(stdout).to.match(/"distance_mm":2(39|40)\d/);
   });
 
-  it('changes settings of each kind, and puts back one that is refused', async () => {
+  it('changes settings of each kind', async () => {
     await button('Settings').click();
-    const input = (name) => page.getByRole('dialog').getByLabel(name, { exact: true }).filter({ visible: true });
-    await input('Smudge correction').selectOption('single');
-    await input('Crosstalk compensation').uncheck();
-    for (const [name, value] of [
-      ['Off delay, in s', '0.5'],
-      ['Region left', '2'],
-      ['Timing budget, in ms', '5'],
-    ]) {
-      await input(name).fill(value);
-      await press('Tab');
-    }
-    await shows(page.getByRole('dialog'), /Not changed: timing_budget_ms must be a whole number from 8 to 500/);
-    await until(async () => (await input('Timing budget, in ms').inputValue()) === '33');
-    const inForce = await settings(({ roi }) => roi.left === 2);
-    expect(inForce).to.include({ smudge_correction: 'single', crosstalk_compensation: false, off_delay_s: 0.5 });
-    await press('Escape');
+    await fillIn(page, { 'Region, left': 14 });
+    await button('Save').last().click();
+    await shows(page.locator('.outcome'), /^Region must be at least 4 wide/);
+    await submit(page, {
+      'Allow for a dirty cover': 'Once after each start',
+      'Remove cover glare': false,
+      'Off delay': 0.5,
+      'Region, left': 2,
+    });
+    const inForce = await settings(({ off_delay_s }) => off_delay_s === 0.5);
+    expect(inForce).to.deep.include({ smudge_correction: 'single', crosstalk_compensation: false });
+    expect(inForce.roi).to.deep.equal({ left: 2, top: 15, right: 15, bottom: 0 });
   });
 
   it('has them all after a restart', async () => {

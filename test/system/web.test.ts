@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { centreOf, openPage, PHONE, shareOf, shows, swipe } from '../support/browser.ts';
+import { centreOf, fillIn, openCard, openPage, PHONE, shareOf, shows, swipe } from '../support/browser.ts';
 import { startChromium } from '../support/chromium.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { configFile, startProgram } from '../support/program.ts';
@@ -66,13 +66,17 @@ describe('the live view in Chromium', () => {
     await hall.waitFor();
     await page.reload();
     await shows(page.locator('.links'), /Live\s+Broker/);
+    await openCard(page, MARKUP);
+    await openCard(page, MARKUP, 'doorway');
+    await openCard(page, 'hall');
     expect(daemon.output.stdout).not.to.include(TOKEN);
   });
 
   it('shows names as text', async () => {
-    expect(await page.locator('.sensor > header h2').allInnerTexts()).to.deep.equal(['hall', MARKUP]);
+    await shows(page.locator('.beams'), /Inner, <img/);
+    await shows(hall.locator('.lanes'), /door/);
+    expect(await page.locator('summary h2').allInnerTexts()).to.deep.equal(['hall', MARKUP, MARKUP]);
     expect(await page.locator('.lane strong').allInnerTexts()).to.deep.equal(['door', MARKUP]);
-    expect(await page.locator('.count-card .name').innerText()).to.equal(MARKUP);
     expect(await page.locator('main img').count()).to.equal(0);
   });
 
@@ -84,7 +88,7 @@ describe('the live view in Chromium', () => {
     expect(await shareOf(histogram, 'foreground')).to.equal(0);
 
     board.setScene(0, { objects: [{ mm: 750, reflectance: 0.3, fill: 0.4 }, WALL] });
-    await shows(hall.locator('header'), /7[45]\d mm\s+Presence/);
+    await shows(hall.locator('summary'), /7[45]\d mm\s+Presence/);
     await shows(hall.locator('.lane'), /occupied/);
     await shows(hall.locator('.why'), /is moving|came, and was not seen to leave/);
     await until(async () => (await shareOf(hall.locator('.difference'), 'foreground')) > 0.02);
@@ -119,13 +123,14 @@ describe('the live view in Chromium', () => {
     await page.mouse.down();
     await page.mouse.move(x + 300, y);
     await page.mouse.up();
-    await shows(hall.locator('.refusal'), /Not changed: .*must be above min_mm/);
+    await shows(page.locator('.toast'), /far edge.*near edge/i);
     await shows(hall.locator('.lane'), /410 to 1500 mm/);
   });
 
   it('fits a phone, in the dark, where an edge moves by touch', async () => {
     const phone = await open(url, PHONE);
     await signIn(phone, TOKEN);
+    await openCard(phone, 'hall');
     const { x, y } = await centreOf(edgeOf(phone, 'far'));
     await swipe(phone, { x, y }, { x: x - 40, y });
     const { zones } = await doorSettings(({ max_mm }) => max_mm < 1200);
@@ -139,29 +144,28 @@ describe('the live view in Chromium', () => {
   });
 
   it('guides a calibration, past a wrong set-up', async () => {
-    await page.getByRole('region', { name: MARKUP }).getByRole('button', { name: 'Calibrate' }).press('Enter');
+    await (await openCard(page, MARKUP)).getByRole('button', { name: 'Calibrate' }).press('Enter');
     const dialog = page.getByRole('dialog');
     await dialog.getByRole('combobox').selectOption('zero-distance');
     await shows(dialog, /Lay a sheet of paper/);
     await dialog.getByRole('combobox').selectOption('offset');
-    await dialog.getByRole('spinbutton').fill('1500');
+    await fillIn(page, { 'Distance of the target': 1500 });
     await dialog.getByRole('button', { name: 'Start' }).click();
-    await shows(dialog, /Calibration failed: .*unchanged/);
+    await shows(dialog.locator('.outcome'), /^Calibration failed: the target is at about [^_]*unchanged/);
 
     await dialog.getByRole('spinbutton').fill('500');
-    await shows(dialog, /500 mm from the sensor/);
+    await shows(dialog, /500 mm from the sensor[^]*An earlier run: Calibration failed/);
     await dialog.getByRole('button', { name: 'Start' }).click();
     await dialog.locator('progress[value]').waitFor();
-    await shows(dialog, /Calibrated offset\. Error before: [+-][23]\d\.\d mm, after: [+-]?[0-4]\.\d mm/);
+    await shows(
+      dialog.locator('.outcome'),
+      /^Calibrated “Distance, in this mode”\. Error before: [+-][23]\d\.\d mm, after: [+-]?[0-4]\.\d mm/,
+    );
     await page.keyboard.press('Escape');
-    await shows(page.locator('.health').last(), /Calibration\s+offset/);
-  });
-
-  it("relearns the background, and corrects a doorway's count", async () => {
-    await hall.getByRole('button', { name: 'Relearn background' }).click();
-    await shows(hall.locator('.badge'), /Learning background/);
-    await page.getByRole('button', { name: 'One person more' }).click();
-    await shows(page.locator('.count-card'), /0 entered, 0 left[^]*1 inside/);
+    await shows(page.locator('.health').last(), /Calibration\s+distance/);
+    await page.keyboard.press('Enter');
+    await shows(dialog.locator('.outcome'), /^An earlier run: Calibrated/);
+    await page.keyboard.press('Escape');
   });
 
   it('says that a sensor is offline, and why', async () => {
@@ -193,7 +197,7 @@ describe('the live view in Chromium', () => {
     const demo = startProgram(['demo', '--web-port', '0']);
     const [, address] = await demo.printed(/live view at (http:\S+\/)/);
     const visitor = await open(address);
-    await shows(visitor.getByRole('region', { name: 'kitchen' }).locator('.objects'), /1[45]\d\d/);
+    await shows(visitor.locator('.sensors'), /Presence\s+\d+ mm\s+Presence/);
     expect(await visitor.title()).to.equal('demo · tof2mqtt');
   });
 });

@@ -25,6 +25,9 @@ describe('commands over HTTP', () => {
     ['a key of the wiring', 'sensors/a/set/bus', { value: 2 }, 422, 'is not a setting'],
     ['an unknown step', 'sensors/a/calibrate', { step: 'constructor' }, 422, 'step must be one of all'],
     ['a far target', 'sensors/a/calibrate', { step: 'all', distance_mm: 9000 }, 422, 'distance_mm must be'],
+    ['a band that has gone', 'sensors/a/change_ignored', { from: { min_mm: 0, max_mm: 9 } }, 422, 'meanwhile'],
+    ['a band that is none', 'sensors/a/change_ignored', { to: 7 }, 422, 'to is a band'],
+    ['an inherited name', 'sensors/a/constructor', {}, 404, 'no command'],
     ['an unknown sensor', 'sensors/z/set/ranging', { value: false }, 404, 'no command'],
     ['broken JSON', EDGE, '{"value":', 400, 'not valid JSON'],
     ['JSON that is no object', EDGE, 'null', 400, 'must be a JSON object'],
@@ -50,6 +53,60 @@ describe('commands over HTTP', () => {
     });
     for (const { path, value } of settings)
       expect((await post(`sensors/a/set/${path}`, { value })).status, path).to.equal(200);
+  });
+
+  it('has no key, code or JSON in the words for the page', async () => {
+    const { ask, post, clock } = await startSite({ wiring: wiringOf(2), settings: DOOR });
+    const { uses, ...forms } = (await ask('/api/fields')).json;
+    const wrong = ({ key, control }) => ({ [key]: control.kind === 'text' ? '?' : -1 });
+    const doorway = { name: 'd', outer: 'a', inner: 'b' };
+    const commands = [
+      ...forms.sensor.map(({ key }) => [`sensors/a/set/${key.split('/')[0]}`, key.includes('/') ? { left: 15 } : -1]),
+      ...[...forms.zone.map(wrong), { max_mm: 1 }].map((keys) => ['sensors/a/set/zones/front_door', keys]),
+      ...forms.level.map((field) => ['sensors/a/set/level', { empty_mm: 9, full_mm: 1, ...wrong(field) }]),
+      ...[{ name: '?' }, { inner: 'a' }, { inner: null }].map((keys) => ['add_doorway', { ...doorway, ...keys }]),
+      ...[{}, { sensors: ['a'], expire_after_s: -1 }].map((keys) => ['add_room', { name: 'r', ...keys }]),
+      ['sensors/a/set/level', { empty_mm: 1, full_mm: 9 }],
+      ['sensors/a/set/ignore', [{ min_mm: 9, max_mm: 1 }]],
+    ];
+    const texts = [...uses, ...Object.values(forms).flat()].flatMap(({ label, doc, control }) => [
+      label,
+      doc,
+      ...(control?.options ?? []).map(({ label }) => label),
+    ]);
+    for (const [path, value] of commands) {
+      const { status, json } = await post(path, { value });
+      expect(status, path).to.equal(422);
+      texts.push(json.plain ?? json.error);
+      await clock.run(1000 / Limits.CommandsPerSecond);
+    }
+    expect(texts.filter((text) => /[_`{[]|SPAD|VCSEL|The value/.test(text))).to.deep.equal([]);
+  });
+
+  it('changes one ignored band, whatever has become of the others', async () => {
+    const [near, far] = [100, 700].map((min_mm) => ({ min_mm, max_mm: min_mm + 200 }));
+    const { post } = await startSite({ settings: { ignore: [near] } });
+    const change = async (body) => (await post('sensors/a/change_ignored', body)).json.sensors[0].ignore;
+    expect(await change({ to: far })).to.deep.equal([near, far]);
+    expect(await change({ from: near })).to.deep.equal([far]);
+    expect(await change({ from: far, to: { max_mm: 1000 } })).to.deep.equal([{ min_mm: 700, max_mm: 1000 }]);
+  });
+
+  it('makes, steps, reverses, changes and removes doorways and rooms', async () => {
+    const { post } = await startSite({ wiring: wiringOf(2) });
+    await post('add_doorway', { value: { name: 'Front door', outer: 'A', inner: 'b' } });
+    expect((await post('doorways/front_door/step', { by: -1 })).json.error).to.equal('the count is 0 already');
+    await Promise.all([1, 1, 1, 1].map((by) => post('doorways/front_door/step', { by })));
+    expect((await post('doorways/front_door/reverse')).json.doorways[0]).to.include({
+      count: 4,
+      outer: 'b',
+      inner: 'a',
+    });
+    await post('add_room', { value: { name: 'r', outside_of: ['front door'] } });
+    const [room] = (await post('rooms/r/change', { value: { sensors: ['B'] } })).json.rooms;
+    expect(room).to.deep.include({ outside_of: ['Front door'], sensors: ['b'] });
+    await post('rooms/r/remove');
+    expect((await post('doorways/front_door/remove')).json).to.deep.include({ doorways: [], rooms: [] });
   });
 
   it('limits their rate', async () => {
@@ -104,7 +161,7 @@ describe('commands over HTTP', () => {
     const config = { doorways: [{ name: 'Küche', outer: 'a', inner: 'b' }] };
     const { post } = await startSite({ wiring: wiringOf(2), config });
     const { json } = await post('doorways/kuche/set/count', { value: 3 });
-    expect(json.doorways).to.deep.equal([{ name: 'Küche', slug: 'kuche', count: 3, entered: 0, left: 0 }]);
+    expect(json.doorways[0]).to.include({ name: 'Küche', slug: 'kuche', count: 3, entered: 0, left: 0 });
     expect((await post('doorways/kuche/set/count', { value: -1 })).json.error).to.include('value must be');
   });
 
@@ -115,7 +172,7 @@ describe('commands over HTTP', () => {
     };
     const { post, ask } = await startSite({ wiring: wiringOf(2), config });
     const { json } = await post('rooms/kuche/set/count', { value: 2 });
-    expect(json.rooms).to.deep.equal([{ name: 'Küche', slug: 'kuche', count: 2 }]);
+    expect(json.rooms[0]).to.include({ name: 'Küche', slug: 'kuche', count: 2 });
     expect((await ask('/metrics')).body).to.include('tof2mqtt_room_people{room="Küche"} 2');
     expect((await post('doorways/kuche/set/count', { value: 2 })).status).to.equal(404);
   });

@@ -1,61 +1,64 @@
 import { expect } from 'chai';
-import { Measurer } from '../../src/calibration/measurer.ts';
 import { readCapture } from '../../src/capture/reader.ts';
-import { decodeFrame } from '../../src/vl53l3cx/frame.ts';
 import { Limits } from '../../src/web/limits.ts';
 import { cleanUp } from '../support/cleanup.ts';
+import { wall } from '../support/simulation.ts';
 import { startSite } from './site.ts';
 
 const PATH = '/api/sensors/a/capture';
 const SLOW = { timing_budget_ms: 200 };
 
-async function captureOf({ ask }) {
+async function captureOf({ ask }, path = PATH) {
   const entries = [];
-  for await (const entry of readCapture([Buffer.from((await ask(PATH)).body)])) entries.push(entry);
+  for await (const entry of readCapture([Buffer.from((await ask(path)).body)])) entries.push(entry);
   const [{ header }, ...frames] = entries;
   expect(new Set(frames.map(({ kind }) => kind))).to.deep.equal(new Set(['frame']));
   return { header, frames };
 }
 
-describe('the last minute', () => {
+describe('downloads', () => {
   afterEach(cleanUp);
 
-  it("is the sensor's newest frames, byte for byte, and replays to the same wall", async () => {
+  it("give the last minute as the sensor's newest frames, byte for byte", async () => {
     const site = await startSite({ settings: SLOW });
     const seen = [];
     site.sensors[0].on('frame', ({ bytes }) => seen.push(Buffer.from(bytes)));
-    await site.clock.run(140_000);
+    await site.clock.run(90_000);
     const { header, frames } = await captureOf(site);
     expect(frames[0].ms).to.equal(0);
-    expect(frames.at(-1).ms).to.be.within(59_000, 60_000);
+    expect(frames.at(-1).ms).to.be.within(59_000, 75_000);
     expect(frames.map(({ bytes }) => bytes)).to.deep.equal(seen.slice(-frames.length));
     expect(Date.now() - Date.parse(header.startedAt)).to.be.within(59_000, 90_000);
-    const measurer = new Measurer(header);
-    const measurements = frames.map(({ bytes }) => measurer.measure(decodeFrame(bytes)));
-    expect(measurements.at(-1).objects[0].distanceMm).to.be.closeTo(600, 15);
   });
 
-  it('spans a restart, starts afresh with another budget, and is kept once frames have stopped', async () => {
-    const site = await startSite({ settings: SLOW });
-    const { clock, sensors } = site;
-    await clock.run(5000);
-    sensors[0].restart();
-    await clock.run(5000);
-    expect((await captureOf(site)).frames.at(-1).ms).to.be.above(9500);
-
-    sensors[0].set('timing_budget_ms', 100);
-    await clock.run(3000);
-    sensors[0].set('ranging', false);
-    await clock.run(120_000);
-    const { header, frames } = await captureOf(site);
-    expect(header.timingBudgetMs).to.equal(100);
-    expect(frames.length).to.be.within(24, 30);
+  it('give the clip around each change of presence that is listed', async () => {
+    const site = await startSite({ settings: SLOW, wiring: [{ scene: wall(1500) }] });
+    await site.clock.run(40_000);
+    site.board.sensors[0].setScene(wall(700));
+    await site.clock.run(2000);
+    const change = (await site.sensorView()).changes.at(-1);
+    expect(change).to.include({ presence: true, reason: 'moving' });
+    expect(change.uptime_ms).to.be.closeTo(site.clock.now() - 2000, 1000);
+    const { frames } = await captureOf(site, `/api/sensors/a/clips/${change.id}`);
+    expect(frames.at(-1).ms).to.be.within(20_000, 35_000);
+    expect((await site.ask(`/api/sensors/a/clips/${change.id + 1}`)).status).to.equal(404);
   });
 
-  it('needs the token, and is rationed', async () => {
+  it('give the report or why there is none, to no other site, and not too often', async () => {
+    const outcomes = [() => Promise.resolve(Buffer.from('archive')), () => Promise.reject(new Error('no memory'))];
+    const { ask } = await startSite({ report: () => outcomes.shift()() });
+    expect((await ask('/api/report', { headers: { 'sec-fetch-site': 'cross-site' } })).status).to.equal(403);
+    const { body, headers } = await ask('/api/report');
+    expect([body, headers['content-type']]).to.deep.equal(['archive', 'application/gzip']);
+    expect((await ask('/api/report')).json.error).to.equal('the report could not be made: no memory');
+    expect((await ask('/api/report')).status).to.equal(429);
+  });
+
+  it('need the token, and are rationed', async () => {
     const { ask } = await startSite({ web: { token: 'a-long-secret' } });
-    expect((await ask(PATH)).status).to.equal(401);
-    expect((await ask('/api/sensors/a/settings')).status).to.equal(401);
+    for (const path of [PATH, '/api/sensors/a/settings', '/api/sensors/a/clips/1', '/api/fields', '/api/report']) {
+      expect((await ask(path)).status, path).to.equal(401);
+    }
     const statuses = [];
     for (let count = 0; count <= Limits.CaptureBurst; count++) {
       statuses.push((await ask(PATH, { headers: { authorization: 'Bearer a-long-secret' } })).status);

@@ -40,6 +40,24 @@ describe('/metrics', () => {
     expect(samples).not.to.have.property('tof2mqtt_presence_distance_meters{sensor="a"}');
   });
 
+  it("gives a tank's level as the state does, and no sample where that gives a reason", async () => {
+    const level = { empty_mm: 1000, full_mm: 200, litres: 80 };
+    const { ask, clock, board, sensorView } = await startSite({ settings: { use: 'tank', level } });
+    await clock.run(15_000);
+    const { percent, litres } = (await sensorView()).reading.level;
+    expect(percent).to.be.closeTo(50, 2);
+    const samples = samplesOf((await ask('/metrics')).body);
+    expect(samples['tof2mqtt_level_ratio{sensor="a"}']).to.be.closeTo(percent / 100, 1e-9);
+    expect(samples['tof2mqtt_level_litres{sensor="a"}']).to.equal(litres);
+
+    board.sensors[0].setScene({ objects: [] });
+    await clock.run(90_000);
+    const lost = (await sensorView()).reading.level;
+    expect(lost).to.include({ percent: null, litres: null, reason: 'no_surface' });
+    expect(lost.message).to.include('no surface');
+    expect((await ask('/metrics')).body).not.to.match(/^tof2mqtt_level/m);
+  });
+
   it('has no stale reading of a sensor that is offline', async () => {
     const { ask, clock, board } = await startSite(home);
     await ask('/metrics');

@@ -9,10 +9,10 @@ import { until } from '../support/wait.ts';
 export const DOOR = { zones: [{ name: 'Front door', min_mm: 200, max_mm: 900 }] };
 
 /** A simulated bridge with its web server, which may not be listening yet. */
-export function serve({ web = {}, config = {}, ...options } = {}) {
+export function serve({ web = {}, config = {}, report = undefined, ...options } = {}) {
   const simulation = simulate({ ...options, config: { ...config, web: { port: 0, ...web } } });
   const broker = { connected: true };
-  const close = serveWeb({ ...simulation, broker });
+  const close = serveWeb({ ...simulation, broker, report });
   defer(close);
   const listening = () => until(() => /live view at http:\S+:(\d+)\//.exec(simulation.log.lines.join('\n'))?.[1]);
   return { ...simulation, broker, close, listening };

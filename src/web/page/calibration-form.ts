@@ -19,10 +19,11 @@ const INTERRUPTED: Status = ['The daemon restarted during the calibration. Calib
 
 const stepOf = ({ step = 'all' }: Values): Step => step as Step;
 
-/** The daemon names a step as the manual does. */
-function withTitles(message: string): string {
-  const step = STEP_NAMES.findLast((each) => message.startsWith(`Calibrated ${STEPS[each].label}.`));
-  return sentence(step ? message.replace(STEPS[step].label, `“${STEPS[step].title}”`) : message);
+function endingOf({ result, message }: CalibrationView): Status | undefined {
+  const tone = TONES[result];
+  // The daemon names a step as the manual does.
+  const step = Object.values(STEPS).find(({ label }) => message.startsWith(`Calibrated ${label}.`));
+  return tone && [sentence(step ? message.replace(step.label, `“${step.title}”`) : message), tone];
 }
 
 /** Says what to place where, starts a step, and shows how it goes. */
@@ -40,14 +41,13 @@ export class CalibrationForm implements Form {
 
   /** To be called at each snapshot, also while the form is closed. */
   follow(): void {
-    const { result, message } = this.link.view.calibration;
-    const ended = this.running && result !== 'running';
-    this.running = result === 'running';
+    const { name, calibration } = this.link.view;
+    const ended = this.running && calibration.result !== 'running';
+    this.running = calibration.result === 'running';
     if (!ended) return;
-    const tone = TONES[result];
-    const [text, shade] = tone ? [withTitles(message), tone] : INTERRUPTED;
-    if (dialog.valuesOf(this) || !tone) this.ending = [text, shade];
-    if (!dialog.valuesOf(this)) toast(`${this.link.view.name}: ${text}`, shade);
+    const [text, tone] = endingOf(calibration) ?? INTERRUPTED;
+    if (dialog.valuesOf(this) || text === INTERRUPTED[0]) this.ending = [text, tone];
+    if (!dialog.valuesOf(this)) toast(`${name}: ${text}`, tone);
   }
 
   fields(edits: Values): FieldView[] {
@@ -78,14 +78,20 @@ export class CalibrationForm implements Form {
     return `${instructionsFor(step, targetMm)} ${this.link.whatIsSeen}`;
   }
 
-  submit(_: Values, values: Values): Outcome {
+  async submit(_: Values, values: Values): Outcome {
     this.ending = undefined;
-    return this.link.send('calibrate', values);
+    const refusal = await this.link.send('calibrate', values);
+    if (refusal) return refusal;
+    // It can fail before any snapshot has shown it running.
+    this.running = true;
+    this.follow();
+    return undefined;
   }
 
   work(): Work {
     const { daemon, view } = this.link;
-    if (!this.running) return { status: this.ending };
+    const earlier = endingOf(view.calibration);
+    if (!this.running) return { status: this.ending ?? (earlier && [`An earlier run: ${earlier[0]}`, 'plain']) };
     if (daemon.live) return { progress: view.calibration.progress };
     return { status: ['The daemon was lost during the calibration, so it is not known how that ended.', 'bad'] };
   }

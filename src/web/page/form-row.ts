@@ -79,7 +79,7 @@ export class FormRow {
     const { label, doc, control, optional = false } = field;
     if (!this.edited) this.value = inForce;
     setText(find(root, '.label'), label);
-    setText(find(root, '.about .doc'), doc);
+    setText(find(root, ':scope > .doc'), doc);
     setText(
       find(root, '.range'),
       control.kind === 'number' ? control.range.replace(/a (whole )?number from /, '') : '',

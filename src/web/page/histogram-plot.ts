@@ -36,12 +36,12 @@ export class HistogramPlot extends Plot {
     shadeBands(pen, sensor);
   }
 
-  protected drawOver(pen: Pen, { reading, settings: { use, level } }: SensorView): void {
+  protected drawOver(pen: Pen, { reading, settings: { level } }: SensorView): void {
     const { x } = pen;
-    if (level) this.drawSpan(pen, { min_mm: level.full_mm, max_mm: level.empty_mm }, 'full to empty');
+    if (level) this.drawSpan(pen, { min_mm: level.full_mm, max_mm: level.empty_mm }, '');
     if (this.draft) this.drawSpan(pen, this.draft, `${this.draft.min_mm} to ${this.draft.max_mm}`);
     if (!reading) return;
-    if (reading.learned && use !== 'tank') this.drawLearned(pen, reading.learned);
+    if (reading.learned) this.drawLearned(pen, reading.learned);
     const rowEnds: number[] = [];
     const marks = reading.objects.flatMap(({ distance_mm: mm, kind }) => {
       const echoMm = echoOf(mm, reading.histogram);

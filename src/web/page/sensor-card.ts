@@ -1,4 +1,4 @@
-import type { ChangeView, SensorView, UseView } from '../views.ts';
+import type { ChangeView, ObjectView, SensorView, UseView } from '../views.ts';
 import { BandEditor } from './band-editor.ts';
 import { CalibrationForm } from './calibration-form.ts';
 import { Card } from './card.ts';
@@ -37,6 +37,17 @@ const partsOf = ({ settings: { use, level }, zones, ignore }: SensorView): strin
   ...(zones.length + ignore.length > 0 ? ['zones'] : []),
 ];
 
+/** Leaves out what the daemon works out for every sensor, and what means nothing for this one's use. */
+function asUsed(sensor: SensorView, parts: string[]): SensorView {
+  if (!sensor.reading || parts.includes('presence')) return sensor;
+  const reading = { ...sensor.reading, presence: null };
+  if (parts.includes('background')) return { ...sensor, reading };
+  const objects = reading.objects.map((object): ObjectView =>
+    object.kind === 'doubtful' ? object : { ...object, kind: 'foreground' },
+  );
+  return { ...sensor, background_mm: [], reading: { ...reading, learned: null, objects } };
+}
+
 /** Everything about one sensor. */
 export class SensorCard extends Card<SensorView> {
   private readonly history = new History();
@@ -74,10 +85,12 @@ export class SensorCard extends Card<SensorView> {
     this.root.addEventListener('toggle', () => daemon.live && this.show(link.view));
   }
 
-  show(sensor: SensorView): void {
+  show(view: SensorView): void {
     const { root, history, bands, link } = this;
     const { snapshot, fields } = link.daemon;
-    link.view = sensor;
+    link.view = view;
+    const parts = partsOf(view);
+    const sensor = asUsed(view, parts);
     history.add(sensor, snapshot.uptime_ms);
     this.calibration.follow();
     const { value, badge, why } = verdictOf(sensor, snapshot.doorways);
@@ -85,7 +98,6 @@ export class SensorCard extends Card<SensorView> {
     root.dataset.state = sensor.state;
     if (!root.open) return;
 
-    const parts = partsOf(sensor);
     for (const each of root.querySelectorAll<HTMLElement>('[data-part]'))
       each.hidden = !parts.includes(each.dataset.part ?? '');
     this.showVerdict(why, sensor);

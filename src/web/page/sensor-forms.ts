@@ -27,10 +27,9 @@ export function tankForm(link: SensorLink): Form {
   return {
     title: `Tank of ${link.view.name}`,
     verb: 'Save',
-    intro: () => 'Measure both distances from the sensor down to the surface.',
+    intro: () => `Give two distances from the sensor down to the surface. ${link.whatIsSeen}`,
     fields: () => fields,
     inForce: () => link.view.settings.level ?? (existed ? 'This tank was removed elsewhere.' : { shape: 'upright' }),
-    advice: () => link.whatIsSeen,
     helpers: { 'It is empty now': mark('empty_mm'), 'It is full now': mark('full_mm') },
     submit: (edits) => link.set('level', edits),
     remove: existed ? () => link.set('level', null) : undefined,
