@@ -6,7 +6,7 @@ import { wall } from '../support/simulation.ts';
 import { startSite } from './site.ts';
 
 const PATH = '/api/sensors/a/capture';
-const SLOW = { timing_budget_ms: 200 };
+const SLOW = { timing_budget_ms: 200, recalibrate_every_s: 0 };
 
 async function captureOf({ ask }, path = PATH) {
   const entries = [];

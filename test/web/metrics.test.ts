@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
+import { LEVEL_REASONS } from '../../src/level/level.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { wall, wiringOf } from '../support/simulation.ts';
 import { DOOR, startSite } from './site.ts';
@@ -54,7 +55,7 @@ describe('/metrics', () => {
     await clock.run(90_000);
     const lost = (await sensorView()).reading.level;
     expect(lost).to.include({ percent: null, litres: null, reason: 'no_surface' });
-    expect(lost.message).to.include('no surface');
+    expect(lost.message).to.equal(LEVEL_REASONS.no_surface);
     expect((await ask('/metrics')).body).not.to.match(/^tof2mqtt_level/m);
   });
 

@@ -70,7 +70,7 @@ export class CalibrationForm implements Form {
 
   advice(values: Values): string {
     const [step, targetMm] = [stepOf(values), values.distance_mm as number];
-    if (this.running) return 'Keep everything still. The other sensors go on measuring.';
+    if (this.running) return this.link.daemon.live ? 'Keep everything still. The other sensors go on measuring.' : '';
     const leastMm = leastTargetMm(step);
     if (targetMm === null) return 'Give the distance of the target.';
     if (targetMm < leastMm)
