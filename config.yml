@@ -48,6 +48,20 @@ devices:
   - /dev/i2c-29
   - /dev/i2c-30
   - /dev/i2c-31
+  - /dev/i2c-32
+  - /dev/i2c-33
+  - /dev/i2c-34
+  - /dev/i2c-35
+  - /dev/i2c-36
+  - /dev/i2c-37
+  - /dev/i2c-38
+  - /dev/i2c-39
+  - /dev/i2c-40
+  - /dev/i2c-41
+  - /dev/i2c-42
+  - /dev/i2c-43
+  - /dev/i2c-44
+  - /dev/i2c-45
   - /dev/gpiochip0
   - /dev/gpiochip1
   - /dev/gpiochip2
@@ -58,7 +72,8 @@ options:
 schema:
   sensors:
     - name: str
-      bus: int(0,31)?
+      use: list(presence|door|tank|parking|distance)?
+      bus: int(0,45)?
       xshut_pin: int(0,53)?
       interrupt_pin: int(0,53)?
   mqtt_url: str?

@@ -8,6 +8,7 @@ mqtt:
 
 sensors:
   - name: Hallway
+    use: presence # or door, tank, parking, distance
     # Pins go by their BCM numbers. Both are optional for a lone sensor.
     # xshut_pin: 17     # lets the daemon power-cycle a sensor that has frozen
     # interrupt_pin: 27 # the sensor's GPIO1; without it the sensor is polled

@@ -5,6 +5,7 @@ import { format } from 'prettier';
 import { OPTIONS, SCHEMA } from '../src/config/schema.ts';
 import { isLive } from '../src/config/section.ts';
 import { IGNORED_BAND, LEVEL, SENSOR, ZONE } from '../src/config/sensor-schema.ts';
+import { USES } from '../src/config/uses.ts';
 
 export const PAGE = fileURLToPath(new URL('../docs/configuration.md', import.meta.url));
 
@@ -12,6 +13,19 @@ function defaultText(value) {
   if (value === undefined) return 'required';
   if (value === null || value.length === 0) return '';
   return `\`${typeof value === 'object' ? JSON.stringify(value).replaceAll('"', '').replace(/[:,]/g, '$& ') : value}\``;
+}
+
+const markdown = (head, rows) =>
+  [head, head.map(() => '-'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+function usesTable() {
+  const list = (values, suffix = '') => Object.entries(values).map(([key, value]) => `\`${key}: ${value}\`${suffix}`);
+  const rows = Object.entries(USES).map(([use, { summary, defaults, zoneDefaults = {} }]) => [
+    `\`${use}\``,
+    summary,
+    [...list(defaults), ...list(zoneDefaults, ' for each zone')].join(', '),
+  ]);
+  return markdown(['Use', 'What it gives', 'Its defaults'], rows);
 }
 
 function table(entries) {
@@ -24,7 +38,7 @@ function table(entries) {
     entry.format ? defaultText(entry.default) : '',
     ...(live ? [isLive(entry) ? 'yes' : ''] : []),
   ]);
-  return [head, head.map(() => '-'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  return markdown(head, rows);
 }
 
 const TABLES = {
@@ -39,7 +53,10 @@ const TABLES = {
 
 export function withCurrentTables(page) {
   const marked = /(<!-- table: (\w+) -->)[^]*?(<!-- end -->)/g;
-  const text = page.replace(marked, (_, start, name, end) => `${start}\n\n${table(TABLES[name])}\n\n${end}`);
+  const text = page.replace(
+    marked,
+    (_, start, name, end) => `${start}\n\n${name === 'uses' ? usesTable() : table(TABLES[name])}\n\n${end}`,
+  );
   return format(text, { parser: 'markdown', printWidth: 120, singleQuote: true });
 }
 

@@ -1,5 +1,4 @@
-import { withAppAdvice } from '../app/board.ts';
-import { appConfig } from '../app/options.ts';
+import { appConfig, giveFirstUse } from '../app/options.ts';
 import { Supervisor, type Broker } from '../app/supervisor.ts';
 import { SCHEMA, type Config } from '../config/schema.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
@@ -25,9 +24,11 @@ export async function app(options: AppOptions, flags: Record<string, string>, st
   const token = process.env.SUPERVISOR_TOKEN;
   if (!token)
     throw new UsageError('app is for Home Assistant, whose Supervisor sets SUPERVISOR_TOKEN. Elsewhere, use run.');
-  const config = appConfig({ data: options.data, file: options.config ?? '/config/config.yaml' }, flags);
+  const places = { data: options.data, file: options.config ?? '/config/config.yaml' };
+  const config = appConfig(places, flags);
   const log = await createLog({ ...config.log, format: config.log.format === 'auto' ? 'pretty' : config.log.format });
-  const board = withAppAdvice(linuxBoard(config.gpio.driver));
+  await giveFirstUse(places, config, log.warn);
+  const board = linuxBoard(config.gpio.driver);
   // The default is localhost, where a container has no broker.
   if (config.mqtt.url !== SCHEMA.mqtt.keys.url.default) return runDaemon(config, board, log, stop);
 

@@ -7,7 +7,7 @@ import type { ConfigSources } from '../config/load.ts';
 import { OPTIONS, type Config } from '../config/schema.ts';
 import type { ReplayOptions } from './replay.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { SENSOR } from '../config/sensor-schema.ts';
+import { SENSOR, USE_NAMES } from '../config/sensor-schema.ts';
 import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
@@ -132,9 +132,12 @@ export async function runProgram(argv: string[]): Promise<number> {
   })
     .option('-y, --yes', 'ask nothing. Name the broker with --mqtt URL')
     .option('--xshut <pins>', 'the BCM numbers of the pins that have an XSHUT wire, such as 17,22')
+    .option('--use <use>', `what sensors with no use are for: ${USE_NAMES.join(', ')}`, parsed(SENSOR.use.format))
+    .option('--remove <sensor>', 'take a sensor out, with its doorways')
+    .option('--open-live-view', 'open the live view to the home network, with a token')
     .option('--no-service', 'leave systemd alone');
 
-  command('demo', 'run the daemon on three simulated sensors, with an embedded broker', async (self) => {
+  command('demo', 'run the daemon on four simulated sensors, with an embedded broker', async (self) => {
     const stop = stopSignal();
     return (await import('./demo.ts')).demo(flagsOf(self), stop);
   });

@@ -1,13 +1,13 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
-import type { Config } from '../config/schema.ts';
+import { SYSTEM_CONFIG_FILE, type Config } from '../config/schema.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
-import { converse } from '../setup/conversation.ts';
+import { converse, type Agenda } from '../setup/conversation.ts';
 import { Cancelled, readAnswer, UNATTENDED, type Dialogue } from '../setup/dialogue.ts';
-import { Draft } from '../setup/draft.ts';
-import { enterGivenKeys } from '../setup/given-keys.ts';
+import { Draft, enterGivenKeys } from '../setup/draft.ts';
+import { describeLiveView } from '../setup/network.ts';
+import { placeToRemove } from '../setup/removal.ts';
 import { controlService, lastingFaults, pauseUntilExit, serviceIsActive } from '../setup/service.ts';
 import { xshutPins } from '../setup/xshut-pins.ts';
 import { messageOf } from '../text/quote.ts';
@@ -15,11 +15,10 @@ import { systemClock as clock } from '../time/clock.ts';
 import { Exit, UsageError } from './exit.ts';
 import { installUnit, protectConfig } from './install-service.ts';
 
-export interface SetupOptions {
+export interface SetupOptions extends Pick<Agenda, 'xshut' | 'use' | 'remove' | 'openLiveView'> {
   config?: string;
   yes?: boolean;
   service: boolean;
-  xshut?: string;
 }
 
 /** So that nobody answers every question in vain. */
@@ -34,12 +33,17 @@ function requireRights(file: string): void {
   }
 }
 
-function checkXshutFlag(text: string, { sensors }: Config): void {
-  try {
-    readAnswer(xshutPins(sensors.map(({ bus }) => bus)), text);
-  } catch (cause) {
-    throw new UsageError(`--xshut: ${messageOf(cause)}.`, { cause });
-  }
+function checkFlags({ xshut = '', remove }: SetupOptions, { sensors }: Config): void {
+  const check = (flag: string, read: () => unknown): void => {
+    try {
+      read();
+    } catch (cause) {
+      throw new UsageError(`${flag}: ${messageOf(cause).replace(/(?<![.?])$/, '.')}`, { cause });
+    }
+  };
+  const [buses, names] = [sensors.map(({ bus }) => bus), sensors.map(({ name }) => name)];
+  check('--xshut', () => readAnswer(xshutPins(buses), xshut));
+  if (remove !== undefined) check('--remove', () => placeToRemove(names, remove));
 }
 
 function whereToLook({ homeassistant, mqtt, sensors }: Config): string {
@@ -83,7 +87,7 @@ export async function setup(
   requireRights(file);
   const draft = new Draft(file);
   enterGivenKeys(draft, flags, process.env);
-  checkXshutFlag(options.xshut ?? '', draft.config());
+  checkFlags(options, draft.config());
 
   // A dropped SSH connection must not leave the service paused.
   const hangUp = new AbortController();
@@ -95,7 +99,7 @@ export async function setup(
   try {
     const session = { dialogue, board: linuxBoard(draft.config().gpio.driver), clock, stop };
     const pauseService = withService && serviceIsActive() ? pauseUntilExit : undefined;
-    const boot = await converse(session, { draft, xshut: options.xshut, pauseService });
+    const { boot, token } = await converse(session, { ...options, draft, pauseService });
     if (boot) dialogue.say(boot.carryOut());
     if (boot?.enablesI2c) {
       dialogue.end('A reboot is needed. Run "sudo reboot", and then "sudo tof2mqtt setup" again.');
@@ -108,6 +112,7 @@ export async function setup(
       !withService && `No service was started. Run it with: tof2mqtt --config ${JSON.stringify(file)}`,
       boot && 'The faster bus needs a reboot: sudo reboot',
       whereToLook(draft.config()),
+      describeLiveView(draft.config(), token),
     ];
     dialogue.end(next.filter(Boolean).join('\n'));
     return Exit.Ok;

@@ -18,7 +18,7 @@ const SYSTEM_STATE_DIR = '/var/lib/tof2mqtt';
 /** The systemd credential that is the password when the configuration gives none. */
 const PASSWORD_CREDENTIAL = 'mqtt_password';
 /** Unlike the other variables it yields to the file. Compose sets it from BRIDGE_ID. */
-const DEFAULT_BRIDGE_ID = 'TOF2MQTT_DEFAULT_BRIDGE_ID';
+export const DEFAULT_BRIDGE_ID = 'TOF2MQTT_DEFAULT_BRIDGE_ID';
 
 export interface ConfigSources {
   file?: string;

@@ -1,32 +1,15 @@
 import { existsSync } from 'node:fs';
-import { unescape } from 'node:querystring';
-import { brokerUrl, scalar, text } from '../config/formats.ts';
+import { brokerUrl, text } from '../config/formats.ts';
+import type { Config } from '../config/schema.ts';
 import { examineBroker } from '../doctor/broker.ts';
 import type { Finding } from '../doctor/finding.ts';
 import { connectOptions } from '../mqtt/connect-options.ts';
-import type { Dialogue } from './dialogue.ts';
-import type { Draft } from './draft.ts';
+import { orBlank, type Dialogue } from './dialogue.ts';
+import { setPassword, setUrl, type Draft } from './draft.ts';
 
 const USUAL_BROKER = 'homeassistant.local';
 /** What the unit gives the service as its password, when the file has none. */
 const CREDENTIAL = '/etc/credstore/tof2mqtt.mqtt_password';
-
-const textOrNone = scalar(text.allowed, (typed) => (typed.trim() === '' ? null : text.parse(typed.trim())));
-
-export function setPassword(draft: Draft, password: string | null): void {
-  draft.set(['mqtt', 'password_file'], null);
-  draft.set(['mqtt', 'password'], password);
-}
-
-/** A login in the URL goes to the keys of its own, which would otherwise win over it. */
-export function setUrl(draft: Draft, href: string): void {
-  const url = new URL(href);
-  const { username, password } = url;
-  url.username = url.password = '';
-  draft.set(['mqtt', 'url'], url.href);
-  if (username) draft.set(['mqtt', 'username'], unescape(username));
-  if (password) setPassword(draft, unescape(password));
-}
 
 async function askBroker(dialogue: Dialogue, draft: Draft): Promise<void> {
   const usual = draft.has(['mqtt', 'url']) ? connectOptions(draft.config().mqtt).shownUrl : USUAL_BROKER;
@@ -36,20 +19,22 @@ async function askBroker(dialogue: Dialogue, draft: Draft): Promise<void> {
 
   const { options } = connectOptions(draft.config().mqtt);
   const question = "Its user name, if it needs one. Home Assistant's Mosquitto takes any Home Assistant user.";
-  const username = await dialogue.edit(question, textOrNone, options.username ?? '');
+  const username = await dialogue.edit(question, orBlank(text), options.username ?? '');
   draft.set(['mqtt', 'username'], username);
   if (username === null) return setPassword(draft, null);
   const password = await dialogue.askSecret(`Its password.${options.password ? ' Enter keeps the last one.' : ''}`);
   if (password) setPassword(draft, password);
 }
 
+/** With the password that the service will have. */
+export function withCredential(config: Config): Config {
+  const needed = connectOptions(config.mqtt).options.password === undefined && existsSync(CREDENTIAL);
+  return needed ? { ...config, mqtt: { ...config.mqtt, password_file: CREDENTIAL } } : config;
+}
+
 async function tryBroker(dialogue: Dialogue, draft: Draft): Promise<Finding[]> {
-  const config = draft.config();
-  if (connectOptions(config.mqtt).options.password === undefined && existsSync(CREDENTIAL)) {
-    config.mqtt.password_file = CREDENTIAL;
-  }
   dialogue.flash('Trying the broker…');
-  return examineBroker(config).finally(() => dialogue.flash(''));
+  return examineBroker(withCredential(draft.config())).finally(() => dialogue.flash(''));
 }
 
 /** Ends with a broker in the draft that works, or that the user wants all the same. */

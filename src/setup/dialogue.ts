@@ -1,7 +1,12 @@
-import type { Format } from '../config/formats.ts';
+import { scalar, type Format } from '../config/formats.ts';
 
 /** The user has pressed Ctrl-C, or the terminal has gone. */
 export class Cancelled extends Error {}
+
+export interface Choice<T> {
+  label: string;
+  value: T;
+}
 
 /** How setup talks to its user. Every question can throw Cancelled. */
 export interface Dialogue {
@@ -20,12 +25,15 @@ export interface Dialogue {
   /** Empty for none. */
   askSecret(question: string): Promise<string>;
   /** The first is the usual one. */
-  choose<T>(question: string, options: { label: string; value: T }[]): Promise<T>;
+  choose<T>(question: string, options: Choice<T>[]): Promise<T>;
 }
+
+export const orBlank = <T>(format: Format<T>): Format<T | null> =>
+  scalar(format.range ?? format.allowed, (typed) => (typed.trim() === '' ? null : format.parse(typed.trim())));
 
 export function readAnswer<T>(format: Format<T>, answer: string): T {
   const value = format.parse(answer);
-  if (value === undefined) throw new Error(`It must be ${format.allowed}`);
+  if (value === undefined) throw new Error(`It must be ${format.range ?? format.allowed}`);
   return value;
 }
 

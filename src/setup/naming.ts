@@ -5,15 +5,37 @@ import { sameName } from '../text/slug.ts';
 import type { Draft } from './draft.ts';
 import { nearestMm, watch, whileRanging, type Session } from './live.ts';
 import { describeWiring } from './wiring.ts';
-import { WaveWatcher } from './wave.ts';
 
 const WAVE_LIMIT_MS = 30_000;
+/** A hand is nearer than this, and nearer by a margin than what the sensor saw at rest. */
+const HAND_MM = 400;
+const MARGIN_MM = 80;
+/** One frame can hold a ghost. */
+const LOOKS = 3;
 
-function unusedName(taken: readonly string[]): Format<string> {
+/** Tells at which sensor a hand waves, from the nearest distance of each: Infinity for nothing. */
+export class WaveWatcher {
+  private leader: number | undefined;
+  private looks = 0;
+
+  constructor(private readonly restingMm: readonly number[]) {}
+
+  /** Sensors side by side all see the hand, and then the nearest has it. */
+  look(nearestMm: readonly number[]): number | undefined {
+    const handMm = nearestMm.map((mm, at) => (mm < Math.min(HAND_MM, this.restingMm[at] - MARGIN_MM) ? mm : Infinity));
+    const leastMm = Math.min(...handMm);
+    const leader = leastMm < Infinity ? handMm.indexOf(leastMm) : undefined;
+    this.looks = leader === this.leader ? this.looks + 1 : 1;
+    this.leader = leader;
+    return this.looks >= LOOKS ? leader : undefined;
+  }
+}
+
+export function unusedName(kind: string, taken: readonly string[]): Format<string> {
   return scalar(nameFormat.allowed, (typed) => {
     const name = nameFormat.parse(typed);
     const other = taken.find((other) => name && sameName(other, name));
-    if (other) throw new Refusal(`Another sensor is called ${quote(other)}`);
+    if (other) throw new Refusal(`Another ${kind} is called ${quote(other)}`);
     return name;
   });
 }
@@ -42,7 +64,7 @@ export async function nameSensors(session: Session, draft: Draft, places: readon
   async function askName(which: string): Promise<string> {
     const question = `A name for ${which}, such as Hallway.`;
     const free = usual.find((name) => !taken.some((other) => sameName(name, other))) ?? '';
-    const name = await dialogue.ask(question, unusedName(taken), free);
+    const name = await dialogue.ask(question, unusedName('sensor', taken), free);
     taken.push(name);
     return name;
   }

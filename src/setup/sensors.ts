@@ -1,12 +1,10 @@
-import type { Config } from '../config/schema.ts';
-import { State } from '../daemon/state.ts';
 import { busName, gpio } from '../doctor/finding.ts';
-import type { Sighting } from '../doctor/survey.ts';
+import { caveatOf } from '../vl53l3cx/models.ts';
 import { Cancelled } from './dialogue.ts';
 import type { Draft } from './draft.ts';
 import type { Session } from './live.ts';
 import { nameSensors } from './naming.ts';
-import { searchSensors } from './search.ts';
+import { searchSensors, type Sighting } from './search.ts';
 import { describeWiring, enterWiring, type Wiring } from './wiring.ts';
 import { xshutPins } from './xshut-pins.ts';
 
@@ -33,9 +31,9 @@ function faultOf({ bus, wokenBy, interruptPins, defect }: Sighting, all: readonl
 }
 
 /** Searches once, and tells what it found. A fault leaves nothing that could be written. */
-async function look(session: Session, config: Config, pins: number[]): Promise<{ found: Wiring[]; faults: string[] }> {
+async function look(session: Session, draft: Draft, pins: number[]): Promise<{ found: Wiring[]; faults: string[] }> {
   const { dialogue, board, clock, stop } = session;
-  const { addresses } = new State(config.state_dir, () => undefined, { readOnly: true });
+  const [config, { addresses }] = [draft.config(), draft.state()];
   const hints = {
     xshutPins: pins,
     interruptPins: config.sensors.flatMap(({ interrupt_pin: pin }) => pin ?? []),
@@ -52,6 +50,8 @@ async function look(session: Session, config: Config, pins: number[]): Promise<{
   }
   for (const chip of sightings.filter((chip) => !faultOf(chip, sightings))) {
     dialogue.say(`Found a ${chip.part?.model.name} on ${describeWiring(wiringOf(chip))}.`);
+    const caveat = chip.part && caveatOf(chip.part.model);
+    if (caveat) dialogue.warn(`${caveat}.`);
     if (chip.covered) dialogue.warn(`But ${chip.covered}.`);
   }
   const faults = sightings.length === 0 ? [NONE_FOUND] : sightings.flatMap((chip) => faultOf(chip, sightings) ?? []);
@@ -66,7 +66,7 @@ export async function settleSensors(session: Session, draft: Draft, xshut: strin
   let usual = xshut ?? config.sensors.flatMap(({ xshut_pin: pin }) => pin ?? []).join(', ');
   for (;;) {
     const pins = await dialogue.edit(XSHUT_QUESTION, format, usual);
-    const { found, faults } = await look(session, config, pins);
+    const { found, faults } = await look(session, draft, pins);
     if (faults.length > 0 && !dialogue.attended)
       throw new Error(`${faults.join('\n')}\n--xshut 17,22 names such pins.`);
     for (const fault of faults) dialogue.warn(fault);

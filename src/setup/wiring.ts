@@ -32,9 +32,9 @@ function match(listed: readonly SensorConfig[], found: readonly Wiring[]): Map<W
   return matches;
 }
 
-function freeName(taken: readonly string[], alone: boolean): string {
+export function freeName(stem: string, taken: readonly string[], alone: boolean): string {
   for (let count = 1; ; count++) {
-    const name = alone ? 'sensor' : `sensor ${count}`;
+    const name = alone ? stem : `${stem} ${count}`;
     if (!taken.some((other) => sameName(other, name))) return name;
   }
 }
@@ -54,14 +54,14 @@ export function enterWiring(
   const added: number[] = [];
   const warnings = listed
     .filter((sensor) => ![...matches.values()].includes(sensor))
-    .map(({ name }) => `${name} was not found. It stays in the file: check its wires, or take it out.`);
+    .map(({ name }) => `${name} was not found. It stays in the file: check its wires, or remove it.`);
 
   for (const chip of found) {
     const sensor = matches.get(chip);
     const place = sensor ? listed.indexOf(sensor) : names.length;
     const set = (key: string, value: string | number | null): void => draft.set(['sensors', place, key], value);
     if (!sensor) {
-      names.push(freeName(names, listed.length + found.length === 1));
+      names.push(freeName('sensor', names, listed.length + found.length === 1));
       set('name', names[place]);
       added.push(place);
     }

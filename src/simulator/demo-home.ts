@@ -18,7 +18,7 @@ function breathing(fromMs: number, toMs: number, mm: number): [ms: number, mm: n
 /**
  * A sensor that looks down a hallway, and one across the kitchen door at its near end. Someone comes halfway and turns
  * back, then walks into the kitchen, and later comes out again. A third sensor faces a desk, where someone sits
- * still for a minute and a half.
+ * still for a minute and a half. A fourth looks into a water butt that drains and fills.
  */
 export const DEMO_WIRING: SimulatedWiring[] = [
   {
@@ -56,6 +56,24 @@ export const DEMO_WIRING: SimulatedWiring[] = [
       ],
     },
   },
+  {
+    xshut: 5,
+    interrupt: 6,
+    part: { uid: '00000000de300004', crosstalkMcps: 0.3 },
+    scene: {
+      loopMs: 12 * LOOP_MS,
+      objects: [
+        {
+          mm: [
+            [0, 400],
+            [8 * LOOP_MS, 900],
+            [12 * LOOP_MS, 400],
+          ],
+          reflectance: 0.5,
+        },
+      ],
+    },
+  },
 ];
 
 /** The configuration that goes with that wiring. */
@@ -64,6 +82,7 @@ export const DEMO_CONFIG = {
   sensors: [
     {
       name: 'hallway',
+      use: 'presence',
       xshut_pin: 17,
       interrupt_pin: 27,
       zones: [
@@ -71,8 +90,15 @@ export const DEMO_CONFIG = {
         { name: 'far', min_mm: 1000, max_mm: 2200, off_delay_s: 1 },
       ],
     },
-    { name: 'desk', xshut_pin: 24, interrupt_pin: 25 },
-    { name: 'kitchen', xshut_pin: 22, interrupt_pin: 23, zones: [{ name: 'door', min_mm: 300, max_mm: 1200 }] },
+    { name: 'desk', use: 'presence', xshut_pin: 24, interrupt_pin: 25 },
+    { name: 'kitchen', use: 'door', xshut_pin: 22, interrupt_pin: 23 },
+    {
+      name: 'water',
+      use: 'tank',
+      xshut_pin: 5,
+      interrupt_pin: 6,
+      level: { empty_mm: 1000, full_mm: 200, litres: 200 },
+    },
   ],
   doorways: [{ name: 'kitchen', outer: 'hallway', inner: 'kitchen' }],
 };

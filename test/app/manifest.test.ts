@@ -2,7 +2,9 @@ import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { parse } from 'yaml';
-import { appConfig } from '../../src/app/options.ts';
+import { appConfig, giveFirstUse } from '../../src/app/options.ts';
+import { configInEffect } from '../../src/cli/config.ts';
+import { USE_NAMES } from '../../src/config/sensor-schema.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { ROOT } from '../support/tree.ts';
 
@@ -13,7 +15,7 @@ function configWith(options, text = undefined) {
   const [data, file] = [scratchFolder(), join(scratchFolder(), 'config.yaml')];
   writeFileSync(join(data, 'options.json'), typeof options === 'string' ? options : JSON.stringify(options));
   if (text) writeFileSync(file, text);
-  return { data, ...appConfig({ data, file }, {}) };
+  return { data, file, ...appConfig({ data, file }, {}) };
 }
 
 describe("the app's manifest and options", () => {
@@ -36,14 +38,36 @@ describe("the app's manifest and options", () => {
   });
 
   it('explains and uses every option', () => {
-    const sensor = { name: 'Hall', bus: 3, xshut_pin: 17, interrupt_pin: 27 };
+    const sensor = { name: 'Hall', use: 'door', bus: 3, xshut_pin: 17, interrupt_pin: 27 };
     const options = { sensors: [sensor], mqtt_url: 'b', mqtt_username: 'u', mqtt_password: '007', log_level: 'warn' };
     expect(manifest.schema).to.have.keys(Object.keys(options));
     expect(manifest.schema.sensors[0]).to.have.keys(Object.keys(sensor));
     expect(read('translations/en.yaml').configuration).to.have.keys(Object.keys(options));
+    expect(read('translations/en.yaml').configuration.sensors.fields).to.have.keys(Object.keys(sensor));
+    expect(manifest.schema.sensors[0].use).to.equal(`list(${USE_NAMES.join('|')})?`);
     const { sensors, mqtt, log } = configWith(options);
     expect(sensors[0]).to.include(sensor);
     expect({ ...mqtt, ...log }).to.include({ url: 'mqtt://b', username: 'u', password: '007', level: 'warn' });
+  });
+
+  it("reaches every bus that its options take, and so a multiplexer's 30 to 37", () => {
+    const last = Number(/int\(0,(\d+)\)/.exec(manifest.schema.sensors[0].bus)[1]);
+    expect(last).to.be.at.least(37);
+    expect(manifest.devices).to.include.members(Array.from({ length: last + 1 }, (_, bus) => `/dev/i2c-${bus}`));
+  });
+
+  it('makes a new default sensor one for presence, and leaves any other as it is', async () => {
+    const old = configWith(manifest.options);
+    writeFileSync(join(old.data, 'bridge.json'), '{"version": 1, "entries": {}}');
+    const configs = [
+      configWith(manifest.options),
+      old,
+      configWith({ sensors: [{ name: 'sensor' }] }),
+      configWith({}, '{}'),
+    ];
+    for (const config of configs) await giveFirstUse(config, config, expect.fail);
+    const uses = configs.map((config) => configInEffect(config, expect.fail).sensors[0].use);
+    expect(uses).to.deep.equal(['presence', null, null, null]);
   });
 
   it('takes a file from another installation, but not its place for state or its way to the view', () => {

@@ -4,7 +4,7 @@ import { Refusal } from '../../src/config/formats.ts';
 import { readSection } from '../../src/config/section.ts';
 import { MAX_ZONES, SENSOR } from '../../src/config/sensor-schema.ts';
 import { afterCommand } from '../../src/config/settings.ts';
-import { storeChanges, withStoredSettings } from '../../src/daemon/stored-settings.ts';
+import { storeChanges, withStoredSettings } from '../../src/config/stored-settings.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { simulate, wall } from '../support/simulation.ts';
 

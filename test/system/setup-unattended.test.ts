@@ -1,4 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../src/config/load.ts';
@@ -57,8 +58,13 @@ describe('setup --yes on the modelled board', function () {
     ]);
     expect(stdout).to.match(/sensor 3: (5[89]|6[01])\d mm[^]*Devices & services/);
     const written = readFileSync(file, 'utf8');
+    expect(written.match(/^ +use: presence$/gm)).to.have.length(3);
+    expect(loadConfig({ file })).to.nested.include({ bridge_id: hostname(), 'web.host': '127.0.0.1' });
     expect((await setup('--yes')).stdout).to.include('needs no change');
     expect(readFileSync(file, 'utf8')).to.equal(written);
+    const last = await setup('--yes', '--remove', 'Sensor 3', '--open-live-view');
+    expect(last.stdout).to.include(`Its token is ${loadConfig({ file }).web.token}`);
+    expect(wiring()).to.have.length(2);
   });
 
   it('drives only the named pin, pulls up only the wire that it found, and writes to no stranger', async () => {
@@ -106,6 +112,7 @@ describe('setup --yes on the modelled board', function () {
     };
     await fails([], 2, /no terminal.*--yes/);
     await fails(['--yes', '--xshut', '36'], 2, /not on the header.*write 16/);
+    await fails(['--yes', '--remove', 'attic'], 2, /"attic" is no sensor/);
     await fails(['--yes'], 1, /Several sensors answer as one on bus 1[^]*--xshut/);
     board.unplug(1);
     await fails(['--yes', '--mqtt', `127.0.0.1:${await freePort()}`], 1, /nothing listens there/);

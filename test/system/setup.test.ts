@@ -1,10 +1,12 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { expect } from 'chai';
 import { loadConfig } from '../../src/config/load.ts';
+import { slugOf } from '../../src/text/slug.ts';
 import { cleanUp, defer, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { BIN, startProgram } from '../support/program.ts';
@@ -14,11 +16,11 @@ import { subscribe } from '../support/subscriber.ts';
 import { until } from '../support/wait.ts';
 
 const LOGIN = { username: 'tof', password: '#007 ü' };
-const [ENTER, CTRL_C] = ['\r', '\x03'];
+const [ENTER, CTRL_C, DOWN] = ['\r', '\x03', '\x1b[B'];
 
 /** setup in a pseudo-terminal, which util-linux's `script` provides. */
-function converse(board, folder) {
-  const flags = `--no-service --config ${folder}/config.yaml --state-dir ${folder}/state --bridge-id test --web-enabled no`;
+function converse(board, folder, more = '--bridge-id test --web-enabled no') {
+  const flags = `--no-service --config ${folder}/config.yaml --state-dir ${folder}/state ${more}`;
   const command = `stty cols 160 rows 50; exec '${process.execPath}' '${BIN}' setup ${flags}`;
   const child = spawn('script', ['-qec', command, '/dev/null'], {
     env: { ...process.env, ...board.env, SHELL: '/bin/sh' },
@@ -65,6 +67,8 @@ describe('the conversation of setup, in a terminal', function () {
     board.setScene(1, wall(900));
     await answer(/A name for the last/, `kuche${ENTER}`);
     await answer(/Another sensor is called "Küche"/, `${'\x7f'.repeat(5)}Hall${ENTER}`);
+    await answer(/What is Hall for/, ENTER);
+    await answer(/What is Küche for/, ENTER);
     await answer(/Where is the MQTT broker/, `127.0.0.1:${broker.port}${ENTER}`);
     await answer(/Its user name/, `tof${ENTER}`);
     await answer(/Its password/, `wrong${ENTER}`);
@@ -86,6 +90,73 @@ describe('the conversation of setup, in a terminal', function () {
     await daemon.printed(/Hall: online.*on interrupts/);
   });
 
+  it('takes a new user to a presence sensor, a tank and a door that work, with no file edited', async () => {
+    const sensors = wiringOf(4).map((wires, at) => ({ ...wires, scene: wall(at === 1 ? 700 : 1800) }));
+    const [broker, board, folder] = [await startMosquitto(), await startRig({ sensors }), scratchFolder()];
+    const { sees, answer, screen, exitCode } = converse(board, folder, '');
+    await answer(/Which pins have an XSHUT wire/, `4, 6, 8, 10${ENTER}`);
+    await answer(/Are those all/, ENTER);
+    for (const [at, name] of ['Desk', 'Tank', 'Hall'].entries()) {
+      await answer(/A name for any one/, name + ENTER);
+      await sees(/Wave at/);
+      board.setScene(at, wall(150));
+      await sees(new RegExp(`${name} is the one`));
+      board.setScene(at, sensors[at].scene);
+    }
+    for (const [question, keys] of [
+      [/A name for the last/, 'Porch'],
+      [/What is Desk for/, ''],
+      [/What is Tank for/, DOWN + DOWN],
+      [/What is Hall for/, DOWN],
+      [/What is Porch for/, DOWN],
+      [/when the tank is empty/, '1200 mm'],
+      [/when it is full/, '1300'],
+      [/from 0 to 1199 mm/, `${'\x7f'.repeat(4)}200`],
+      [/How many litres/, '500'],
+      [/What shape/, ''],
+      [/How does Hall count/, ''],
+      [/pass first/, DOWN],
+      [/A name for the count/, 'House'],
+      [/Where is the MQTT broker/, `127.0.0.1:${broker.port}`],
+      [/Its user name/, ''],
+      [/Open the live view/, ''],
+      [/Save this/, ''],
+    ]) {
+      await answer(question, keys + ENTER);
+    }
+    expect(await exitCode()).to.equal(0);
+    const file = join(folder, 'config.yaml');
+    const [, token] = /live view is at http:\S+\.local:8353\/[^]*Its token is (\S{19}) /.exec(screen());
+    expect(loadConfig({ file })).to.nested.include({ bridge_id: hostname(), 'web.host': '0.0.0.0' });
+
+    const client = await subscribe(broker.url, { root: `tof2mqtt/${slugOf(hostname())}` });
+    const daemon = startProgram(['--config', file, '--web-host', '127.0.0.1', '--web-port', '0'], { env: board.env });
+    const [, address] = await daemon.printed(/live view at (http:\S+\/)/);
+    const status = async (headers) => (await fetch(`${address}api/state`, { headers })).status;
+    expect([await status({}), await status({ authorization: `Bearer ${token}` })]).to.deep.equal([401, 200]);
+    await client.sees('Tank/state', ({ level_litres: litres }) => Math.abs(litres - 250) < 15);
+    for (const name of ['Desk', 'Hall', 'Porch'])
+      await client.sees(`${name}/state`, ({ presence }) => presence === false);
+    const person = (mm) => ({ objects: [{ mm: 1800 }, { mm, reflectance: 0.3, fill: 0.4 }] });
+    board.setScene(0, person(800));
+    await client.sees('Desk/state', ({ presence }) => presence);
+    board.setScene(
+      3,
+      person([
+        [0, 600],
+        [900, 600],
+      ]),
+    );
+    board.setScene(
+      2,
+      person([
+        [500, 600],
+        [1400, 600],
+      ]),
+    );
+    await client.sees('doorway/House/state', ({ count, left }) => count === 1 && left === 0);
+  });
+
   it('changes nothing on Ctrl-C, at a question or while ranging, and then keeps what the file has', async () => {
     const [board, folder] = [await startRig({ sensors: [{ interrupt: 27 }] }), scratchFolder()];
     const file = join(folder, 'config.yaml');
@@ -94,6 +165,8 @@ describe('the conversation of setup, in a terminal', function () {
     const steps = [
       [/XSHUT wire/, ENTER],
       [/the only one/, ENTER],
+      [/Change or remove a sensor/, ENTER],
+      [/What is Desk for/, ENTER],
       [/Keep this broker/, ENTER],
       [/Live: Desk/, ''],
       [/Save this/, ENTER],
@@ -103,12 +176,12 @@ describe('the conversation of setup, in a terminal', function () {
       for (const [question, keys] of script) await conversation.answer(question, keys);
       return [await conversation.exitCode(), conversation.screen().includes('Nothing was changed')];
     }
-    for (const count of [0, 3]) {
+    for (const count of [0, 5]) {
       expect(await run([...steps.slice(0, count), [steps[count][0], CTRL_C]])).to.deep.equal([1, true]);
       expect([readdirSync(folder), readFileSync(file, 'utf8')]).to.deep.equal([['config.yaml'], text]);
     }
     expect(await run(steps)).to.deep.equal([0, false]);
     expect(readFileSync(file, 'utf8')).to.include(text);
-    expect(loadConfig({ file }).sensors[0].interrupt_pin).to.equal(27);
+    expect(loadConfig({ file }).sensors[0]).to.include({ interrupt_pin: 27, use: null });
   });
 });
