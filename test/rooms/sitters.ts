@@ -5,7 +5,7 @@ import { chair, during, heading, offset, place, room, SETTLE_S, together, TOWARD
 import { bed, leaf, luggage, movable, partition, pet, table } from './things.ts';
 
 /** People come from this far aside, which is out of view. */
-export const ASIDE_MM = 2400;
+const ASIDE_MM = 2400;
 
 /** A chair in the middle of the view, in a room of its own. */
 export function parlour(luck, { y = luck.between(1300, 2200), behind = luck.between(900, 2200) } = {}) {
