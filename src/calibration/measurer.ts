@@ -1,4 +1,5 @@
 import { Ranger } from '../ranging/ranger.ts';
+import type { RangingSnapshot } from '../ranging/snapshot.ts';
 import type { Corrections, Measurement, RangingSetup, Tuning } from '../ranging/types.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
 import { correctionsOf, type Calibration } from './calibration.ts';
@@ -17,9 +18,14 @@ export class Measurer {
   readonly ranger: Ranger;
   private readonly smudge: SmudgeDetector;
 
-  constructor(readonly recipe: Recipe) {
+  /** With a snapshot it goes on in the middle of a run. */
+  constructor(
+    readonly recipe: Recipe,
+    snapshot?: RangingSnapshot,
+  ) {
     this.corrections = correctionsOf(recipe.calibration ?? {}, recipe.distanceMode);
     this.ranger = new Ranger(recipe, recipe.tuning, this.corrections);
+    if (snapshot) this.ranger.restore(snapshot);
     const kcps = this.corrections.crosstalk?.kcpsPerSpad ?? 0;
     this.smudge = new SmudgeDetector(recipe.smudgeCorrection ?? 'none', kcps, recipe.timingBudgetMs);
   }

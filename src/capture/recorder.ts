@@ -105,13 +105,14 @@ export class Recorder {
     };
   }
 
-  /** Gives the lines of a capture that starts after the next frame, as they come. */
+  /** Gives the lines of a capture that starts after the next frame, as they come. Its measurements replay exactly. */
   follow(onLine: (line: string) => void): Cancel {
     let headed = false;
     let startMs: number | undefined;
     const follower = (bytes: Buffer, ms: number, inputs?: CapturedInputs): void => {
       if (headed) return onLine(frameLine(ms - (startMs ??= ms), bytes, inputs));
       headed = true;
+      this.pipeline.reloadRanging();
       onLine(headerLine({ ...(this.header() as CaptureHeader), startedAt: this.timeOfDay(ms) }));
     };
     this.followers.add(follower);

@@ -83,10 +83,7 @@ export class Pipeline {
     const options = (this.options = presenceOptionsOf(settings));
     this.detector = run ? PresenceDetector.resume(options, background) : new PresenceDetector(options, background);
     this.gauge = new Gauge(run?.gauge);
-    if (!recipe) return;
-    const measurer = new Measurer(recipe);
-    if (run) measurer.ranger.restore(run.ranging);
-    this.start(measurer, run?.unsettled ?? UNSETTLED_FRAMES);
+    if (recipe) this.start(new Measurer(recipe, run?.ranging), run?.unsettled ?? UNSETTLED_FRAMES);
   }
 
   /** Plain JSON. */
@@ -94,6 +91,12 @@ export class Pipeline {
     const { measurer, unsettled, gauge, detector } = this;
     const run = measurer && { unsettled, ranging: measurer.ranger.snapshot, gauge: gauge.snapshot };
     return { background: detector.background, run };
+  }
+
+  /** Drops what ranging knows beyond its snapshot, so that a copy that starts from here measures exactly the same. */
+  reloadRanging(): void {
+    const { measurer } = this;
+    if (measurer) this.start(new Measurer(measurer.recipe, measurer.ranger.snapshot), this.unsettled);
   }
 
   /** Only a sensor in a doorway pays for a `beam` in its readings. */

@@ -28,7 +28,8 @@ export class SensorStore {
 
   saveBackground(): void {
     this.storedRevision = this.detector.backgroundRevision;
-    this.parts.state.backgrounds.set(this.slug, this.detector.background);
+    const { background } = this.detector;
+    if (background) this.parts.state.backgrounds.set(this.slug, background);
   }
 
   saveBackgroundIfDue(): void {

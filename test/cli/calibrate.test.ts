@@ -1,10 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'chai';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { configFile, runProgram, startProgram } from '../support/program.ts';
 import { sensorConfig, startRig } from '../support/rig.ts';
 import { startAedes, subscribe } from '../support/subscriber.ts';
+import { until } from '../support/wait.ts';
 
 const WIRING = [
   { xshut: 17, interrupt: 27, part: { offsetErrorMm: 45, crosstalkMcps: 1 }, scene: { objects: [{ mm: 600 }] } },
@@ -73,9 +75,15 @@ describe('calibrate and record on the modelled board', () => {
       .trim()
       .split('\n')
       .map((line) => timeless(JSON.parse(line)));
-    await client.sees('a/frame', ({ stream_count: count }) => count >= 120);
+    const sameAs = (one) => (other) => isDeepStrictEqual(one, other);
+    await until(() =>
+      client
+        .all('a/frame')
+        .map(timeless)
+        .some(sameAs(replayed.at(-1))),
+    );
     const live = client.all('a/frame').map(timeless);
-    const start = live.findLastIndex(({ stream_count: count }) => count === 0) - 1;
+    const start = live.findIndex(sameAs(replayed[0]));
     expect(replayed).to.deep.equal(live.slice(start, start + 120));
     expect(replayed.some((measurement) => measurement.crosstalk_changed)).to.equal(true);
     expect(replayed.at(-1).objects[0].distance_mm).to.be.closeTo(1200, 10);

@@ -67,19 +67,20 @@ export function expectWalls({ sensors, board }) {
   });
 }
 
-/** Someone walks up from a wall at 2.6 m and sits at `mm`, where they breathe. */
+const beforeWall = (path) => [
+  { mm: path, reflectance: 0.3, fill: 0.35 },
+  { mm: 2600, fill: 0.65 },
+];
+
+/** Someone who breathes, before a wall at 2.6 m. */
+export const sitter = (mm) => ({
+  objects: beforeWall(Array.from({ length: 17 }, (_, step) => [250 * step, mm + 4 * Math.sin((step * Math.PI) / 8)])),
+  loopMs: 4000,
+});
+
+/** Someone walks up to the first sensor from 2 m, and sits down. */
 export async function seat({ board, clock }, mm = 800) {
-  const [sensor] = board.sensors;
-  const withPerson = (path, more) => ({
-    objects: [
-      { mm: path, reflectance: 0.3, fill: 0.35 },
-      { mm: 2600, fill: 0.65 },
-    ],
-    ...more,
-  });
-  const breath = Array.from({ length: 17 }, (_, step) => [250 * step, mm + 4 * Math.sin((step * Math.PI) / 8)]);
-  const walk = [0, 2000, 3000].map((ms) => [ms, ms ? mm : 2000]);
-  sensor.setScene(withPerson(walk));
+  board.sensors[0].setScene({ objects: beforeWall([0, 2000, 3000].map((ms) => [ms, ms ? mm : 2000])) });
   await clock.run(2000);
-  sensor.setScene(withPerson(breath, { loopMs: 4000 }));
+  board.sensors[0].setScene(sitter(mm));
 }
