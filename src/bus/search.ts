@@ -1,7 +1,8 @@
 import { addMultiplexer } from '../hardware/advice.ts';
-import { answers, hexAddress, isNoAnswer, probe, type I2cBus } from '../hardware/board.ts';
+import { answers, busPath, hexAddress, isNoAnswer, probe, type I2cBus } from '../hardware/board.ts';
 import { channelsOf } from '../hardware/i2c-adapters.ts';
 import { isSensor } from '../vl53l3cx/boot.ts';
+import { DriverError } from '../vl53l3cx/errors.ts';
 import { MODELS } from '../vl53l3cx/models.ts';
 import { Register, Registers } from '../vl53l3cx/registers.ts';
 
@@ -29,14 +30,15 @@ const SIGNATURES = MODELS.map(({ id }) => Buffer.from(`${id}10`, 'hex'));
 export const likelyAssigned = (sensors: number): number[] => ASSIGNABLE.slice(0, Math.max(8, 2 * sensors));
 
 /** The first address that none of the sensors has reserved, and at which nothing answers. */
-export async function findFreeAddress(
+export async function freeAddress(
   i2c: I2cBus,
+  bus: number,
   sensors: readonly { address?: number | null }[],
-): Promise<number | undefined> {
+): Promise<number> {
   for (const address of ASSIGNABLE) {
     if (!sensors.some((sensor) => sensor.address === address) && !(await answers(i2c, address))) return address;
   }
-  return undefined;
+  throw new DriverError('ERROR_CONTROL_INTERFACE', `every address on ${busPath(bus)} answers, as if SDA were grounded`);
 }
 
 async function readOn(i2c: I2cBus, address: number, length: number): Promise<Buffer> {

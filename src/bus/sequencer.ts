@@ -15,7 +15,7 @@ import { Device } from '../vl53l3cx/device.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import { caveatOf } from '../vl53l3cx/models.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
-import { findFreeAddress, likelyAssigned, multiplexerAdvice, search, type Wiring } from './search.ts';
+import { freeAddress, likelyAssigned, multiplexerAdvice, search, type Wiring } from './search.ts';
 import type { SharedBus } from './shared-bus.ts';
 
 const XSHUT_LOW_MS = 1;
@@ -206,7 +206,7 @@ export class Sequencer {
       throw noAnswer(`another device answers at ${hexAddress(address)} on ${this.path}. Move it to another bus`);
     }
     if (this.alwaysOn && !this.alwaysOn.placed) return this.place(i2c, this.alwaysOn, stray);
-    await changeAddress(stray, await this.freeAddress(i2c));
+    await changeAddress(stray, await freeAddress(i2c, this.options.bus.number, this.slots));
     this.options.log.warn(
       `a sensor on ${this.path} ignores its XSHUT pin or is not in the configuration, and was moved out of the ` +
         `way to ${hexAddress(stray.address)}${inShell('. "tof2mqtt doctor" checks the wires')}`,
@@ -215,15 +215,10 @@ export class Sequencer {
 
   private async reserveAddress(i2c: I2cBus, slot: Slot): Promise<number> {
     if (slot.address !== undefined && !(await answers(i2c, slot.address))) return slot.address;
-    if (slot.wiring.address === null) return (slot.address = await this.freeAddress(i2c));
+    if (slot.wiring.address === null)
+      return (slot.address = await freeAddress(i2c, this.options.bus.number, this.slots));
     const where = `${hexAddress(slot.wiring.address)} on ${this.path}`;
     throw noAnswer(`another device answers at ${where}. Choose another address, or check the XSHUT wire`);
-  }
-
-  private async freeAddress(i2c: I2cBus): Promise<number> {
-    const address = await findFreeAddress(i2c, this.slots);
-    if (address !== undefined) return address;
-    throw noAnswer(`every address on ${this.path} answers. Check SDA for a short to ground`);
   }
 
   private get path(): string {

@@ -1,9 +1,9 @@
-import { answers, busPath, isNoAnswer } from '../hardware/board.ts';
+import { answers, isNoAnswer } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { changeAddress, isSensor, softReset, waitForBoot } from '../vl53l3cx/boot.ts';
 import { BOOT_ADDRESS, Registers } from '../vl53l3cx/registers.ts';
 import type { Pins, ProbedBus } from './probe.ts';
-import { EVERY_ADDRESS, findFreeAddress, likelyAssigned, multiplexerAdvice, search, type Wiring } from './search.ts';
+import { EVERY_ADDRESS, freeAddress, likelyAssigned, multiplexerAdvice, search, type Wiring } from './search.ts';
 
 const XSHUT_LOW_MS = 2;
 
@@ -83,19 +83,17 @@ class Surveyor<T extends Examined> {
   private async clearBootAddress(bus: ProbedBus): Promise<void> {
     if (!(await answers(bus, BOOT_ADDRESS))) return;
     // The first that the daemon would give out, so that it finds a chip that an interrupted survey left there.
-    const free = await findFreeAddress(bus, bus.sensors);
-    if (!free) throw new Error(`every address on ${busPath(bus.number)} answers, as if SDA were grounded`);
+    const free = await freeAddress(bus, bus.number, bus.sensors);
     const stray = new Registers(bus, BOOT_ADDRESS);
-    if (await isSensor(stray)) {
-      await this.tryStray(bus, BOOT_ADDRESS);
-      if (!(await answers(bus, BOOT_ADDRESS))) return;
-      await changeAddress(stray, free);
-      this.parked.set(bus, free);
-    } else {
-      bus.failure =
-        'the device at 0x29, where every sensor boots, is no VL53L3CX or relative of it (a VL53L0X or a TSL2591, perhaps). ' +
-        'Replace it, or move it to another bus';
+    if (!(await isSensor(stray))) {
+      const what = 'the device at 0x29, where every sensor boots, is no VL53L3CX or relative of it';
+      bus.failure = `${what} (a VL53L0X or a TSL2591, perhaps). Replace it, or move it to another bus`;
+      return;
     }
+    await this.tryStray(bus, BOOT_ADDRESS);
+    if (!(await answers(bus, BOOT_ADDRESS))) return;
+    await changeAddress(stray, free);
+    this.parked.set(bus, free);
   }
 
   /** Every bus is asked, since XSHUT wires can be swapped between buses too. */

@@ -96,6 +96,6 @@ export async function checkHardware(
     pins.close();
     for (const bus of buses) bus.close();
     // A transfer that has not come back would hold up an ordinary exit.
-    if (buses.some(({ hung }) => hung)) process.on('exit', libc().exitNow);
+    if (buses.some(({ hung }) => hung)) process.on('exit', (code) => libc().exitNow(code));
   }
 }

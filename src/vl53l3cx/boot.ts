@@ -2,9 +2,8 @@ import { hexAddress, isNoAnswer } from '../hardware/board.ts';
 import { sleep, type Clock } from '../time/clock.ts';
 import { DriverError } from './errors.ts';
 import { MODELS, type Model } from './models.ts';
-import { readNvm } from './nvm.ts';
 import { BOOT_ADDRESS, Register, type Registers } from './registers.ts';
-import { readTrims, type Trims } from './trims.ts';
+import { readNvm, readTrims, type Trims } from './trims.ts';
 
 const BOOT_MS = 1.2;
 const BOOT_POLLS = 10;

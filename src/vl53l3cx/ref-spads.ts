@@ -1,10 +1,9 @@
 import { sleep, type Clock } from '../time/clock.ts';
 import type { Device } from './device.ts';
 import { DriverError } from './errors.ts';
-import { readNvm } from './nvm.ts';
 import { hex, Register, type Registers } from './registers.ts';
 import { macroPeriods } from './timing.ts';
-import { decodeRefSpads, REF_SPAD_MAP_BYTES, type RefSpads } from './trims.ts';
+import { decodeRefSpads, readNvm, REF_SPAD_MAP_BYTES, type RefSpads } from './trims.ts';
 
 const VCSEL_PERIOD = 0x0b;
 const PHASECAL_US = 1000;

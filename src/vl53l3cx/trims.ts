@@ -1,5 +1,7 @@
-import { Register, type Registers } from './registers.ts';
+import { sleep, type Clock } from '../time/clock.ts';
+import { hex, Register, type Registers } from './registers.ts';
 
+const WORD_BYTES = 4;
 const NOMINAL_FAST_OSC = 0xbccc;
 const UNTRIMMED_FAST_OSC = 0x1000;
 export const REF_SPAD_MAP_BYTES = 6;
@@ -49,4 +51,31 @@ export async function readTrims(registers: Registers): Promise<Trims> {
     refRateTarget: masked(Register.RefRateTarget, [0xff, 0xff]),
     offsetMm: offset >= 1024 ? offset - 2048 : offset,
   };
+}
+
+/** Reads whole words of the factory memory. The firmware is off meanwhile, so the chip must not be ranging. */
+export async function readNvm(registers: Registers, clock: Clock, offset: number, length: number): Promise<Buffer> {
+  await registers.write(Register.FirmwareEnable, [0]);
+  await registers.write(Register.ForcePower, [1]);
+  await sleep(clock, 0.25);
+  await registers.write(Register.NvmPower, [1]);
+  await registers.write(Register.NvmClockControl, [0x05]);
+  await sleep(clock, 0.05);
+  await registers.write(Register.NvmMode, [1]);
+  await registers.write(Register.NvmPulseWidth, hex('0004'));
+
+  const words: Buffer[] = [];
+  for (let at = offset; at < offset + length; at += WORD_BYTES) {
+    await registers.write(Register.NvmAddress, [at / WORD_BYTES]);
+    // The strobe must stay low for 5 µs, and the write that raises it takes longer than that on any I2C bus.
+    await registers.write(Register.NvmReadStrobe, [0]);
+    await registers.write(Register.NvmReadStrobe, [1]);
+    words.push(await registers.read(Register.NvmData, WORD_BYTES));
+  }
+
+  await registers.write(Register.NvmReadStrobe, [1]);
+  await registers.write(Register.NvmPower, [0]);
+  await registers.write(Register.ForcePower, [0]);
+  await registers.write(Register.FirmwareEnable, [1]);
+  return Buffer.concat(words);
 }

@@ -1,1 +1,0 @@
-export { ProbedBus } from '../bus/probe.ts';

@@ -1,1 +1,0 @@
-export { framesMissed } from './frame.ts';
