@@ -1,9 +1,11 @@
 import { randomInt } from 'node:crypto';
-import { isIPv6 } from 'node:net';
-import { hostname, networkInterfaces } from 'node:os';
+import { networkInterfaces } from 'node:os';
 import { isLoopback } from '../config/conflicts.ts';
 import type { Config } from '../config/schema.ts';
-import { bridgeIdOf } from '../daemon/bridge.ts';
+import { liveViewLink } from '../mqtt/discovery.ts';
+import { suggestBridgeId } from '../mqtt/identity.ts';
+import { quote } from '../text/quote.ts';
+import { withCredential } from './broker.ts';
 import type { Dialogue } from './dialogue.ts';
 import type { Draft } from './draft.ts';
 
@@ -18,7 +20,15 @@ export async function settleBridgeId(dialogue: Dialogue, draft: Draft): Promise<
   if (draft.has(['bridge_id'])) return;
   const { fault } = draft.state().identity;
   if (fault) return dialogue.warn(`No bridge_id is written, as the one in use is not known: ${fault}.`);
-  draft.set(['bridge_id'], bridgeIdOf(draft.config(), draft.state()));
+  const { id, predecessor } = await suggestBridgeId(withCredential(draft.config()));
+  if (predecessor === undefined) return draft.set(['bridge_id'], id);
+  const found = `The broker knows an offline bridge called ${quote(predecessor)}, with such sensors.`;
+  if (!dialogue.attended) dialogue.warn(`${found} If this Pi replaces it, give that name with --bridge-id.`);
+  const replaces = await dialogue.confirm(
+    `${found} Does this Pi replace it, and take over its entities?`,
+    dialogue.attended,
+  );
+  draft.set(['bridge_id'], replaces ? predecessor : id);
 }
 
 function makeToken(): string {
@@ -40,20 +50,18 @@ export async function offerLiveView(dialogue: Dialogue, draft: Draft, wanted = f
   return token;
 }
 
-/** Not every phone resolves a name in .local, so the first address goes with it. */
-function hostsOf(host: string): string[] {
-  if (![EVERY_ADDRESS, '::', '[::]'].includes(host)) return [isIPv6(host) ? `[${host}]` : host];
-  const addresses = Object.values(networkInterfaces()).flatMap((each) => each ?? []);
-  const outer = addresses.find(({ family, internal }) => family === 'IPv4' && !internal);
-  return [`${hostname().split('.')[0]}.local`, ...(outer ? [outer.address] : [])];
-}
-
 /** Only a token that was made just now is shown. */
 export function describeLiveView({ web }: Config, newToken: string | undefined): string | undefined {
   if (!web.enabled || web.proxy !== null || web.port === 0) return undefined;
-  const addresses = hostsOf(web.host).map((host) => `http://${host}:${web.port}/`);
-  const where = `The live view is at ${addresses.join(' or ')}`;
-  if (isLoopback(web.host))
-    return `${where} on this machine only. "tof2mqtt setup --open-live-view" opens it to others.`;
-  return `${where}\nIts token is ${newToken ? `${newToken} and is kept as ` : ''}web.token in the file.`;
+  if (isLoopback(web.host)) {
+    return `The live view is at http://localhost:${web.port}/ on this machine only. "setup --open-live-view" opens it to others.`;
+  }
+  // Not every phone resolves a name in .local, so the first address goes with it.
+  const addresses = Object.values(networkInterfaces()).flatMap((each) => each ?? []);
+  const outer = addresses.find(({ family, internal }) => family === 'IPv4' && !internal);
+  // A container knows neither.
+  const inContainer = `http://localhost:${web.port}/ or that port of its host`;
+  const links = new Set([undefined, outer?.address].map((address) => liveViewLink(web, address) ?? inContainer));
+  const token = `Its token is ${newToken ? `${newToken} and is kept as ` : ''}web.token in the file.`;
+  return `The live view is at ${[...links].join(' or ')}\n${token}`;
 }

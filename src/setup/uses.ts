@@ -13,7 +13,7 @@ import { removeDoorways, removeSensor, watches } from './removal.ts';
 import { freeName } from './wiring.ts';
 
 const MOUNTING = {
-  tank: 'Mount it in the lid, facing straight down and clear of the walls. Float an opaque disc on clear water.',
+  tank: 'mount it in the lid, facing straight down and clear of the walls. Float an opaque disc on clear water.',
   pair: 'Mount both at hip height, facing across the way through.',
   alone:
     'Mount it in the middle of the top of the frame, on the side to which the door does not open, and tilt it about 35° away from the door.',
@@ -33,7 +33,7 @@ async function askTank(dialogue: Dialogue, draft: Draft, place: number): Promise
   const { name, level } = inForce(draft, place);
   const ask = (question: string, format: typeof LEVEL.empty_mm.format, usual?: number | null): Promise<number | null> =>
     dialogue.edit(question, orBlank(format), `${usual ?? ''}`);
-  dialogue.say(MOUNTING.tank);
+  dialogue.say(`${name}: ${MOUNTING.tank}`);
   const question =
     'How many mm is it from the sensor to the surface when the tank is empty? Blank leaves it for later.';
   const emptyMm = await ask(question, number(1, 10000, 'mm'), level?.empty_mm);

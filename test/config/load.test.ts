@@ -55,7 +55,7 @@ describe('the configuration', () => {
 
   it('takes the examples', () => {
     const counts = readdirSync('config').map((name) => loadConfig({ file: join('config', name) }).sensors.length);
-    expect(counts).to.deep.equal([1, 3]);
+    expect(counts).to.deep.equal([1, 4]);
   });
 
   it('lets flags override the environment, and the environment the file', () => {

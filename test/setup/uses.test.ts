@@ -109,6 +109,6 @@ describe('setup on an installation that has run', () => {
     const draft = draftOf('web: {token: my-secret}');
     const made = await offerLiveView(user(), draft);
     expect(draft.config().web).to.include({ host: '0.0.0.0', token: 'my-secret' });
-    expect(describeLiveView(draft.config(), made)).to.include('.local:8353/').and.not.include('my-secret');
+    expect(describeLiveView(draft.config(), made)).to.include(':8353/').and.not.include('my-secret');
   });
 });

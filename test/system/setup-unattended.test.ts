@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -7,7 +7,7 @@ import { OUTPUT, PULL_UP } from '../rig/protocol.js';
 import { Line } from '../rig/wires.js';
 import { cleanUp, defer, scratchFolder } from '../support/cleanup.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
-import { runProgram } from '../support/program.ts';
+import { runProgram, startProgram } from '../support/program.ts';
 import { startOwnRig } from '../support/rig.ts';
 import { wall } from '../support/simulation.ts';
 import { startAedes } from '../support/subscriber.ts';
@@ -65,6 +65,18 @@ describe('setup --yes on the modelled board', function () {
     const last = await setup('--yes', '--remove', 'Sensor 3', '--open-live-view');
     expect(last.stdout).to.include(`Its token is ${loadConfig({ file }).web.token}`);
     expect(wiring()).to.have.length(2);
+  });
+
+  it('does not take the id of an offline bridge with its host name, and says how to', async () => {
+    const { setup, file, board } = await bench([sensor(1)]);
+    await setup('--yes');
+    const daemon = startProgram(['--config', file, '--web-enabled', 'no'], { env: board.env });
+    await daemon.printed(/publishing under/);
+    await daemon.printed(/sensor: online/);
+    await daemon.kill();
+    rmSync(file);
+    expect((await setup('--yes', '--state-dir', scratchFolder())).stderr).to.include('If this Pi replaces it');
+    expect(loadConfig({ file }).bridge_id).to.match(new RegExp(`^${hostname()}-\\w{4}$`));
   });
 
   it('drives only the named pin, pulls up only the wire that it found, and writes to no stranger', async () => {

@@ -126,7 +126,7 @@ describe('the conversation of setup, in a terminal', function () {
     }
     expect(await exitCode()).to.equal(0);
     const file = join(folder, 'config.yaml');
-    const [, token] = /live view is at http:\S+\.local:8353\/[^]*Its token is (\S{19}) /.exec(screen());
+    const [, token] = /live view is at http:\S+:8353\/[^]*Its token is (\S{19}) /.exec(screen());
     expect(loadConfig({ file })).to.nested.include({ bridge_id: hostname(), 'web.host': '0.0.0.0' });
 
     const client = await subscribe(broker.url, { root: `tof2mqtt/${slugOf(hostname())}` });
@@ -136,7 +136,7 @@ describe('the conversation of setup, in a terminal', function () {
     expect([await status({}), await status({ authorization: `Bearer ${token}` })]).to.deep.equal([401, 200]);
     await client.sees('Tank/state', ({ level_litres: litres }) => Math.abs(litres - 250) < 15);
     for (const name of ['Desk', 'Hall', 'Porch'])
-      await client.sees(`${name}/state`, ({ presence }) => presence === false);
+      await client.sees(`${name}/state`, (state) => state.learning_background === false);
     const person = (mm) => ({ objects: [{ mm: 1800 }, { mm, reflectance: 0.3, fill: 0.4 }] });
     board.setScene(0, person(800));
     await client.sees('Desk/state', ({ presence }) => presence);
