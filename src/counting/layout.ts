@@ -59,7 +59,7 @@ export function withItem(config: Config, list: List, value: unknown, replaced?: 
   const items = replaced ? config[list].map((other) => (other === replaced ? item : other)) : [...others, item];
   const changed = { ...config, [list]: items };
   const [fault] = [...faults, ...countingFaults(changed)];
-  if (fault) throw new Refusal(`${pathText(fault.path.slice(2)) || `the ${ONE[list]}`} ${fault.message}`);
+  if (fault) throw new Refusal(`${pathText(fault.path.slice(2)) || `the ${ONE[list]}`} ${fault.message}`, fault.plain);
   if (isNamed(others, item.name)) throw new Refusal(`there is a ${ONE[list]} called ${quote(item.name)} already`);
   return changed;
 }
