@@ -30,7 +30,6 @@ export class Player {
     const { reading, settings } = this.pipeline;
     return {
       ...presenceJson(reading?.presence, settings.zones),
-      presence_reason: reading?.presence.reason ?? null,
       ...(!reading && !this.header.snapshot?.background && learningJson(settings)),
       ...levelJson(reading?.level, settings.level),
     };

@@ -62,7 +62,7 @@ export class Recorder {
     this.newestMs = ms;
     const segment = this.opening ? this.open(this.opening) : this.segments[this.segments.length - 1];
     segment.add(bytes, ms, inputs);
-    this.opening = segment.full ? JSON.stringify(this.header()) : undefined;
+    this.opening = segment.full && !this.pipeline.isMidLook(ms) ? JSON.stringify(this.header()) : undefined;
     if (this.followers.size > 0) for (const follower of this.followers) follower(bytes, ms, inputs);
   }
 
@@ -105,12 +105,13 @@ export class Recorder {
     };
   }
 
-  /** Gives the lines of a capture that starts after the next frame, as they come. Its measurements replay exactly. */
+  /** Gives the lines of a capture that starts within a second, as they come. Its measurements replay exactly. */
   follow(onLine: (line: string) => void): Cancel {
     let headed = false;
     let startMs: number | undefined;
     const follower = (bytes: Buffer, ms: number, inputs?: CapturedInputs): void => {
       if (headed) return onLine(frameLine(ms - (startMs ??= ms), bytes, inputs));
+      if (this.pipeline.isMidLook(ms)) return;
       headed = true;
       this.pipeline.reloadRanging();
       onLine(headerLine({ ...(this.header() as CaptureHeader), startedAt: this.timeOfDay(ms) }));

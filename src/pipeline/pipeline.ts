@@ -93,6 +93,13 @@ export class Pipeline {
     return { background: detector.background, run };
   }
 
+  /** The gauge judges a second of frames together, and a snapshot in the middle of them would lack the first ones. */
+  isMidLook(ms: number): boolean {
+    if (this.reading?.ms !== ms || !this.reading.level) return false;
+    const { now, lookedAt } = this.gauge.snapshot;
+    return now !== lookedAt;
+  }
+
   /** Drops what ranging knows beyond its snapshot, so that a copy that starts from here measures exactly the same. */
   reloadRanging(): void {
     const { measurer } = this;

@@ -1,5 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Player } from '../../src/capture/player.ts';
 import { readCapture } from '../../src/capture/reader.ts';
+import { presenceJson } from '../../src/presence/presence-json.ts';
 
 /** A capture's header and frames. Throws if a line is damaged. */
 export async function parsed(text) {
@@ -17,24 +19,27 @@ export function played({ header, frames }) {
   return frames.map((frame) => ({ ...frame, measurement: player.play(frame), state: player.state }));
 }
 
+/** A replayed distance can differ by a few millimetres, and so a level by as much. */
+const LEVEL_POINTS = 0.5;
+
+const agrees = (state, { presence, zones, percent }) =>
+  isDeepStrictEqual([state.presence, state.zones], [presence, zones]) &&
+  Math.abs((state.level_percent ?? -100) - (percent ?? -100)) <= LEVEL_POINTS;
+
 /** Notes a sensor's readings, and gives a function that says in what share of its frames a capture replays to them. */
 export function witness(sensor) {
   const readings = new Map();
   let newest;
   sensor.on('frame', ({ bytes }) => readings.set(bytes.toString('hex'), newest));
   sensor.on('reading', ({ bytes, presence, level }) => {
-    const zones = sensor.config.zones.map(({ name }, index) => [name, presence.zones[index] ?? null]);
-    newest = JSON.stringify([presence.present ?? null, Object.fromEntries(zones), level?.percent ?? null]);
+    newest = { ...presenceJson(presence, sensor.config.zones), percent: level?.percent };
     readings.set(bytes.toString('hex'), newest);
   });
   return async (text) => {
-    const frames = played(await parsed(text)).filter(({ bytes }) => readings.get(bytes.toString('hex')));
-    const right = frames.filter(
-      ({ bytes, state }) =>
-        JSON.stringify([state.presence, state.zones, state.level_percent ?? null]) ===
-        readings.get(bytes.toString('hex')),
-    );
-    return right.length / frames.length;
+    const pairs = played(await parsed(text))
+      .map(({ bytes, state }) => [state, readings.get(bytes.toString('hex'))])
+      .filter(([, reading]) => reading);
+    return pairs.filter((pair) => agrees(...pair)).length / pairs.length;
   };
 }
 
