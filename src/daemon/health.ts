@@ -78,7 +78,9 @@ export class Health {
 
   private reset(): void {
     this.cancelCount?.();
-    [this.goodAt, this.overdueMs, this.cancelCount] = [this.clock.now(), 0, undefined];
+    this.cancelCount = undefined;
+    this.goodAt = this.clock.now();
+    this.overdueMs = 0;
   }
 
   /** A fault that keeps coming back is logged in full only so often, to spare the SD card. */

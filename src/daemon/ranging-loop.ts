@@ -122,7 +122,9 @@ export class RangingLoop {
     }
     let [good, broken] = [0, 0];
     await this.range(device, run, (raw) => {
-      [good, broken] = run.onFrame(raw) ? [good + 1, 0] : [0, broken + 1];
+      const sound = run.onFrame(raw);
+      good = sound ? good + 1 : 0;
+      broken = sound ? 0 : broken + 1;
       if (good === FRAMES_TO_RECOVER) this.failures = 0;
       if (broken < BROKEN_FRAMES_TO_FAIL) return true;
       const failure = hardwareFailure(raw.frame);

@@ -90,7 +90,10 @@ export class GroupOffsets {
   /** Compares what a finished fit leaves in each group with what it should leave (a step of Fisher scoring). */
   scatter({ counts, exposures }: Histogram, model: Float64Array, equations: Equations, result: Scatter): Scatter {
     const { size, curvature, weights } = equations;
-    let [excess, information, freedom, best] = [0, 1e-30, 0, 0];
+    let excess = 0;
+    let information = 1e-30;
+    let freedom = 0;
+    let best = 0;
     for (let group = 0; group < this.groups; group++) {
       const first = GROUP_BINS * group;
       const weight = weightOf(weights, group) / exposures[first];
