@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Survey } from '../bus/survey.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
-import { chipSettingsOf } from '../daemon/stage-options.ts';
+import { chipSettingsOf } from '../pipeline/options.ts';
 import { busPath, hexAddress } from '../hardware/board.ts';
 import type { DriverError } from '../vl53l3cx/errors.ts';
 import { caveatOf } from '../vl53l3cx/models.ts';
