@@ -30,8 +30,9 @@ interface Manifest {
   files: string[];
 }
 
-/** These two describe a board's own bus and what it has left on the broker, so a restore leaves them alone. */
-export const travels = ({ name }: { name: string }): boolean => name !== 'addresses.json' && name !== 'announced.json';
+/** These describe a machine, its bus and what it has left on the broker, so they stay with it. */
+const LOCAL_FILES = ['bridge.json', 'addresses.json', 'announced.json'];
+export const travels = ({ name }: { name: string }): boolean => !LOCAL_FILES.includes(name);
 
 export function packBackup({ bridgeId, madeAt, config, beside, state }: Backup): Promise<Buffer> {
   const files = new Map<string, Buffer>(config && [[CONFIG, config]]);

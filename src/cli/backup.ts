@@ -73,7 +73,10 @@ async function readBackup(file: string): Promise<Backup> {
   }
 }
 
-async function requireConsent({ bridgeId, madeAt }: Backup, configFiles: string[]): Promise<void> {
+async function requireConsent({ bridgeId, madeAt, beside }: Backup, configFile?: string): Promise<void> {
+  const configFiles = configFile
+    ? [configFile, ...[...beside.keys()].map((name) => join(dirname(configFile), name))]
+    : [];
   console.log(`This is a backup of ${bridgeId}, made at ${madeAt}. It replaces:`);
   for (const what of [...configFiles, 'the settings, zones, calibration, backgrounds and counts'])
     console.log(`  ${what}`);
@@ -103,13 +106,15 @@ function putConfig(replacement: Replacement, file: string, { config, beside }: B
   }
 }
 
-async function putState(replacement: Replacement, folder: string, { state, bridgeId }: Backup): Promise<void> {
+function putState(replacement: Replacement, folder: string, { state, bridgeId }: Backup): void {
   const { uid, gid } = statSync(folder, { throwIfNoEntry: false }) ?? {};
-  for (const { name, path } of openState(folder).files.filter(travels)) {
-    replacement.put(path, state.get(name), { mode: 0o640, uid, gid });
-  }
+  const access = { mode: 0o640, uid, gid };
+  const { files, identity } = openState(folder);
+  for (const { name, path } of files.filter(travels)) replacement.put(path, state.get(name), access);
   // The id may have come from a variable, or from a configuration that is not restored.
-  await openState(folder).identity.commit('bridge_id', bridgeId);
+  identity.set('bridge_id', bridgeId);
+  identity.set('provisional', undefined);
+  replacement.put(identity.path, identity.text, access);
 }
 
 /** Resolves once the daemon has let go of its files. It starts again when `resume` aborts, or this process ends. */
@@ -148,7 +153,7 @@ async function replaceFiles(
       if (daemon) await pause(daemon, resume.signal);
       wasRunning ||= daemon !== undefined;
     }
-    await putState(replacement, config.state_dir, saved);
+    putState(replacement, config.state_dir, saved);
     stop.throwIfAborted();
     replacement.keep();
     return { config, wasRunning };
@@ -175,12 +180,7 @@ export async function restore(
   try {
     saved = await readBackup(file);
     configFile = saved.config && !stateOnly ? resolve(sources.file ?? SYSTEM_CONFIG_FILE) : undefined;
-    const folder = dirname(configFile ?? '');
-    if (!yes)
-      await requireConsent(
-        saved,
-        configFile ? [configFile, ...[...saved.beside.keys()].map((name) => join(folder, name))] : [],
-      );
+    if (!yes) await requireConsent(saved, configFile);
     restored = await replaceFiles(saved, sources, configFile);
   } catch (error) {
     // Its class gives the exit code.

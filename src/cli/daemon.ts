@@ -7,7 +7,7 @@ import type { Log } from '../text/log.ts';
 import type { Board } from '../hardware/board.ts';
 import { libc } from '../hardware/libc.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
-import { startMqtt } from '../mqtt/free-id.ts';
+import { startMqtt } from '../mqtt/service.ts';
 import { messageOf } from '../text/quote.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';

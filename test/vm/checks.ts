@@ -96,7 +96,7 @@ describe(`the ${ARCH} package on Debian ${SUITES[ARCH]}`, function () {
       await answer('Wave at');
       place(1, 120);
       await answer('A name for the last', `Hallway${ENTER}`);
-      for (const _ of WIRING) await answer(' for?', ENTER);
+      for (const { name } of WIRING) await answer(`What is ${name} for?`, ENTER);
       await answer('Where is the MQTT broker?', `127.0.0.1${ENTER}`);
       await answer('Its user name', ENTER);
       await answer('Open the live view', 'n');

@@ -1,1 +1,0 @@
-export { startMqtt } from './service.ts';
