@@ -36,7 +36,7 @@ describe('the Home Assistant app, with a stand-in Supervisor', () => {
     const broker = await startBroker();
     supervisor.service = serviceOf(broker, LOGIN);
     await broker.client.sees('sensor/state', near(620));
-    expect([...broker.client.newest.keys()].join()).to.include('homeassistant/binary_sensor/');
+    await until(() => [...broker.client.newest.keys()].join().includes('homeassistant/binary_sensor/'));
     await broker.client.publish('sensor/set/off_delay_s', '7');
     await broker.client.sees('sensor/settings', ({ off_delay_s }) => off_delay_s === 7);
     const { code, stdout, stderr } = await app.kill();
@@ -50,7 +50,7 @@ describe('the Home Assistant app, with a stand-in Supervisor', () => {
     await broker.client.sees('availability', 'offline');
     broker.client.forget();
     await startApp({ board, supervisor, data: app.data });
-    await broker.client.sees('sensor/settings', ({ off_delay_s }) => off_delay_s === 7);
+    await broker.client.sees('sensor/settings', ({ off_delay_s, use }) => off_delay_s === 7 && use === 'presence');
   });
 
   it('uses the sensors and broker of its options, and names a bus that is not enabled', async () => {
