@@ -6,7 +6,7 @@ import { instructionsFor, targetMmOf, type Step } from '../calibration/steps.ts'
 import type { Config } from '../config/schema.ts';
 import { readTextFile } from '../config/text-file.ts';
 import type { Owner, SensorInfo } from '../control/protocol.ts';
-import type { CalibrationReport } from '../daemon/calibrator.ts';
+import type { CalibrationReport } from '../calibration/calibrator.ts';
 import { messageOf, quote } from '../text/quote.ts';
 import { Exit } from './exit.ts';
 import { withOwner } from './owner.ts';

@@ -1,6 +1,6 @@
 import type { Calibration } from '../calibration/calibration.ts';
 import type { Step } from '../calibration/steps.ts';
-import type { CalibrationReport } from '../daemon/calibrator.ts';
+import type { CalibrationReport } from '../calibration/calibrator.ts';
 
 export interface SensorStatus {
   name: string;
