@@ -67,7 +67,7 @@ export function changeEntry(
 ): HTMLElement {
   const root = fromTemplate('entry');
   const date = link.daemon.dateOf(uptime_ms);
-  const what = `${presence ? 'on' : 'off'}${mm === null ? '' : ` at ${mm} mm`}`;
+  const what = presence ? `on${mm === null ? '' : ` at ${mm} mm`}` : 'off';
   setText(find(root, 'time'), timeOfDay(date));
   setStatus(find(root, 'span'), [
     `${capital(what)}. ${reason ? REASONS[reason] : ''}`,
