@@ -59,7 +59,7 @@ function objectViews({ measurement, presence }: Reading, ignore: readonly BandVi
     const ignored = ignore.some(({ min_mm, max_mm }) => distance_mm >= min_mm && distance_mm <= max_mm);
     const kind =
       !track || !isValid(object) ? 'doubtful' : ignored ? 'ignored' : track.background ? 'background' : 'foreground';
-    return { distance_mm, sigma_mm, signal_mcps, status, kind };
+    return { distance_mm, sigma_mm, signal_mcps, status, valid: isValid(object), kind };
   });
 }
 

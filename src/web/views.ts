@@ -16,6 +16,8 @@ export interface ObjectView {
   sigma_mm: number;
   signal_mcps: number;
   status: string;
+  /** Whether its distance can be trusted. More than one status is. */
+  valid: boolean;
   /** `doubtful` is not valid, or not followed for long enough to be judged. */
   kind: 'foreground' | 'background' | 'ignored' | 'doubtful';
 }

@@ -3,7 +3,7 @@ import { Card } from './card.ts';
 import { removalForm, roomForm } from './count-forms.ts';
 import type { Daemon } from './daemon.ts';
 import { dialog } from './dialog.ts';
-import { child, find, fromTemplate, KeyedList, onClick, setStatus, setText, type Status } from './dom.ts';
+import { children, find, fromTemplate, KeyedList, onClick, setStatus, setText, type Status } from './dom.ts';
 import { report } from './toast.ts';
 import { capital, sentence, timeOfDay } from './words.ts';
 
@@ -71,14 +71,13 @@ export class DoorwayCard extends CountCard<DoorwayView> {
     const { entered, left, room, outer, facing, walks } = view;
     const shared = room === null ? '' : ` The count is that of the room ${room}.`;
     setText(find(root, '.passes'), `${entered} entered, ${left} left.${shared}`);
-    const beams = find(root, '.beams');
     const sensors = this.sensorsOf(view).sort((a, b) => Number(b.name === outer) - Number(a.name === outer));
+    const beams = children(find(root, '.beams'), sensors.length, 'li');
     sensors.forEach((sensor, index) => {
       const [text, tone] = beamOf(sensor);
       const role = facing ? `Looking ${facing}` : sensor.name === outer ? 'Outer' : 'Inner';
-      setStatus(child(beams, index, 'li'), [`${role}, ${sensor.name}: ${text}`, tone]);
+      setStatus(beams[index], [`${role}, ${sensor.name}: ${text}`, tone]);
     });
-    while (beams.children.length > sensors.length) beams.lastElementChild?.remove();
     this.walks.show(walks.toReversed());
   }
 }

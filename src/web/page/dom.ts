@@ -33,9 +33,13 @@ export function onClick(root: ParentNode, selector: string, act: () => unknown):
   find(root, selector).addEventListener('click', () => void act());
 }
 
-/** The child at an index, which is made if it is the next one. */
-export const child = (parent: HTMLElement, index: number, tag: string): HTMLElement =>
-  (parent.children[index] as HTMLElement | undefined) ?? parent.appendChild(document.createElement(tag));
+/** Adds or removes children at the end until there are so many, and gives them. `make` is a tag, or makes one. */
+export function children(parent: HTMLElement, count: number, make: string | (() => HTMLElement)): HTMLElement[] {
+  while (parent.children.length > count) parent.lastElementChild?.remove();
+  while (parent.children.length < count)
+    parent.append(typeof make === 'string' ? document.createElement(make) : make());
+  return [...parent.children] as HTMLElement[];
+}
 
 /** An element's children, one for each item. A child that stays is not touched, as it may be held or have the focus. */
 export class KeyedList<Item, View extends { root: HTMLElement; destroy?(): void }> {

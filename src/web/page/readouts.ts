@@ -1,5 +1,5 @@
 import type { BodyView, ChangeView, ObjectView, SensorView } from '../views.ts';
-import { child, find, fromTemplate, onClick, setStatus, setText } from './dom.ts';
+import { children, find, fromTemplate, onClick, setStatus, setText } from './dom.ts';
 import type { SensorLink } from './sensor-link.ts';
 import { report } from './toast.ts';
 import { REASONS } from './verdict.ts';
@@ -12,19 +12,32 @@ const CALIBRATED: Record<string, string> = { ref_spads: 'reference', crosstalk: 
 /** In the logarithm of the odds. A cue that weighs less says nothing worth a line. */
 const LEAST_WEIGHT = 0.2;
 
-function cellsOf({ kind, status, distance_mm, sigma_mm, signal_mcps }: ObjectView): string[] {
-  const what = kind === 'doubtful' && status !== 'valid' ? status.replaceAll('_', ' ') : kind;
-  return [what, `${distance_mm}`, sigma_mm.toFixed(1), signal_mcps.toFixed(2)];
-}
+const DOUBTS: Record<string, string> = {
+  sigma_fail: 'too uncertain',
+  signal_fail: 'too faint',
+  lack_of_signal: 'still rough',
+  no_wrap_check: 'just seen',
+  wrap_target_fail: 'may be further',
+  out_of_bounds: 'bad frame',
+  hardware_fail: 'chip fault',
+  invalid: 'too near',
+};
+
+const cellsOf = ({ kind, status, distance_mm, sigma_mm, signal_mcps }: ObjectView): string[] => [
+  DOUBTS[status] ?? kind,
+  `${distance_mm}`,
+  sigma_mm.toFixed(1),
+  signal_mcps.toFixed(2),
+];
 
 export function showObjects(body: HTMLElement, { reading }: SensorView): void {
-  for (let slot = 0; slot < OBJECT_ROWS; slot++) {
+  children(body, OBJECT_ROWS, 'tr').forEach((row, slot) => {
     const object = reading?.objects[slot];
-    const row = child(body, slot, 'tr');
-    const cells = object ? cellsOf(object) : [NOTHING, '', '', ''];
-    cells.forEach((text, index) => setText(child(row, index, 'td'), text));
-    child(row, 0, 'td').dataset.kind = object?.kind ?? 'none';
-  }
+    const texts = object ? cellsOf(object) : [NOTHING, '', '', ''];
+    const cells = children(row, texts.length, 'td');
+    cells.forEach((cell, index) => setText(cell, texts[index]));
+    cells[0].dataset.kind = object?.kind ?? 'none';
+  });
 }
 
 export function showHealth(list: HTMLElement, sensor: SensorView, frameRateHz: number | undefined): void {
@@ -38,16 +51,15 @@ export function showHealth(list: HTMLElement, sensor: SensorView, frameRateHz: n
     'Cover glare': reading ? `${reading.crosstalk_kcps.toFixed(1)} kcps` : NOTHING,
     Calibration: calibration.in_force.map((key) => CALIBRATED[key] ?? key).join(', ') || "the factory's",
   };
-  Object.entries(facts).forEach(([term, value], index) => {
-    setText(child(list, 2 * index, 'dt'), term);
-    setText(child(list, 2 * index + 1, 'dd'), value);
-  });
+  const texts = Object.entries(facts).flat();
+  const items = children(list, texts.length, () => document.createElement(list.children.length % 2 ? 'dd' : 'dt'));
+  items.forEach((item, index) => setText(item, texts[index]));
 }
 
 /** Each body at rest: how likely it is a person, and what speaks for and against that. */
 export function showBodies(list: HTMLElement, bodies: readonly BodyView[]): void {
-  bodies.forEach(({ distance_mm: mm, alive, cues }, index) => {
-    const row = (list.children[index] as HTMLElement | undefined) ?? list.appendChild(fromTemplate('body'));
+  children(list, bodies.length, () => fromTemplate('body')).forEach((row, index) => {
+    const { distance_mm: mm, alive, cues } = bodies[index];
     const side = (sign: number, words: string): string => {
       const names = cues.filter(({ weight }) => sign * weight >= LEAST_WEIGHT).map(({ name }) => name);
       return names.length > 0 ? `${words}: ${names.join('; ')}.` : '';
@@ -57,7 +69,6 @@ export function showBodies(list: HTMLElement, bodies: readonly BodyView[]): void
     setText(find(row, '.for'), side(1, 'For'));
     setText(find(row, '.against'), side(-1, 'Against'));
   });
-  while (list.children.length > bodies.length) list.lastElementChild?.remove();
 }
 
 /** A line for a change of presence, with a button that saves its clip. */

@@ -26,7 +26,7 @@ export class SensorLink {
   /** The distances that it is sure of, nearest first. */
   get distancesMm(): number[] {
     const objects = (this.daemon.live && this.view.reading?.objects) || [];
-    return objects.filter(({ status }) => status === 'valid').map(({ distance_mm }) => distance_mm);
+    return objects.filter(({ valid }) => valid).map(({ distance_mm }) => distance_mm);
   }
 
   get whatIsSeen(): string {

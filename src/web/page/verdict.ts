@@ -63,7 +63,7 @@ function beamOf({ blocked }: ReadingView, inDoorway: boolean): Verdict {
 }
 
 function distanceOf({ objects }: ReadingView): Verdict {
-  const valid = objects.filter(({ status }) => status === 'valid');
+  const valid = objects.filter((object) => object.valid);
   if (valid.length === 0) return { value: '', badge: ['No object', 'plain'], why: 'Nothing is within reach.' };
   const badge: Status = [valid.length === 1 ? '1 object' : `${valid.length} objects`, 'good'];
   return {
