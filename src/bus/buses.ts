@@ -1,4 +1,4 @@
-import { ConfigError } from '../config/config-error.ts';
+import { ConfigError } from '../config/section.ts';
 import type { Board } from '../hardware/board.ts';
 import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';

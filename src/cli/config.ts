@@ -2,7 +2,7 @@ import { masked } from '../config/credentials.ts';
 import type { Config } from '../config/schema.ts';
 import { withStoredSettings } from '../config/stored-settings.ts';
 import { bridgeIdOf } from '../daemon/bridge.ts';
-import { State } from '../daemon/state.ts';
+import { State } from '../storage/state.ts';
 import { Exit } from './exit.ts';
 
 /** What is in effect, the stored changes included, with secrets masked. It writes nothing. */

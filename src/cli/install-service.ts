@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, chownSync, lstatSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { SYSTEM_CONFIG_FILE as CONFIG } from '../config/system-file.ts';
+import { SYSTEM_CONFIG_FILE as CONFIG } from '../config/schema.ts';
 import { describeCopy, HOME, PACKAGE_HOME } from './copy.ts';
 import { Exit, UsageError } from './exit.ts';
 

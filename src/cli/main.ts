@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { ConfigError } from '../config/config-error.ts';
+import { ConfigError } from '../config/section.ts';
 import { libc } from '../hardware/libc.ts';
 import { isLookingUp } from '../mqtt/lookup.ts';
 import { messageOf } from '../text/quote.ts';

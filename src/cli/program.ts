@@ -4,11 +4,10 @@ import { Argument, Command, Help, InvalidArgumentError, Option } from 'commander
 import { STEP_NAMES } from '../calibration/steps.ts';
 import { number, type Format } from '../config/formats.ts';
 import type { ConfigSources } from '../config/load.ts';
-import { OPTIONS, type Config } from '../config/schema.ts';
+import { OPTIONS, SYSTEM_CONFIG_FILE, type Config } from '../config/schema.ts';
 import type { ReplayOptions } from './replay.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import { SENSOR, USE_NAMES } from '../config/sensor-schema.ts';
-import { SYSTEM_CONFIG_FILE } from '../config/system-file.ts';
 import { suggest } from '../text/nearest.ts';
 import { quote } from '../text/quote.ts';
 import { sameName } from '../text/slug.ts';

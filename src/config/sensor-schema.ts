@@ -1,7 +1,7 @@
 import { SMUDGE_MODES } from '../calibration/smudge.ts';
 import { CROSSTALK_TARGET_MM } from '../calibration/steps.ts';
 import { TANK_SHAPES } from '../level/level.ts';
-import { STILL_OBJECTS, type PresenceOptions } from '../presence/types.ts';
+import { STILL_OBJECTS } from '../presence/types.ts';
 import { DEFAULT_TUNING, HISTORY_FRAMES } from '../ranging/types.ts';
 import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, FULL_ROI, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
 import { address, boolean, choice, name, number, pin, roi, zeroOrNumber } from './formats.ts';
@@ -191,6 +191,3 @@ export const CHOSEN = Symbol('chosen');
 export type SensorConfig = Values<typeof SENSOR> & { [CHOSEN]?: readonly string[] };
 export type LevelConfig = Values<typeof LEVEL>;
 export type ZoneConfig = Values<typeof ZONE>;
-
-/** @deprecated Read `config.still_objects`. */
-export const stillObjectsOf = (config: SensorConfig): PresenceOptions['stillObjects'] => config.still_objects;

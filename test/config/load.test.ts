@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ConfigError } from '../../src/config/config-error.ts';
+import { ConfigError } from '../../src/config/section.ts';
 import { masked, readCredentials } from '../../src/config/credentials.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { parse } from 'yaml';
-import { ConfigError } from '../../src/config/config-error.ts';
+import { ConfigError } from '../../src/config/section.ts';
 import { loadConfig } from '../../src/config/load.ts';
 
 const CLEAN = `mqtt:

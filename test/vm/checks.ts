@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect } from 'chai';
-import { SYSTEM_CONFIG_FILE as CONFIG } from '../../src/config/system-file.ts';
+import { SYSTEM_CONFIG_FILE as CONFIG } from '../../src/config/schema.ts';
 import { VERSION } from '../../src/text/version.ts';
 import { cleanUp, scratchFolder } from '../support/cleanup.ts';
 import { ROOT, succeed } from '../support/tree.ts';

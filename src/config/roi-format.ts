@@ -1,1 +1,0 @@
-export { roiEdge } from './formats.ts';

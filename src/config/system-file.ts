@@ -1,1 +1,0 @@
-export { SYSTEM_CONFIG_FILE } from './schema.ts';

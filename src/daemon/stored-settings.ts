@@ -1,1 +1,0 @@
-export { storeChanges, withStoredSettings } from '../config/stored-settings.ts';
