@@ -56,9 +56,10 @@ const PRESENCE = [
  */
 const BY_USE: Record<Use, { enabled: RegExp; offered: RegExp }> = {
   presence: {
+    // A sitter changes the reason, motion and the distance at most once an interval, and the recorder can bear one.
     enabled: keys(
-      'presence*',
-      'motion',
+      'presence',
+      'presence_reason',
       'nobody_here',
       'someone_here',
       'relearn_background',
@@ -68,7 +69,7 @@ const BY_USE: Record<Use, { enabled: RegExp; offered: RegExp }> = {
     offered: keys(...PRESENCE, 'breathing_rate'),
   },
   door: {
-    enabled: keys('motion', 'relearn_background', 'window_covered'),
+    enabled: keys('presence', 'relearn_background', 'window_covered'),
     offered: keys(...PRESENCE),
   },
   tank: {
@@ -155,11 +156,12 @@ function levelEntities({ litres }: LevelConfig): Entity[] {
   ];
 }
 
-const LEVEL_REASON = sensor('level_reason', 'Why no level', `level_reason${OR_UNKNOWN}`, {
-  ...enumOf(Object.keys(LEVEL_REASONS)),
-  ...DIAGNOSTIC,
-  icon: 'mdi:help-circle-outline',
-});
+const LEVEL_STATUS = sensor(
+  'level_reason',
+  'Level status',
+  "level_reason | default('ok' if value_json.level_percent is number else none, true)",
+  { ...enumOf(['ok', ...Object.keys(LEVEL_REASONS)]), ...DIAGNOSTIC, icon: 'mdi:help-circle-outline' },
+);
 
 const enabledIf = (enabled: boolean, entity: Entity): Entity => ({
   ...entity,
@@ -176,7 +178,7 @@ export function sensorEntities(config: SensorConfig): Entity[] {
   ];
   if (use === null) return all;
   const { enabled, offered } = BY_USE[use];
-  return [...all, ...(level ? [LEVEL_REASON] : [])].flatMap((entity) => {
+  return [...all, ...(level ? [LEVEL_STATUS] : [])].flatMap((entity) => {
     const { key } = entity;
     if (ALWAYS_ENABLED.test(key) || enabled.test(key)) return enabledIf(true, entity);
     return ALWAYS_OFFERED.test(key) || offered.test(key) ? enabledIf(false, entity) : [];

@@ -109,7 +109,7 @@ export class Pacer {
   /** Whether a firm object, or any object while none comes or goes, is no longer where or what it was. */
   private hasMoved({ measurement, presence, level }: Reading, sent: Reading, changeMm: number): boolean {
     if ((presence.nearestMm === undefined) !== (sent.presence.nearestMm === undefined)) return true;
-    if (level?.surfaceMm !== sent.level?.surfaceMm || level?.reason !== sent.level?.reason) return true;
+    if (level?.percent !== sent.level?.percent || level?.reason !== sent.level?.reason) return true;
     if (presence.reason !== sent.presence.reason || presence.motion !== sent.presence.motion) return true;
     const [rate = Infinity, sentRate = Infinity] = [presence.breathsPerMin, sent.presence.breathsPerMin];
     if (Math.abs(rate - sentRate) >= Deadband.BreathsPerMin) return true;

@@ -1,4 +1,5 @@
 import type { Reading, Sensor } from '../daemon/sensor.ts';
+import { levelJson } from '../level/level.ts';
 import { presenceJson } from '../presence/presence-json.ts';
 import type { PresenceEvent } from '../presence/types.ts';
 import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
@@ -55,12 +56,6 @@ export function objectsJson({ measurement, presence }: Reading, withDoubtful: bo
   return [...valid, ...doubtful];
 }
 
-function levelJson({ config: { level: tank }, reading }: Sensor): Json {
-  if (!tank) return {};
-  const { percent = null, litres = null, reason = null } = reading?.level ?? {};
-  return { level_percent: percent, ...(tank.litres && { level_litres: litres }), level_reason: reason };
-}
-
 /** With no reading, everything that was measured is null. */
 export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number | undefined): Json {
   const { reading, counters } = sensor;
@@ -71,7 +66,7 @@ export function stateJson(sensor: Sensor, objects: Json[], frameRateHz: number |
     object_count: reading?.measurement.objects.filter(isValid).length ?? null,
     objects,
     ...presenceJson(presence, sensor.config.zones),
-    ...levelJson(sensor),
+    ...levelJson(reading?.level, sensor.config.level),
     timestamp: measured?.timestamp ?? null,
     ambient_mcps: measured?.ambient_mcps ?? null,
     effective_spads: measured?.effective_spads ?? null,

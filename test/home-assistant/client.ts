@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -12,8 +12,6 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const PYTHON = resolve(process.env.TOF2MQTT_TEST_CACHE || here('../../.cache'), 'home-assistant/venv/bin/python');
 /** Home Assistant alone takes 10 s to try a lost broker again. */
 const LIMIT_MS = 60_000;
-/** The recipes' automations are loaded before their bridges run. recipes.ts checks that the entities come. */
-const EARLY_AUTOMATION = /Error initializing '.*' trigger: In 'numeric_state' condition: unknown entity/;
 
 /** A real Home Assistant, run by host.py. It keeps its folder, and `warnings` and `changes`, across restarts. */
 export class HomeAssistant {
@@ -30,6 +28,7 @@ export class HomeAssistant {
     if (!existsSync(PYTHON)) throw new Error('Home Assistant is not installed. Run test/home-assistant/install.sh');
     const text = stringify(configuration, { version: '1.1', aliasDuplicateObjects: false });
     writeFileSync(join(this.#folder, 'configuration.yaml'), text);
+    cpSync(here('../../config/blueprints'), join(this.#folder, 'blueprints/automation/tof2mqtt'), { recursive: true });
   }
 
   async start() {
@@ -53,7 +52,7 @@ export class HomeAssistant {
 
   #receive({ id, entity_id, state, warning, version, ...answer }) {
     if (id !== undefined) this.#answers[id](answer);
-    else if (warning) this.warnings.push(...(EARLY_AUTOMATION.test(warning) ? [] : [warning]));
+    else if (warning) this.warnings.push(warning);
     else if (version) this.version = version;
     else if (!state) this.states.delete(entity_id);
     else this.changes.push(this.states.set(entity_id, state).get(entity_id));

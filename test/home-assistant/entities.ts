@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
+import { REASONS } from '../../src/presence/types.ts';
 import { subscribe } from '../support/subscriber.ts';
 import {
   all,
@@ -46,6 +48,8 @@ export function describeEntities(home) {
         ['tof2mqtt test', undefined],
         ...['Lab', 'Küche Tür', ODD_NAME, 'Spare', 'Pantry'].map((name) => [name, 'tof2mqtt test']),
       ]);
+      const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+      expect(devices.find(({ name }) => name === 'tof2mqtt test').sw_version).to.equal(version);
     });
 
     it('all return after a restart of Home Assistant, with those that were disabled by default', async () => {
@@ -70,7 +74,9 @@ export function describeEntities(home) {
       const { ha, pi } = home;
       const empty = {
         'binary_sensor.tof2mqtt_test_connected': 'on',
+        'binary_sensor.tof2mqtt_test_storage': 'off',
         'binary_sensor.lab_presence': 'off',
+        'sensor.lab_presence_reason': 'unknown',
         'binary_sensor.lab_door': 'off',
         'sensor.lab_distance': near(WALL_MM),
         'sensor.lab_presence_distance': 'unknown',
@@ -86,6 +92,7 @@ export function describeEntities(home) {
       pi.board.setScene(LAB, room(700));
       await ha.shows({
         'binary_sensor.lab_presence': 'on',
+        'sensor.lab_presence_reason': (reason) => REASONS.includes(reason),
         'binary_sensor.lab_door': 'on',
         'sensor.lab_distance': near(700),
         'sensor.lab_presence_distance': near(700),
@@ -144,7 +151,7 @@ export function describeEntities(home) {
       const { ha, pi } = home;
       await ha.set('number.pantry_correct_the_count', 4);
       await ha.shows({ 'sensor.pantry_people': '4' });
-      await walkThrough(ha, pi.board, [KUCHE, 'kuche_tur'], [LAB, 'lab']);
+      await walkThrough(pi.board, KUCHE, LAB);
       await ha.shows({
         'sensor.pantry_people': '3',
         'sensor.pantry_left': '1',

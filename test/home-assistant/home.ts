@@ -3,6 +3,7 @@ import { startMosquitto } from '../support/mosquitto.ts';
 import { configFile, startProgram } from '../support/program.ts';
 import { sensorConfig, startRig } from '../support/rig.ts';
 import { subscribe } from '../support/subscriber.ts';
+import { until } from '../support/wait.ts';
 import { HomeAssistant } from './client.ts';
 import { RECIPE_CONFIGURATION } from './recipe-book.ts';
 
@@ -46,7 +47,10 @@ export async function startPi(broker, bridgeId, wiring) {
   const pi = {
     board,
     daemon: undefined,
-    start(config) {
+    config: undefined,
+    folder,
+    start(config = pi.config) {
+      pi.config = config;
       const file = configFile({ bridge_id: bridgeId, ...config, mqtt: { ...config.mqtt, url: broker.url } }, folder);
       pi.daemon = startProgram(['--config', file], { env: board.env });
     },
@@ -73,23 +77,33 @@ export async function backgroundsLearned(broker, sensors) {
   client.end(true);
 }
 
-/** Takes someone through these distances below a tilted sensor, each step waiting for the last one to show. */
-export async function walkBelow(ha, board, [index, name], distances) {
-  for (const mm of [...distances, undefined]) {
-    board.setScene(index, mm ? room(mm) : room());
-    await ha.shows({ [`sensor.${name}_presence_distance`]: mm ? near(mm, 100) : 'unknown' });
-  }
+/** Shows a sensor a scene for so many frames. A busy machine only slows that. */
+async function show(board, index, scene, frames) {
+  board.setScene(index, scene);
+  const from = board.chips[index].frames;
+  await until(() => board.chips[index].frames >= from + frames);
 }
 
-/** Takes someone through two beams. Each step waits for the last one to show, so a busy machine only slows it. */
-export async function walkThrough(ha, board, [first, firstName], [second, secondName]) {
-  for (const [index, name, there] of [
-    [first, firstName, true],
-    [second, secondName, true],
-    [first, firstName, false],
-    [second, secondName, false],
-  ]) {
-    board.setScene(index, there ? room(700) : room());
-    await ha.shows({ [`sensor.${name}_presence_distance`]: there ? near(700) : 'unknown' });
-  }
+/** Takes someone through these distances below a tilted sensor. */
+export async function walkBelow(board, index, distances) {
+  for (const mm of distances) await show(board, index, room(mm), 10);
+  board.setScene(index, room());
+}
+
+/** Takes someone through two beams. */
+export async function walkThrough(board, first, second) {
+  for (const scene of [room(700), room()]) for (const index of [first, second]) await show(board, index, scene, 10);
+}
+
+/** Restarts a daemon, and gives every state that these entities had until they are known again. */
+export async function restart(ha, pi, ids) {
+  const from = ha.changes.length;
+  await pi.daemon.kill();
+  await ha.shows(all(ids, 'unavailable'));
+  pi.start();
+  await ha.shows(all(ids, (state) => available(state) && state !== 'unknown'));
+  return ha.changes
+    .slice(from)
+    .filter(({ entity_id: id }) => ids.includes(id))
+    .map(({ state }) => state);
 }

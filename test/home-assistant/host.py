@@ -63,6 +63,9 @@ class Requests:
             "repairs": [key for key, issue in issue_registry.async_get(self.hass).issues.items() if issue.active],
         }
 
+    async def notifications(self):
+        return [each["message"] for each in self.hass.data.get("persistent_notification", {}).values()]
+
     async def enable_all(self):
         registry = entity_registry.async_get(self.hass)
         for entity_id in list(registry.entities):

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 
-const ENTITY_ID = /(?<!action: )\b(?:binary_sensor|sensor|event|button|number|select|switch|light)\.\w+/g;
+const ENTITY_ID = /(?<!action: |tof2mqtt\/)\b(?:binary_sensor|sensor|event|button|number|select|switch|light)\.\w+/g;
 
 function recipeOf(section) {
   const texts = [...section.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text]) => text);
@@ -27,8 +27,17 @@ const lightOf = (id) => ({
   rgb_command_topic: `lights/${id}/rgb`,
 });
 
+/** A test cannot sit for 50 minutes. */
+const HURRIED = { wait_s: 0, sitting: { seconds: 3 }, pause: { seconds: 1 }, lasting: { seconds: 1 } };
+
+function hurried({ use_blueprint: blueprint, ...automation }) {
+  if (!blueprint) return automation;
+  const input = Object.fromEntries(Object.entries(blueprint.input).map(([key, value]) => [key, HURRIED[key] ?? value]));
+  return { ...automation, use_blueprint: { ...blueprint, input } };
+}
+
 /** The configuration.yaml of someone who follows every recipe, and owns the lights that they name. */
 export const RECIPE_CONFIGURATION = {
   mqtt: { light: RECIPES.flatMap(({ entityIds }) => entityIds.filter((id) => id.startsWith('light.'))).map(lightOf) },
-  automation: RECIPES.flatMap(({ automations }) => automations),
+  automation: RECIPES.flatMap(({ automations }) => automations).map(hurried),
 };

@@ -1,21 +1,23 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { expect } from 'chai';
 import { slugOf } from '../../src/text/slug.ts';
 import { configFile, runProgram } from '../support/program.ts';
 import { subscribe } from '../support/subscriber.ts';
-import { all, available, backgroundsLearned, near, room, startPi, walkBelow, walkThrough } from './home.ts';
+import { all, available, backgroundsLearned, near, restart, room, startPi, walkBelow, walkThrough } from './home.ts';
 import { RECIPES } from './recipe-book.ts';
 
 /** A surface behind a strut. */
 const TANK = { objects: [{ mm: 100, fill: 0.02 }, { mm: 450 }] };
+const LIGHTS = ['light.hallway', 'light.desk_lamp', 'light.kitchen'];
 
 export function describeRecipes(home) {
   const boards = {};
-  const daemons = [];
+  const pis = {};
   const followed = [];
 
   /** Runs these recipes in place of the last ones, until all that they name is there and enabled. */
   async function follow(...titles) {
-    await Promise.all(daemons.splice(0).map((daemon) => daemon.kill()));
+    await Promise.all(Object.values(pis).map(({ daemon }) => daemon.kill()));
     const sensors = [];
     for (const title of titles) {
       const { config, entityIds } = RECIPES.find((recipe) => recipe.title === title);
@@ -28,13 +30,20 @@ export function describeRecipes(home) {
       const pi = await startPi(home.broker, bridge, wiring);
       pi.start(config);
       boards[title] = pi.board;
-      daemons.push(pi.daemon);
+      pis[title] = pi;
       sensors.push(...config.sensors.map(({ name }) => `${bridge}/${slugOf(name)}`));
       await home.ha.shows(all(entityIds, available));
       followed.push(title);
     }
     await backgroundsLearned(home.broker, sensors);
   }
+
+  /** Waits until there are exactly so many notifications with these words. */
+  const told = (words, times) =>
+    home.ha.until(
+      async () => (await home.ha.request('notifications')).filter((text) => words.test(text)).length === times,
+      () => `${times} of ${words}`,
+    );
 
   describe('docs/recipes.md', () => {
     it('has configurations that `tof2mqtt config` accepts', async () => {
@@ -55,20 +64,36 @@ export function describeRecipes(home) {
     });
 
     it('switches the hallway light, the desk lamp and the kitchen light', async () => {
-      const { ha } = home;
       await follow('Hallway light', 'Desk', 'People counter');
-      await ha.shows({ 'number.desk_publish_change': '100', 'select.desk_still_objects': 'forget' });
-      const lights = ['light.hallway', 'light.desk_lamp', 'light.kitchen'];
-      const [outer, inner] = ['kitchen_outer', 'kitchen_inner'].map((name, index) => [index, name]);
-      await ha.shows(all(lights, 'off'));
+      await home.ha.shows(all(LIGHTS, 'off'));
       for (const title of ['Hallway light', 'Desk']) boards[title].setScene(0, room(700));
-      await walkThrough(ha, boards['People counter'], outer, inner);
-      await ha.shows(all(lights, 'on'));
+      await walkThrough(boards['People counter'], 0, 1);
+      await home.ha.shows(all(LIGHTS, 'on'));
+    });
 
-      for (const id of ['number.hallway_off_delay', 'number.desk_seat_off_delay']) await ha.set(id, 0);
-      for (const title of ['Hallway light', 'Desk']) boards[title].setScene(0, room());
+    it('reminds a sitter once, and leaves their lamp off, through a restart', async () => {
+      const { ha } = home;
+      await told(/Time to stand up/, 1);
+      await ha.request('call', 'light.turn_off', { entity_id: 'light.desk_lamp' });
+      expect(await restart(ha, pis.Desk, ['binary_sensor.desk_seat'])).not.to.include('off');
+      await delay(4000);
+      expect(ha.state('light.desk_lamp')).to.equal('off');
+      await told(/Time to stand up/, 1);
+      await ha.request('call', 'light.turn_on', { entity_id: 'light.desk_lamp' });
+    });
+
+    it('switches the lights off, but not one that was switched on by hand before a restart', async () => {
+      const { ha } = home;
+      await ha.press('button.hallway_nobody_is_here');
+      boards.Desk.setScene(0, room());
       await ha.request('call', 'automation.trigger', { entity_id: 'automation.clear_the_kitchen_count' });
-      await ha.shows(all(lights, 'off'));
+      await ha.shows(all(LIGHTS, 'off'));
+
+      await ha.request('call', 'light.turn_on', { entity_id: 'light.kitchen' });
+      await restart(ha, pis['People counter'], ['binary_sensor.kitchen_occupancy']);
+      await ha.press('button.hallway_someone_is_here');
+      await ha.shows({ 'light.hallway': 'on', 'binary_sensor.kitchen_occupancy': 'off' });
+      expect(ha.state('light.kitchen')).to.equal('on');
     });
 
     it('guides a car, and gives a display its distance bare', async () => {
@@ -76,10 +101,6 @@ export function describeRecipes(home) {
       await follow('Garage parking', 'Zones without a tape measure', 'People counter with one sensor', 'Tank level');
       const client = await subscribe(home.broker.url, { root: 'tof2mqtt/garage-pi/Garage' });
       const colour = () => String(ha.states.get('light.garage').attributes.rgb_color);
-      await ha.shows({
-        'number.garage_publish_interval': '0.1',
-        'select.garage_still_objects': 'hold',
-      });
       for (const [mm, rgb] of [
         [1300, '0,128,0'],
         [700, '255,165,0'],
@@ -96,27 +117,46 @@ export function describeRecipes(home) {
       const { ha } = home;
       boards['Zones without a tape measure'].setScene(0, room(900));
       await ha.request('call', 'automation.trigger', { entity_id: 'automation.mark_the_armchair' });
-      await ha.shows({ 'binary_sensor.lounge_armchair': 'on', 'number.lounge_armchair_far_edge': near(1200, 60) });
+      await ha.shows({ 'binary_sensor.lounge_armchair': 'on' });
       const topic = 'tof2mqtt/lounge-pi/Lounge/set/remove_zone';
       await ha.request('call', 'mqtt.publish', { topic, payload: 'Armchair' });
-      await ha.shows(all(['binary_sensor.lounge_armchair', 'number.lounge_armchair_far_edge'], undefined));
+      await ha.shows({ 'binary_sensor.lounge_armchair': undefined });
     });
 
     it('counts a door with one sensor', async () => {
-      await walkBelow(home.ha, boards['People counter with one sensor'], [0, 'bathroom_lintel'], [1100, 800, 500]);
-      await home.ha.shows({ 'sensor.bathroom_people': '1', 'sensor.bathroom_entered': '1', 'light.bathroom': 'on' });
+      await walkBelow(boards['People counter with one sensor'], 0, [1100, 800, 500]);
+      await home.ha.shows({ 'sensor.bathroom_occupants': '1', 'sensor.bathroom_entered': '1', 'light.bathroom': 'on' });
     });
 
     it('shows the level of a tank, and takes its ends from buttons', async () => {
       const { ha } = home;
-      await ha.set('number.tank_publish_interval', 1);
-      await ha.shows({ 'sensor.tank_level': near(75, 2), 'sensor.tank_volume': near(375, 10) });
+      await ha.request('call', 'mqtt.publish', {
+        topic: 'tof2mqtt/tank_level/Tank/set/publish_interval_s',
+        payload: '1',
+      });
+      await ha.shows({
+        'sensor.tank_level': near(75, 2),
+        'sensor.tank_volume': near(375, 10),
+        'sensor.tank_level_status': 'ok',
+      });
       await ha.press('button.tank_it_is_full_now');
       await ha.shows({ 'sensor.tank_level': near(100, 0), 'number.tank_full_at': near(450) });
       await ha.set('number.tank_full_at', 200);
       await ha.press('button.tank_it_is_empty_now');
       await ha.shows({ 'sensor.tank_volume': near(0, 0), 'number.tank_empty_at': near(450) });
       expect(ha.state('sensor.garage_level')).to.equal(undefined);
+    });
+
+    it('warns of a low tank once, through a restart, and again after a refill', async () => {
+      const { ha } = home;
+      await told(/Tank Level is down to \d %/, 1);
+      await restart(ha, pis['Tank level'], ['sensor.tank_level']);
+      await delay(2000);
+      await told(/Tank Level/, 1);
+      await ha.set('number.tank_empty_at', 1200);
+      await ha.shows({ 'sensor.tank_level': near(75, 2) });
+      await ha.set('number.tank_empty_at', 460);
+      await told(/Tank Level/, 2);
     });
 
     it('follows someone through two rooms, and sees a sitter whom no doorway counted', async () => {
@@ -129,14 +169,17 @@ export function describeRecipes(home) {
           'sensor.study_occupants': `${study}`,
           'light.living_room': living > 0 ? 'on' : 'off',
         });
-      await walkThrough(ha, board, [0, 'hall_side'], [1, 'living_side']);
+      await walkThrough(board, 0, 1);
       await occupants(1, 0);
-      await walkBelow(ha, board, [2, 'study_lintel'], [500, 800, 1100]);
+      await walkBelow(board, 2, [500, 800, 1100]);
       await occupants(0, 1);
       board.setScene(3, room(900));
       await occupants(1, 1);
       await ha.set('number.living_room_correct_the_occupants', 3);
       await occupants(3, 1);
+      const { devices } = await ha.request('registries');
+      expect(devices.filter(({ name }) => name === 'Living room')).to.have.length(1);
+      expect(ha.state('sensor.living_room_people')).to.equal(undefined);
     });
 
     it('has no recipe that was not followed', () => {

@@ -68,7 +68,7 @@ describe('Home Assistant discovery', () => {
 
   for (const [use, wanted, senseless] of [
     ['presence', ['presence', 'presence_reason', 'nobody_here', 'someone_here'], /object_/],
-    ['door', ['motion'], /breathing|object_/],
+    ['door', ['presence'], /breathing|object_/],
     [
       'tank',
       ['level', 'volume', 'level_reason', 'level_is_full'],

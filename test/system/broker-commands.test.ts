@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
 import { MqttService } from '../../src/mqtt/service.ts';
 import { cleanUp, defer } from '../support/cleanup.ts';
@@ -56,4 +57,35 @@ describe('what a bridge hears through Mosquitto', () => {
       await until(() => topics.every((each) => client.newest.has(each)));
     });
   }
+});
+
+describe('a burst of zone commands to 32 sensors of 15 zones', () => {
+  after(cleanUp);
+
+  it('leaves the event loop a turn after each, and sends only the entities that change', async () => {
+    const { url } = await startMosquitto();
+    const zones = Array.from({ length: 15 }, (_, index) => ({ name: `z${index}`, max_mm: 900 }));
+    const sensors = Array.from({ length: 32 }, (_, index) => ({ name: `s${index}`, bus: 30 + index, zones }));
+    const { bridge, clock, log } = simulate({ config: { mqtt: { url }, sensors } });
+    const service = new MqttService(bridge, clock, log);
+    defer(() => service.close());
+    await until(() => log.lines.join().includes('connected to'), undefined, 50_000);
+    const client = await subscribe(url);
+
+    const turns = [];
+    let turn = 0;
+    for (const sensor of bridge.sensors) sensor.on('settings', () => turns.push(turn));
+    for (let count = 0; count < 200; count++) {
+      const [path, payload] =
+        (count >> 5) % 2 ? ['remove_zone', 'new'] : ['add_zone', '{"name": "new", "max_mm": 500}'];
+      client.client.publish(`tof2mqtt/test/s${count % 32}/set/${path}`, payload);
+    }
+    for (; turns.length < 200; turn++) await setImmediate();
+    expect(new Set(turns)).to.have.length(200);
+    const isNew = (topic) => topic.endsWith('/zone_new_occupancy/config');
+    await client.sees('inventory', ({ topics }) => topics.filter(isNew).length === 8);
+    await until(() => [...client.newest].filter(([topic, value]) => isNew(topic) && value).length === 8);
+    const sent = client.messages.filter(({ topic, retain }) => !retain && topic.endsWith('/config'));
+    expect(sent.filter(({ topic }) => !topic.includes('/zone_new_'))).to.be.empty;
+  });
 });

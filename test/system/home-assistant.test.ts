@@ -5,6 +5,7 @@ import { describeEntities } from '../home-assistant/entities.ts';
 import { startHome } from '../home-assistant/home.ts';
 import { describeLifecycle } from '../home-assistant/lifecycle.ts';
 import { describeRecipes } from '../home-assistant/recipes.ts';
+import { describeUses } from '../home-assistant/uses.ts';
 import { cleanUp } from '../support/cleanup.ts';
 
 // Home Assistant is slow to start, so these tests share one, and each goes on from where the last one ended.
@@ -25,5 +26,6 @@ describe('the built bridge in a real Home Assistant', function () {
   describeEntities(home);
   describeControls(home);
   describeLifecycle(home);
+  describeUses(home);
   describeRecipes(home);
 });
