@@ -1,9 +1,10 @@
+import { setTimeout as delay, setImmediate } from 'node:timers/promises';
 import { Refusal } from '../config/formats.ts';
 import type { Log } from '../text/log.ts';
 import { suggest } from '../text/nearest.ts';
 import { messageOf, quote } from '../text/quote.ts';
 import { sameName, slugOf } from '../text/slug.ts';
-import { systemClock, type Clock } from '../time/clock.ts';
+import type { Clock } from '../time/clock.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
 import type { Connection } from './connection.ts';
 import type { Publisher } from './publishers.ts';
@@ -14,6 +15,8 @@ export const COMMANDS_PER_SECOND = 20;
 export const COMMAND_BURST = 200;
 /** The commands of a burst arrive together, and ranging gets this long between two of them. */
 const TURN_MS = 2;
+/** Reached only by a machine that cannot keep up with the rate. */
+const MOST_WAITING = 2000;
 
 /** What follows the bridge's id: a kind and a name, a sensor's name, or two levels that name nothing. */
 const COMMAND_TOPIC = /^((?:(doorway|room)\/(?=[^/]*\/set\/))?(.*?))\/set\/(.*)$/is;
@@ -74,7 +77,7 @@ export class CommandRouter {
         this.refuse(find, path, messageOf(error));
       }
     };
-    if (this.queue.push(run) === 1) this.runQueue();
+    if (this.queue.push(run) === 1) void this.runQueue();
   }
 
   close(): void {
@@ -83,7 +86,7 @@ export class CommandRouter {
 
   private objectionTo({ length }: Buffer, retained: boolean): string | undefined {
     if (retained) return 'it is retained, and would run again at every connect. Publish it unretained';
-    if (this.queue.length > COMMAND_BURST || !this.commands.take()) {
+    if (this.queue.length >= MOST_WAITING || !this.commands.take()) {
       return `the limit is ${COMMANDS_PER_SECOND} commands a second`;
     }
     return length > MAX_COMMAND_BYTES
@@ -91,12 +94,13 @@ export class CommandRouter {
       : undefined;
   }
 
-  private runQueue(): void {
-    this.queue[0]();
-    systemClock.after(TURN_MS, () => {
-      this.queue.shift();
-      if (this.queue.length > 0) this.runQueue();
-    });
+  private async runQueue(): Promise<void> {
+    for (; this.queue.length > 0; this.queue.shift()) {
+      this.queue[0]();
+      await delay(TURN_MS);
+      // Timers that are overdue run one after another, before any frame is read.
+      await setImmediate();
+    }
   }
 
   /** Names that differ only in case are refused by the configuration, so at most one fits. */
