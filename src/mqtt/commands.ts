@@ -10,9 +10,9 @@ import type { Connection } from './connection.ts';
 import type { Publisher } from './publishers.ts';
 import type { Topics } from './topics.ts';
 
-export const MAX_COMMAND_BYTES = 1024;
-export const COMMANDS_PER_SECOND = 20;
-export const COMMAND_BURST = 200;
+const MAX_COMMAND_BYTES = 1024;
+const COMMANDS_PER_SECOND = 20;
+const COMMAND_BURST = 200;
 /** The commands of a burst arrive together, and ranging gets this long between two of them. */
 const TURN_MS = 2;
 /** Reached only by a machine that cannot keep up with the rate. */

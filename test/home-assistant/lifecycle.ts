@@ -1,5 +1,7 @@
 import { expect } from 'chai';
+import { MqttService } from '../../src/mqtt/service.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
+import { simulate } from '../support/simulation.ts';
 import { all, available, DOORWAYS, KUCHE, LAB, near, SENSORS, SPARE, startPi } from './home.ts';
 
 export function describeLifecycle(home) {
@@ -66,6 +68,32 @@ export function describeLifecycle(home) {
       await pi.daemon.kill();
       await ha.shows({ 'sensor.lab_distance': 'unavailable', 'sensor.lab_distance_2': near(400) });
       await second.daemon.kill();
+    });
+
+    it('a device gains a link when the live view is opened to the network, or served by the app', async () => {
+      const { ha, broker } = home;
+      for (const [web, link] of [
+        [{ host: '0.0.0.0', token: 'a-long-secret-token' }, /^http:\/\/[^/]+\.local:8353\/#sensor\/Linked$/],
+        [{ host: '0.0.0.0', proxy: '172.30.32.2' }, /^homeassistant:\/\/app\//],
+      ]) {
+        // With MQTT alone, nothing listens on that address.
+        const config = {
+          bridge_id: 'linked',
+          mqtt: { url: broker.url },
+          web,
+          sensors: [{ name: 'Linked', use: 'door' }],
+        };
+        const { bridge, clock, log } = simulate({ config });
+        const service = new MqttService(bridge, clock, log);
+        const linkOf = async () =>
+          (await ha.request('registries')).devices.find(({ name }) => name === 'Linked')?.configuration_url;
+        await ha
+          .until(
+            async () => link.test(await linkOf()),
+            () => link,
+          )
+          .finally(() => service.close());
+      }
     });
   });
 }
