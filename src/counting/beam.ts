@@ -1,53 +1,184 @@
-import { Axis } from '../difference/axis.ts';
-import { CERTAIN, Contrast, type Tolerance } from '../difference/contrast.ts';
+import { Axis, type Place } from '../difference/axis.ts';
+import { CERTAIN, Contrast, LIKELY, type Tolerance } from '../difference/contrast.ts';
 import { View } from '../difference/view.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import type { Ranger } from '../ranging/ranger.ts';
-import { gainsOf, type Gain } from './gains.ts';
-import { REACH_MM } from './streaks.ts';
+import { blocksOf, type Blocks } from './blocks.ts';
+import { gainsOf, stronger, type Gain } from './gains.ts';
+import { lightOf } from './light.ts';
+
+/** Whether someone was in the beam in one frame. What `stays` has been there for so long that it is now the reference. */
+export interface Verdict {
+  ms: number;
+  state: 'clear' | 'blocked' | 'stays';
+}
 
 /** What one frame shows of a doorway. */
 export interface Sighting {
+  /** The view is not that of the doorway at rest. */
   blocked: boolean;
-  gains: Gain[];
+  /** On this frame and earlier ones, in order. They come once the view is at rest again, since only then is a leaf known. */
+  verdicts: Verdict[];
+  /** Worked out on demand, and only until the next frame. */
+  gains(): Gain[];
 }
 
-const TOLERANCE: Tolerance = { gain: 0.02, share: 0.02, mm: 8 };
-const LEARNING_FRAMES = 16;
+type Bands = readonly { minMm: number; maxMm: number }[];
 
-/** Compares one sensor's frames with its doorway at rest. */
+/** One of the frames since the doorway was last at rest. */
+interface Sample {
+  ms: number;
+  /** With the frame before it, for the other timing. */
+  view: View;
+  differs: boolean;
+  ignored: boolean;
+}
+
+/** How far a frame may be from the reference, and how fast that follows. A restart undoes all drift at once. */
+const USUAL = { tolerance: { gain: 0.01, share: 0.01, mm: 3 }, followMs: 8000 };
+const RESTARTED = { tolerance: { gain: 0.05, share: 0.04, mm: 20 }, followMs: 300, lastsMs: 1500 };
+const Learning = { Ms: 600, Frames: 6 } as const;
+/** The view is at rest again after this many frames like the reference, or this long unchanged. */
+const Rest = { Frames: 3, Ms: 700 } as const;
+/** What rests at one distance, to within a ratio, for so long is a bag or a door. A view that never rests is taken as it is. */
+const Stays = { Ms: 8000, Times: 1.15, RestlessMs: 30_000 } as const;
+/** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
+const REACH_MM = 2200;
+
+const isIn = (bands: Bands, { mm }: Gain): boolean => bands.some(({ minMm, maxMm }) => mm >= minMm && mm <= maxMm);
+
+/** Compares one sensor's frames with its doorway at rest, which is whatever has stopped moving. */
 export class Beam {
   private ranger: Ranger | undefined;
-  private parts: { contrast: Contrast; frame: View; reference: View } | undefined;
-  private frames = 0;
-  private clearAt = 0;
+  private run: Run | undefined;
 
   /** Must be called at each start of ranging, and before the first frame. */
   start(ranger: Ranger): void {
-    if (ranger !== this.ranger) this.parts = undefined;
+    if (ranger !== this.ranger) this.run = undefined;
     this.ranger = ranger;
+    this.run?.restart();
   }
 
   /** Undefined for the first moments, in which the doorway is learned. */
-  update(histogram: Histogram, ms: number, ignore: readonly { minMm: number; maxMm: number }[]): Sighting | undefined {
-    if (!this.parts) {
-      const { histograms, setup } = this.ranger as Ranger;
-      const axis = new Axis(histograms, setup.distanceMode);
-      axis.align([histogram.zeroBins, histogram.zeroBins]);
-      this.parts = { contrast: new Contrast(axis), frame: new View(axis), reference: new View(axis) };
-      this.frames = 0;
+  update(histogram: Histogram, ms: number, ignore: Bands): Sighting | undefined {
+    this.run ??= new Run(this.ranger as Ranger, histogram, ms);
+    return this.run.update(histogram, ms, ignore);
+  }
+}
+
+/** A beam for as long as the chip's settings stay the same. */
+class Run {
+  private readonly contrast: Contrast;
+  private readonly places: Place[];
+  private readonly budgetMs: number;
+  private readonly frame: View;
+  /** The newest frame of each timing. */
+  private readonly latest: View;
+  private reference: View;
+  private stays = false;
+  private samples: Sample[] = [];
+  /** The frames since the view last changed. */
+  private readonly recent: View;
+  private changedAt = 0;
+  /** What may be someone standing: since when it has been there but for those who passed it, and since when at rest. */
+  private rest: { view: View; since: number; changedAt: number } | undefined;
+  private restartedAt = -Infinity;
+  private lastMs = 0;
+
+  constructor(
+    { histograms, setup }: Ranger,
+    { zeroBins, offsetMm, binMm }: Histogram,
+    private readonly startedAt: number,
+  ) {
+    const axis = new Axis(histograms, setup.distanceMode);
+    axis.align([0, 1].map(() => zeroBins - offsetMm / binMm));
+    this.contrast = new Contrast(axis);
+    this.places = axis.places.filter(({ mm }) => mm >= 0 && mm <= REACH_MM);
+    this.budgetMs = setup.timingBudgetMs;
+    [this.frame, this.latest, this.reference, this.recent] = [0, 1, 2, 3].map(() => new View(axis));
+  }
+
+  restart(): void {
+    this.restartedAt = this.lastMs;
+  }
+
+  update(histogram: Histogram, ms: number, ignore: Bands): Sighting | undefined {
+    const { frame, reference, samples, contrast, budgetMs } = this;
+    this.lastMs = ms;
+    this.latest.add(frame.load(histogram), 1);
+    if (ms - this.startedAt < Math.max(Learning.Ms, Learning.Frames * budgetMs)) {
+      reference.add(frame);
+      return undefined;
     }
-    const { contrast, frame, reference } = this.parts;
-    frame.load(histogram);
-    const learning = this.frames++ < LEARNING_FRAMES;
-    const blocked = !learning && contrast.compare(frame, reference, TOLERANCE) > CERTAIN;
-    if (!blocked) this.clearAt = ms;
-    if (!blocked || ms - this.clearAt > 20_000) reference.add(frame, 0.01);
-    if (learning) return undefined;
-    const places = contrast.axis.places.filter(({ mm }) => mm >= 0 && mm <= REACH_MM);
-    const gains = gainsOf(contrast, frame, reference, TOLERANCE, places).map((gain) =>
-      ignore.some(({ minMm, maxMm }) => gain.mm >= minMm && gain.mm <= maxMm) ? { ...gain, sigmas: 0 } : gain,
-    );
-    return { blocked, gains };
+    const differs = this.differs(frame, reference, samples.length > 0 ? LIKELY : CERTAIN);
+    const gains = (): Gain[] => this.gains().map((gain) => (isIn(ignore, gain) ? { ...gain, sigmas: 0 } : gain));
+    if (!differs && samples.length === 0) {
+      contrast.noise.learn(contrast.residual, contrast.weights, contrast.gainError);
+      reference.add(frame, Math.min((2 * budgetMs) / this.phase.followMs, 0.5));
+      return { blocked: false, verdicts: [{ ms, state: this.stays ? 'stays' : 'clear' }], gains };
+    }
+    const ignored = ignore.length > 0 && isIn(ignore, this.gains().reduce(stronger));
+    samples.push({ ms, view: this.latest.clone(), differs, ignored });
+    return { verdicts: this.settle(ms), blocked: this.samples.length > 0, gains };
+  }
+
+  private get phase(): { tolerance: Tolerance; followMs: number } {
+    return this.lastMs - this.restartedAt < RESTARTED.lastsMs ? RESTARTED : USUAL;
+  }
+
+  private differs(view: View, other: View, level: number): boolean {
+    return this.contrast.compare(view, other, this.phase.tolerance) > level;
+  }
+
+  /** Judges the samples, if the view has come to rest. */
+  private settle(ms: number): Verdict[] {
+    const { frame, recent, samples, reference } = this;
+    if (samples.length === 1 || this.differs(frame, recent, CERTAIN)) {
+      recent.clear();
+      this.changedAt = ms;
+    }
+    recent.add(frame);
+    if (!samples.slice(-Rest.Frames).some(({ differs }) => differs)) return this.judge(reference);
+    if (ms - samples[0].ms > Stays.RestlessMs) return this.judge(this.latest.clone());
+    const { changedAt } = this;
+    if (ms - changedAt < Rest.Ms || !recent.whole) return [];
+    if (this.rest?.changedAt !== changedAt) {
+      if (!this.blocksUntil(recent).standing) return this.judge(recent.clone());
+      const times = lightOf(recent, reference).mm / lightOf(this.rest?.view ?? recent, reference).mm;
+      const since = this.rest && Math.max(times, 1 / times) < Stays.Times ? this.rest.since : changedAt;
+      this.rest = { view: recent.clone(), since, changedAt };
+    }
+    const { since } = this.rest;
+    if (ms - since < Stays.Ms) return [];
+    // Those who passed it meanwhile are judged with it as the reference.
+    const later = samples.splice(samples.findIndex((sample) => sample.ms > since));
+    const before = this.judge(recent.clone());
+    this.samples = later;
+    return [...before, ...this.judge(this.reference, 'stays')];
+  }
+
+  private blocksUntil(end: View): Blocks {
+    const { reference, samples } = this;
+    return blocksOf([reference, ...samples.map(({ view }) => view), end].map((view) => lightOf(view, reference)));
+  }
+
+  /** Gives a verdict on each sample, and takes the view in which they end as the reference. */
+  private judge(end: View, otherwise: 'clear' | 'stays' = 'clear'): Verdict[] {
+    const { blocked } = this.blocksUntil(end);
+    const verdicts = this.samples.map(({ ms, view, differs, ignored }, at): Verdict => {
+      const someone = blocked ? blocked[at + 1] : differs && this.differs(view, end, LIKELY);
+      return { ms, state: someone && !ignored ? 'blocked' : otherwise };
+    });
+    [this.reference, this.samples, this.rest, this.stays] = [end, [], undefined, otherwise === 'stays'];
+    return verdicts;
+  }
+
+  /** What the frame has gained over the reference, and over anything that has come to rest since. */
+  private gains(): Gain[] {
+    const over = (view: View): Gain[] => gainsOf(this.contrast, this.frame, view, this.phase.tolerance, this.places);
+    const gains = over(this.reference);
+    return this.rest
+      ? over(this.rest.view).map((gain, at) => (gain.sigmas < gains[at].sigmas ? gain : gains[at]))
+      : gains;
   }
 }

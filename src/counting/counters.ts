@@ -8,9 +8,9 @@ import type { StateFile, StateFormat } from '../storage/state-file.ts';
 import { isMapping } from '../text/mapping.ts';
 import { sameName, slugOf } from '../text/slug.ts';
 import type { Sighting } from './beam.ts';
-import { Doorway } from './doorway.ts';
 import { Lintel } from './lintel.ts';
 import type { Crossing, Outcome } from './outcome.ts';
+import { Pair } from './pair.ts';
 
 const MOST_PEOPLE = 9999;
 const WALKS_KEPT = 10;
@@ -131,7 +131,7 @@ export class DoorwayCounter extends Counter<DoorwayCounts> {
   room: RoomCounter | undefined;
   /** The last few things that it saw, oldest first. */
   walks: Walk[] = [];
-  private door!: Lintel | Doorway;
+  private door!: Lintel | Pair;
 
   get counts(): DoorwayCounts {
     const own = this.stores.counts.get(this.slug) ?? { count: 0, entered: 0, left: 0 };
@@ -139,7 +139,7 @@ export class DoorwayCounter extends Counter<DoorwayCounts> {
   }
 
   configure(config: DoorwayConfig, watchers: readonly Watcher[]): void {
-    if (!isDeepStrictEqual(config, this.config)) this.door = config.facing ? new Lintel(config.facing) : new Doorway();
+    if (!isDeepStrictEqual(config, this.config)) this.door = config.facing ? new Lintel(config.facing) : new Pair();
     this.config = config;
     this.watchers = watchers;
   }
@@ -154,7 +154,7 @@ export class DoorwayCounter extends Counter<DoorwayCounts> {
   watch(sensor: Watcher, beam: Sighting | undefined, ms: number): Walk | undefined {
     const { door, config } = this;
     const side = sameName(sensor.name, config.outer ?? '') ? 'outer' : 'inner';
-    const outcome = door instanceof Lintel ? door.update(beam?.gains, ms) : door.update(side, !!beam?.blocked, ms);
+    const outcome = door instanceof Lintel ? door.update(beam, ms) : door.update(side, beam?.verdicts ?? [], ms);
     if (!outcome) return undefined;
     const walk = { id: (this.walks.at(-1)?.id ?? 0) + 1, ms, outcome };
     this.walks = [...this.walks, walk].slice(-WALKS_KEPT);

@@ -2,11 +2,15 @@ import type { Axis } from '../difference/axis.ts';
 import { dot, type Contrast, type Tolerance } from '../difference/contrast.ts';
 import type { View } from '../difference/view.ts';
 
-/** How much light one frame has gained at one distance, in standard deviations. */
+/** How much light one frame has gained at one distance. */
 export interface Gain {
   mm: number;
   sigmas: number;
+  /** In kcps a SPAD. */
+  rate: number;
 }
+
+export const stronger = (one: Gain, other: Gain): Gain => (other.sigmas > one.sigmas ? other : one);
 
 /**
  * A matched filter at each of these places, with nothing averaged and nothing decided. A frame that fits the background
@@ -27,6 +31,7 @@ export function gainsOf(
     rates.fill(0);
     cells.forEach((cell, at) => (rates[cell] = shares[at]));
     const effect = contrast.effectOf(rates);
-    return { mm, sigmas: dot(effect, residual) / Math.sqrt(dot(effect, effect) * variance) || 0 };
+    const [along, strength] = [dot(effect, residual), dot(effect, effect)];
+    return { mm, sigmas: along / Math.sqrt(strength * variance) || 0, rate: along / strength || 0 };
   });
 }

@@ -1,30 +1,62 @@
-import type { Crossing } from './doorway.ts';
-import type { Gain } from './gains.ts';
+import type { Sighting } from './beam.ts';
+import type { Outcome } from './outcome.ts';
 import { Streaks, type Streak } from './streaks.ts';
 
 /** The least change of distance that is a passage. A head that only nods or turns changes it by less. */
 const PASSAGE_MM = 160;
+/** Less will do for someone who only brushes the edge of the beam. */
+const Glimpse = { Ms: 500, Mm: 100 } as const;
 /** A walk that ends less than this share of its whole range from where it began has turned back. */
 const ONE_WAY_SHARE = 0.65;
 /** Someone who shows this far behind a walker is the next person: less if they too are seen to walk that way. */
 const BehindMm = { Walking: 120, Any: 350 } as const;
-/** How long someone may be out of view, as while they turn in the doorway, and still be the same walker. */
-const UNSEEN_MS = 2500;
+/**
+ * How long someone may be out of view and still be the same walker. The beam cannot see into the frame, where people
+ * stand for a while, and a slow walker takes longer to get there and back. One who stands in view becomes the reference.
+ */
+const UnseenMs = { Anywhere: 2500, InFrame: 6000, ToFrame: 3000, Standing: 60_000 } as const;
+/** Two walks are one person's if they come as near, and in most stretches of the beam are as bright, to within this. */
+const Alike = { Mm: 170, HeadMm: 450, Times: 1.23, Share: 0.6 } as const;
+/** A trolley or a pram is low and flat on top, and whoever pushes it comes into view before it has gone. */
+const Pushed = { LowerMm: 350, DeepMm: 400, WithinMs: 300 } as const;
 /** Someone who came through the door, and has been in view for this long, is counted without waiting for them to go. */
 const STAYED_MS = 8000;
 
 /** 1 for a way from the door into the view, −1 for one to the door, and 0 for one that ends on the side where it began. */
-function headingOf({ firstMm, lastMm, leastMm, mostMm }: Streak): number {
+function headingOf({ firstMm, lastMm, leastMm, mostMm, fromMs, toMs }: Streak): number {
   const netMm = lastMm - firstMm;
-  return Math.abs(netMm) < Math.max(PASSAGE_MM, ONE_WAY_SHARE * (mostMm - leastMm)) ? 0 : Math.sign(netMm);
+  const passageMm = toMs - fromMs < Glimpse.Ms ? Glimpse.Mm : PASSAGE_MM;
+  return Math.abs(netMm) < Math.max(passageMm, ONE_WAY_SHARE * (mostMm - leastMm)) ? 0 : Math.sign(netMm);
 }
 
-function isNextPerson(walk: Streak, streak: Streak): boolean {
-  const [before, now] = [headingOf(walk), headingOf(streak)];
-  return (
-    now !== -before && (walk.lastMm - streak.firstMm) * before > (now === before ? BehindMm.Walking : BehindMm.Any)
-  );
+function isAlike(one: Streak, other: Streak): boolean {
+  const ratios = one.sizes.map((size, at) => size / other.sizes[at]).filter((ratio) => ratio > 0 && ratio < Infinity);
+  const equal = ratios.filter((ratio) => Math.max(ratio, 1 / ratio) < Alike.Times);
+  const tallerMm = Math.max(one.leastMm, Alike.HeadMm) - Math.max(other.leastMm, Alike.HeadMm);
+  return Math.abs(tallerMm) < Alike.Mm && equal.length > Alike.Share * ratios.length;
 }
+
+const isPushed = (thing: Streak, pusher: Streak): boolean =>
+  headingOf(pusher) > 0 &&
+  thing.leastMm - pusher.leastMm > Pushed.LowerMm &&
+  thing.mostMm - thing.leastMm < Pushed.DeepMm &&
+  pusher.fromMs - thing.toMs < Pushed.WithinMs;
+
+function isNextPerson(walk: Streak, streak: Streak, standing: boolean): boolean {
+  const [before, now] = [headingOf(walk), headingOf(streak)];
+  if (!standing && streak.fromMs - walk.toMs > UnseenMs.Anywhere && !isAlike(walk, streak)) return true;
+  const behindMm = (walk.lastMm - streak.firstMm) * before;
+  return now !== -before && behindMm > (now === before ? BehindMm.Walking : BehindMm.Any);
+}
+
+const joined = (walk: Streak, streak: Streak): Streak => ({
+  ...walk,
+  lastMm: streak.lastMm,
+  toMs: streak.toMs,
+  leastMm: Math.min(walk.leastMm, streak.leastMm),
+  mostMm: Math.max(walk.mostMm, streak.mostMm),
+  sizes: walk.sizes.map((size, at) => Math.max(size, streak.sizes[at])),
+});
 
 /**
  * Tells who passes, and which way, from one sensor that is tilted from the top of a door's frame. Its beam meets a
@@ -36,16 +68,16 @@ export class Lintel {
   private walk: Streak | undefined;
   /** What has been reported of that walk, as `headingOf` gives it. */
   private counted = 0;
-  private readonly crossings: Crossing[] = [];
+  private clearAt = 0;
+  private readonly outcomes: Outcome[] = [];
 
   constructor(private readonly facing: 'inside' | 'outside') {}
 
-  /** Takes each frame, which has no gains while the background is learned. A crossing is reported once it is too late to turn back. */
-  update(gains: readonly Gain[] | undefined, ms: number): Crossing | undefined {
-    if (gains) this.take(this.streaks.update(gains, ms));
+  /** Takes each frame, which shows nothing while the doorway is learned. A crossing is reported once it is too late to turn back. */
+  update(beam: Sighting | undefined, ms: number): Outcome | undefined {
+    if (beam) this.watch(beam, ms);
     else this.interrupt();
-    if (this.walk && !this.streaks.busy && ms - this.walk.toMs > UNSEEN_MS) this.endWalk();
-    return this.crossings.shift();
+    return this.outcomes.shift();
   }
 
   /** The sensor has stopped, so whoever is in view cannot be followed. Whoever is through still counts. */
@@ -55,25 +87,43 @@ export class Lintel {
     this.streaks = new Streaks();
   }
 
+  /** The beam was clear until the walker came and has not been since, so they have come to rest in it. */
+  private get standing(): boolean {
+    const { walk, clearAt } = this;
+    return walk !== undefined && clearAt < walk.toMs && clearAt > walk.fromMs - UnseenMs.Anywhere;
+  }
+
+  private watch(beam: Sighting, ms: number): void {
+    this.take(this.streaks.update(beam.gains(), ms));
+    if (beam.verdicts.at(-1)?.state === 'clear') this.clearAt = ms;
+    const { walk } = this;
+    if (!walk) return;
+    const heading = headingOf(walk);
+    if (heading > 0 && (this.standing ? ms : walk.toMs) - walk.fromMs >= STAYED_MS) this.report(1);
+    const inFrameMs = UnseenMs.InFrame + Math.min(walk.toMs - walk.fromMs, UnseenMs.ToFrame);
+    const unseenMs = this.standing ? UnseenMs.Standing : heading < 0 ? inFrameMs : UnseenMs.Anywhere;
+    if (!this.streaks.busy && !beam.blocked && ms - walk.toMs > unseenMs) this.endWalk();
+  }
+
   private take(streak: Streak | undefined): void {
     if (!streak) return;
-    if (this.walk && isNextPerson(this.walk, streak)) this.endWalk();
-    const { firstMm, fromMs, leastMm, mostMm } = this.walk ?? streak;
-    const range = { leastMm: Math.min(leastMm, streak.leastMm), mostMm: Math.max(mostMm, streak.mostMm) };
-    this.walk = { ...streak, ...range, firstMm, fromMs };
-    if (streak.toMs - fromMs >= STAYED_MS && headingOf(this.walk) > 0) this.report(1);
+    if (this.walk && this.counted === 0 && isPushed(this.walk, streak)) this.walk = undefined;
+    if (this.walk && isNextPerson(this.walk, streak, this.standing)) this.endWalk();
+    this.walk = this.walk ? joined(this.walk, streak) : streak;
   }
 
   private endWalk(): void {
-    if (this.walk) this.report(headingOf(this.walk));
-    this.walk = undefined;
-    this.counted = 0;
+    const { walk, counted } = this;
+    if (!walk) return;
+    if (counted !== 0 || headingOf(walk) !== 0) this.report(headingOf(walk));
+    else this.outcomes.push(walk.mostMm - walk.leastMm < PASSAGE_MM ? 'no_direction' : 'turned_back');
+    [this.walk, this.counted] = [undefined, 0];
   }
 
   private report(heading: number): void {
     if (heading === this.counted) return;
     const awayFromDoor = heading > this.counted;
-    this.crossings.push(awayFromDoor === (this.facing === 'inside') ? 'entered' : 'left');
+    this.outcomes.push(awayFromDoor === (this.facing === 'inside') ? 'entered' : 'left');
     this.counted = heading;
   }
 }

@@ -8,7 +8,6 @@ export const OUTCOMES = {
   outer_only: 'Not counted: only the outer sensor saw them',
   inner_only: 'Not counted: only the inner sensor saw them',
   no_direction: 'Not counted: they crossed the beam, and did not walk along it',
-  door_moved: 'Not counted: the door or a thing was moved, and nobody passed',
   interrupted: 'Not counted: a sensor stopped while they were in the doorway',
 } as const;
 

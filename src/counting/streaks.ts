@@ -1,7 +1,5 @@
-import type { Gain } from './gains.ts';
+import { stronger, type Gain } from './gains.ts';
 
-/** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
-export const REACH_MM = 2200;
 /** So many frames are summed, both timings alike. In that time a walker moves by less than a pulse is wide. */
 const FRAMES = 4;
 /** What a peak must reach to be followed, and what a streak must gather above that, summed over its frames. */
@@ -11,6 +9,10 @@ const Top = { Share: 0.6, Mm: 260 } as const;
 /** A streak ends when its peak is gone for this long, or turns up this far away. One that goes on is given in parts. */
 const End = { GoneMs: 120, JumpMm: 350, LongestMs: 4000 } as const;
 
+/** From a head near the door to feet far from it. */
+const STRETCH_MM = 150;
+const STRETCHES_MM = Array.from({ length: 10 }, (_, index) => 500 + index * STRETCH_MM);
+
 /** Someone's way through the beam, for as long as they were seen without a break. */
 export interface Streak {
   firstMm: number;
@@ -19,30 +21,39 @@ export interface Streak {
   mostMm: number;
   fromMs: number;
   toMs: number;
+  /** For each stretch of the beam, the most light from there, times the square of its distance. 0 where unseen. */
+  sizes: number[];
 }
 
 /** Of one place, or of two in a row. */
 const middleOf = ([one, other = one]: number[]): number => (one + other) / 2;
 
+const sizesOf = (peaks: readonly Gain[]): number[] =>
+  STRETCHES_MM.map((middleMm) => {
+    const near = peaks.filter(({ mm }) => Math.abs(mm - middleMm) < STRETCH_MM);
+    return near.length < 2 ? 0 : Math.max(...near.map(({ mm, rate }) => rate * mm ** 2));
+  });
+
 function peakOf(frames: readonly (readonly Gain[])[]): Gain {
   const sums = frames[0].map(({ mm }, place) => ({
     mm,
+    rate: frames.reduce((sum, gains) => sum + gains[place].rate, 0) / FRAMES,
     sigmas: frames.reduce((sum, gains) => sum + gains[place].sigmas, 0) / Math.sqrt(FRAMES),
   }));
-  const peak = sums.reduce((one, other) => (other.sigmas > one.sigmas ? other : one));
+  const peak = sums.reduce(stronger);
   let [weight, moment] = [0, 0];
   for (const { mm, sigmas } of sums) {
     const above = Math.abs(mm - peak.mm) <= Top.Mm ? Math.max(sigmas - Top.Share * peak.sigmas, 0) : 0;
     weight += above;
     moment += above * mm;
   }
-  return { mm: moment / weight, sigmas: peak.sigmas };
+  return { mm: moment / weight, sigmas: peak.sigmas, rate: peak.rate };
 }
 
 /** Follows the strongest gain of light from frame to frame. A child in dark clothes shows only this way. */
 export class Streaks {
   private frames: (readonly Gain[])[] = [];
-  private open: { places: number[]; evidence: number; fromMs: number; toMs: number } | undefined;
+  private open: { peaks: Gain[]; evidence: number; fromMs: number; toMs: number } | undefined;
 
   /** Whether someone is in view. */
   get busy(): boolean {
@@ -53,14 +64,13 @@ export class Streaks {
   update(gains: readonly Gain[], ms: number): Streak | undefined {
     if (this.frames.push(gains) > FRAMES) this.frames.shift();
     const { open } = this;
-    const { mm, sigmas } = peakOf(this.frames);
-    if (sigmas < Sigmas.ToFollow) return open && ms - open.toMs > End.GoneMs ? this.end() : undefined;
-    const breaks =
-      open && (Math.abs(mm - open.places[open.places.length - 1]) > End.JumpMm || ms - open.fromMs > End.LongestMs);
-    const ended = breaks ? this.end() : undefined;
-    this.open ??= { places: [], evidence: 0, fromMs: ms, toMs: ms };
-    this.open.places.push(mm);
-    this.open.evidence += sigmas - Sigmas.ToFollow;
+    const peak = peakOf(this.frames);
+    if (peak.sigmas < Sigmas.ToFollow) return open && ms - open.toMs > End.GoneMs ? this.end() : undefined;
+    const jumpMm = Math.abs(peak.mm - (open?.peaks.at(-1) ?? peak).mm);
+    const ended = open && (jumpMm > End.JumpMm || ms - open.fromMs > End.LongestMs) ? this.end() : undefined;
+    this.open ??= { peaks: [], evidence: 0, fromMs: ms, toMs: ms };
+    this.open.peaks.push(peak);
+    this.open.evidence += peak.sigmas - Sigmas.ToFollow;
     this.open.toMs = ms;
     return ended;
   }
@@ -69,8 +79,10 @@ export class Streaks {
     const { open, busy } = this;
     this.open = undefined;
     if (!open || !busy) return undefined;
-    const { places, fromMs, toMs } = open;
+    const { peaks, fromMs, toMs } = open;
+    const places = peaks.map(({ mm }) => mm);
     const [firstMm, lastMm] = [middleOf(places.slice(0, 2)), middleOf(places.slice(-2))];
-    return { firstMm, lastMm, leastMm: Math.min(...places), mostMm: Math.max(...places), fromMs, toMs };
+    const [leastMm, mostMm] = [Math.min(...places), Math.max(...places)];
+    return { firstMm, lastMm, leastMm, mostMm, fromMs, toMs, sizes: sizesOf(peaks) };
   }
 }

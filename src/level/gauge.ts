@@ -26,6 +26,8 @@ const PLAY_MM = 10;
 export interface GaugeSnapshot {
   version: 1;
   now: number;
+  /** The time between the last two frames, which stands in for the first after a snapshot. */
+  frameMs: number;
   lookedAt: number;
   /** Steadied. It is remembered while there is a reason not to give it. */
   surfaceMm?: number;
@@ -41,7 +43,7 @@ export interface GaugeSnapshot {
   pumped: number;
 }
 
-const FRESH = { now: 0, lookedAt: 0, believedAt: 0, seenAt: 0, steadySince: 0, pumped: 0 };
+const FRESH = { now: 0, frameMs: 0, lookedAt: 0, believedAt: 0, seenAt: 0, steadySince: 0, pumped: 0 };
 
 export const isGaugeSnapshot = (value: unknown): value is GaugeSnapshot =>
   isMapping(value) &&
@@ -69,10 +71,6 @@ export class Gauge {
     return { ...this.state };
   }
 
-  get surfaceMm(): number | undefined {
-    return this.state.reason ? undefined : this.state.surfaceMm;
-  }
-
   /** The surface that is in view now, believed or not. */
   get seenMm(): number | undefined {
     const { seenMm, seenAt, now } = this.state;
@@ -81,10 +79,10 @@ export class Gauge {
 
   /** Takes each frame that ranging has accepted. */
   read(histogram: Histogram, measurement: Measurement, ms: number, tank: Tank): Level {
-    const gapMs = ms - (this.lastMs ?? ms);
+    const gapMs = this.lastMs === undefined ? this.state.frameMs : ms - this.lastMs;
     this.lastMs = ms;
     if (gapMs > HELD_MS.unseen) [this.state, this.given] = [new Gauge().state, undefined];
-    else this.state.now += gapMs;
+    else [this.state.now, this.state.frameMs] = [this.state.now + gapMs, gapMs];
     const { state, finder } = this;
     finder.add(histogram, measurement);
     if (state.now - state.lookedAt >= LOOK_MS) {

@@ -67,6 +67,3 @@ export function markLevel(sensor: GaugedSensor, value: unknown): void {
   sensor.set(`level/${end}_mm`, gauge.seenMm);
   gauge.settle();
 }
-
-export const fullness = ({ reading }: { reading?: { level?: Level } }): number | undefined =>
-  reading?.level?.reason === null ? (reading.level.percent ?? 0) / 100 : undefined;

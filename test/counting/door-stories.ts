@@ -46,19 +46,24 @@ function walker(luck, { startS, stops, speed, turnS, child }) {
 /**
  * A sensor at the top of a door's frame that faces inside, and `count` passes below it. Each of the story's `episodes`
  * has its `kind`, its time, which of its walkers are `children`, and the `crossings` that are right for it.
+ * With `standS`, everyone comes to the frame, stands there for that long, and goes back.
  */
-export function archway(luck, count, { height = luck.between(2000, 2400), tiltDeg = luck.between(25, 45) } = {}) {
+export function archway(
+  luck,
+  count,
+  { height = luck.between(2000, 2400), tiltDeg = luck.between(25, 45), standS = 0 } = {},
+) {
   const { between, chance } = luck;
   const reachMm = (degrees) => height * Math.tan(((tiltDeg + degrees) * Math.PI) / 180);
   const beyondMm = reachMm(17) + 400;
   const [walkers, episodes] = [[], []];
   let now = LEARNING_S;
   for (let left = count; left > 0;) {
-    const kind = chance(0.25) ? 'turn-back' : left > 1 && chance(0.25) ? 'following' : 'alone';
-    const entering = chance(0.5);
+    const kind = chance(0.25) || standS ? 'turn-back' : left > 1 && chance(0.25) ? 'following' : 'alone';
+    const entering = chance(0.5) && !standS;
     const [from, to] = entering ? [BEHIND_MM, beyondMm] : [beyondMm, BEHIND_MM];
-    const stops = kind === 'turn-back' ? [from, between(0.1, 1) * reachMm(0), from] : [from, to];
-    const way = { stops, speed: between(500, 2000), turnS: between(0.5, 1.5) };
+    const stops = kind === 'turn-back' ? [from, between(0.1, 1) * (standS ? 100 : reachMm(0)), from] : [from, to];
+    const way = { stops, speed: between(500, 2000), turnS: standS || between(0.5, 1.5) };
     const passes = kind === 'following' ? 2 : 1;
     const children = Array.from({ length: passes }, () => chance(0.3));
     walkers.push(...children.map((child, index) => walker(luck, { ...way, child, startS: now + index * FOLLOW_S })));
@@ -158,6 +163,7 @@ export function doorway(luck, count, options) {
   const sensors = MOUNTINGS[mounting](luck, { half, swing });
   const leaf = timeline({ angle: shuts === 0 || (shuts < 1 && chance(0.3)) ? Math.PI / 2 : 0 });
   const endMm = sensors.length > 1 ? 1800 : 3000;
+  const middleMm = sensors.length > 1 ? (sensors[0].at[1] + sensors[1].at[1]) / 2 : 0;
   let now = 4;
 
   const episodes = Array.from({ length: count }, (_, index) => {
@@ -182,7 +188,7 @@ export function doorway(luck, count, options) {
       moves.to(Math.max(seconds * (heading === swing ? between(0.6, 1) : 1) - 0.6, 0));
     }
     const turns = kind.includes('turn');
-    if (turns || kind === 'pause') walk(between(-150, 150));
+    if (turns || kind === 'pause') walk(middleMm + between(-150, 150));
     if (kind.includes('pause')) moves.to(between(1, 5));
     const side = turns ? -heading : heading;
     if (chance(shuts)) {
@@ -209,7 +215,8 @@ export function doorway(luck, count, options) {
     box([0, 0, LEAF_HEIGHT + 270], [half, 50, 250], paint),
   ];
   const panel = [box([-half, 0, LEAF_HEIGHT / 2], [half, 20, LEAF_HEIGHT / 2], wood)];
-  const things = bag ? bagIn(luck, sensors[Math.floor(between(0, sensors.length))], half) : [];
+  const clear = sensors.filter(({ at: [, y] }) => shuts === 0 || y * swing < 0);
+  const things = bag ? bagIn(luck, clear[Math.floor(between(0, clear.length))], half) : [];
   const bagS = episodes[bag ? 1 : 0].fromS - 0.2;
   const shapesAt = (seconds) => [
     ...place(panel, { x: half, y: swing * 30, yaw: -swing * leaf.at(seconds).angle }),
@@ -229,4 +236,18 @@ function bagIn({ between, chance }, { at: [x, y, z], pitchDeg }, half) {
   // Across the way, or so near that it hides the lower part of the beam.
   const [awayMm, top] = chance(0.6) ? [2 * half - 40, z + between(0, 300)] : [between(100, 160), z - between(5, 25)];
   return [box([x - Math.sign(x) * awayMm, y, top / 2], [50, 120, top / 2], reflectance)];
+}
+
+/** People who walk along the wall, through a tilted sensor's beam, and never through its door. */
+export function hallway(luck, count) {
+  const story = doorway(luck, 1, { mounting: 'tilted', swing: -1, shuts: 1 });
+  let now = 4;
+  const episodes = Array.from({ length: count }, () => {
+    const [x, y] = [luck.sign() * 1200, luck.between(450, 1400)];
+    const { moves, walk, shapesAt } = person(luck, { x, y, yaw: (Math.sign(x) * Math.PI) / 2 });
+    moves.to(now);
+    walk(-x, y + luck.between(-60, 60));
+    return { kind: 'walks past', fromS: now, toS: (now = moves.now + 3), crossings: [], shapesAt };
+  });
+  return { ...story, episodes, seconds: now, shapesAt: shapesOf(episodes) };
 }

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import { Lintel } from '../../src/counting/lintel.ts';
-import { REACH_MM } from '../../src/counting/streaks.ts';
+import { isCrossing } from '../../src/counting/outcome.ts';
 import { objectsAt } from '../../src/simulator/scene.ts';
 
-const PLACES = Array.from({ length: Math.floor(REACH_MM / 64) }, (_, index) => 64 * index);
+const PLACES = Array.from({ length: 34 }, (_, index) => 64 * index);
 
 /** What is counted of people who follow these paths of [ms, mm]. */
 function crossings(paths, { facing = 'inside', untilMs = 30_000, stopsAtMs = Infinity } = {}) {
@@ -13,9 +13,12 @@ function crossings(paths, { facing = 'inside', untilMs = 30_000, stopsAtMs = Inf
     const people = objectsAt({ objects: paths.map((mm) => ({ mm })) }, ms);
     const lightAt = (place) =>
       Math.max(0, ...people.map(({ mm }) => (4 - mm / 1000) * Math.exp(-(((place - mm) / 250) ** 2))));
-    told.push(lintel.update(ms < stopsAtMs ? PLACES.map((mm) => ({ mm, sigmas: lightAt(mm) })) : undefined, ms));
+    const gains = () => PLACES.map((mm) => ({ mm, sigmas: lightAt(mm), rate: lightAt(mm) }));
+    told.push(
+      lintel.update(ms < stopsAtMs ? { gains, blocked: false, verdicts: [{ ms, state: 'clear' }] } : undefined, ms),
+    );
   }
-  return told.filter(Boolean);
+  return told.filter(isCrossing);
 }
 
 /** A path through these distances, a second apart. */
@@ -31,6 +34,9 @@ describe('a door with one sensor', () => {
     ['two who follow each other in', [path(0, 500, 1200, 1900), path(1500, 500, 1200, 1900)], ['entered', 'entered']],
     ['nobody who turns back in view', [path(0, 1800, 800, 1700), path(8000, 500, 1400, 600)], []],
     ['nobody who turns back in the doorway', [path(0, 1800, 500), path(2500, 500, 1800)], []],
+    ['nobody who stands in the frame for 5 s', [path(0, 1800, 500), path(6000, 500, 1800)], []],
+    ['a child who enters 5 s after an adult left', [path(0, 1800, 500), path(6000, 1000, 1800)], ['left', 'entered']],
+    ['a trolley with whoever pushes it', [path(0, 1300, 1550), path(1000, 500, 1800)], ['entered']],
     ['nobody who crosses the beam sideways', [path(0, 1200, 1250)], []],
     ['someone who enters and stays in view', [path(0, 500, ...Array(40).fill(1400))], ['entered']],
     ['the same when they go back', [path(0, 500, ...Array(14).fill(1400), 500)], ['entered', 'left']],

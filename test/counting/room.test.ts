@@ -20,7 +20,7 @@ async function home(earlier = {}) {
   const wiring = wiringOf(3).map((each) => ({ ...each, scene: wall(2200) }));
   const run = published({ wiring, config: CONFIG, settings: { timing_budget_ms: 100 }, ...earlier });
   await run.clock.run(7000);
-  const walk = (index, fromMm, toMm) => {
+  const walk = async (index, fromMm, toMm) => {
     run.setScene(
       someone([
         [0, fromMm],
@@ -28,7 +28,8 @@ async function home(earlier = {}) {
       ]),
       index,
     );
-    return run.clock.run(4500);
+    await run.clock.run(toMm > fromMm ? 4500 : 9500);
+    await run.bridge.counting.flush();
   };
   return {
     ...run,

@@ -1,3 +1,5 @@
+import type { Verdict } from './beam.ts';
+
 export type Side = 'outer' | 'inner';
 
 /** A beam is clear once it has seen nobody for this many frames and this long. */
@@ -5,6 +7,9 @@ const CLEAR_FRAMES = 3;
 const CLEAR_MS = 90;
 /** One frame is a ghost, unless frames are so slow that a runner shows in only one. */
 const SLOW_FRAME_MS = 45;
+
+/** Someone who turns or lingers is lost now and then, for up to this share of their time in view. */
+const Lull = { Share: 0.3, MostMs: 700 } as const;
 
 /** A time in which one beam or both were blocked without a break. */
 export interface Visit {
@@ -15,8 +20,26 @@ export interface Visit {
   toMs: number;
 }
 
+/** One beam's verdicts, until their turn comes. */
+export class Feed {
+  readonly waiting: Verdict[] = [];
+  frameAt = -Infinity;
+  private clear = true;
+  private stayed = false;
+  private stoodIn = false;
+
+  /** What comes to stay in one beam is a bag. While the other beam is not clear either, it is someone standing. */
+  next(other: Feed): { ms: number; sighted: boolean } {
+    const { ms, state } = this.waiting.shift() as Verdict;
+    this.stoodIn = state === 'stays' && (this.stoodIn || !this.stayed) && !other.clear;
+    if (state !== 'blocked') this.stayed = state === 'stays';
+    this.clear = state === 'clear';
+    return { ms, sighted: state === 'blocked' || this.stoodIn };
+  }
+}
+
 /** Whether someone is in one sensor's view, steady across dropped frames. */
-class Beam {
+class Barrier {
   blocked = false;
   /** Its first and last sighting in the visit. */
   fromMs = Infinity;
@@ -42,26 +65,28 @@ class Beam {
 }
 
 /** The two sensors of a doorway. */
-export class Beams {
-  private readonly outer = new Beam();
-  private readonly inner = new Beam();
+export class Barriers {
+  private readonly outer = new Barrier();
+  private readonly inner = new Barrier();
 
   get blocked(): boolean {
-    return this.outer.blocked || this.inner.blocked;
+    return Math.min(this.outer.fromMs, this.inner.fromMs) < Infinity;
   }
 
   /** Returns a visit when it is over. */
   update(side: Side, sighted: boolean, ms: number): Visit | undefined {
-    const { outer, inner, blocked } = this;
+    const { outer, inner } = this;
     this[side].update(sighted, ms);
-    if (!blocked || this.blocked) return undefined;
+    const [fromMs, toMs] = [Math.min(outer.fromMs, inner.fromMs), Math.max(outer.toMs, inner.toMs)];
+    const lullMs = Math.min(Lull.Share * (toMs - fromMs), Lull.MostMs);
+    if (!this.blocked || outer.blocked || inner.blocked || ms - toMs < lullMs) return undefined;
 
     const visit: Visit = {
       first: outer.fromMs < inner.fromMs ? 'outer' : 'inner',
       last: outer.toMs > inner.toMs ? 'outer' : 'inner',
       both: Number.isFinite(outer.fromMs + inner.fromMs),
-      fromMs: Math.min(outer.fromMs, inner.fromMs),
-      toMs: Math.max(outer.toMs, inner.toMs),
+      fromMs,
+      toMs,
     };
     outer.fromMs = inner.fromMs = Infinity;
     outer.toMs = inner.toMs = -Infinity;

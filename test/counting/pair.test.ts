@@ -1,18 +1,24 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { Doorway } from '../../src/counting/doorway.ts';
+import { isCrossing } from '../../src/counting/outcome.ts';
+import { Pair } from '../../src/counting/pair.ts';
 
-/** Plays two rows of frames, `#` where a sensor sees someone, followed by 3 s of nobody. */
-function play(outer, inner, doorway = new Doorway()) {
+const STATES = { '#': 'blocked', s: 'stays' };
+const show = (pair, side, mark, ms) => pair.update(side, [{ ms, state: STATES[mark] ?? 'clear' }], ms);
+
+/** Plays two rows of frames, `#` where a sensor sees someone and `s` where something stays, followed by 3 s of nobody. */
+function outcomesOf(outer, inner, doorway = new Pair()) {
   const crossings = [];
   for (let frame = 0; frame < outer.length + 90; frame++) {
-    crossings.push(doorway.update('outer', outer[frame] === '#', frame * 33));
-    crossings.push(doorway.update('inner', inner[frame] === '#', frame * 33 + 11));
+    crossings.push(show(doorway, 'outer', outer[frame], frame * 33));
+    crossings.push(show(doorway, 'inner', inner[frame], frame * 33 + 11));
   }
   return crossings.filter(Boolean);
 }
 
-describe('Doorway', () => {
+const play = (...rows) => outcomesOf(...rows).filter(isCrossing);
+
+describe('a door with two sensors', () => {
   const cases = {
     'a pass through views that overlap': ['########........', '...########.....', ['entered']],
     'a pass across a gap': ['######..................', '................######..', ['entered']],
@@ -34,6 +40,14 @@ describe('Doorway', () => {
       '..........#####...............#####.....',
       ['entered', 'entered'],
     ],
+    'a pause of 5 s between the views': ['######'.padEnd(170), '######'.padStart(170), ['entered']],
+    'a pause there, and turning back': ['######'.padEnd(164) + '######', '', []],
+    'someone who stands in both views for a minute, and goes on': [
+      `####${'s'.repeat(1800)}##....`,
+      `..##${'s'.repeat(1800)}######`,
+      ['entered'],
+    ],
+    'those who pass a bag': [`${' '.repeat(400)}########....`, `##${'s'.repeat(401)}########s`, ['entered']],
     'one in and one out': ['########..............########', '...########........########...', ['entered', 'left']],
     'one in and one who turns back': [
       '########...........############',
@@ -50,7 +64,10 @@ describe('Doorway', () => {
   }
 
   it('does not pair visits that are far apart', () => {
-    expect(play('#'.repeat(20).padEnd(130), ' '.repeat(110) + '#'.repeat(20))).to.eql([]);
+    expect(outcomesOf('#'.repeat(20).padEnd(270), ' '.repeat(250) + '#'.repeat(20))).to.eql([
+      'outer_only',
+      'inner_only',
+    ]);
   });
 
   it('learns that the views overlap, and then pairs no visits a second apart', () => {
@@ -60,12 +77,23 @@ describe('Doorway', () => {
     expect(play(passes[0] + apart[0], passes[1] + apart[1])).to.have.length(8);
   });
 
+  it('waits for the verdicts of a beam that come late', () => {
+    const pair = new Pair();
+    const late = [];
+    const told = Array.from({ length: 200 }, (_, frame) => {
+      late.push({ ms: 33 * frame, state: frame > 5 && frame < 15 ? 'blocked' : 'clear' });
+      const outer = pair.update('outer', frame > 120 ? late.splice(0) : [], 33 * frame);
+      return [outer, show(pair, 'inner', frame > 9 && frame < 19 && '#', 33 * frame + 11)];
+    });
+    expect(told.flat().filter(Boolean)).to.eql(['entered']);
+  });
+
   it('forgets someone halfway when a sensor stops, but not someone who is through', () => {
     const interruptedAt = (stop, outer, inner) => {
-      const doorway = new Doorway();
+      const doorway = new Pair();
       for (let frame = 0; frame < stop; frame++) {
-        doorway.update('outer', outer[frame] === '#', frame * 33 - 1000);
-        doorway.update('inner', inner[frame] === '#', frame * 33 - 990);
+        show(doorway, 'outer', outer[frame], frame * 33 - 1000);
+        show(doorway, 'inner', inner[frame], frame * 33 - 990);
       }
       doorway.interrupt();
       return play(outer.slice(stop), inner.slice(stop), doorway);
