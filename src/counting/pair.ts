@@ -56,7 +56,7 @@ export class Pair {
     this.drain();
     this.endWalk();
     if (this.barriers.blocked) this.outcomes.push('interrupted');
-    this.barriers = new Barriers();
+    [this.barriers, this.halfway] = [new Barriers(), undefined];
   }
 
   private drain(): void {
