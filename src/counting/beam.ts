@@ -41,7 +41,7 @@ const Learning = { Ms: 600, Frames: 6 } as const;
 /** The view is at rest again after this many frames like the reference, or this long unchanged. */
 const Rest = { Frames: 3, Ms: 700 } as const;
 /** What rests at one distance, to within a ratio, for so long is a bag or a door. A view that never rests is taken as it is. */
-const Stays = { Ms: 8000, Times: 1.15, RestlessMs: 30_000 } as const;
+const Stays = { Ms: 8000, Times: 1.15, NearerTimes: 1.02, RestlessMs: 30_000 } as const;
 /** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
 const REACH_MM = 2200;
 
@@ -75,6 +75,8 @@ class Run {
   /** The newest frame of each timing. */
   private readonly latest: View;
   private reference: View;
+  /** The reference before something came to rest in it. When that goes, what it hid is no gain. */
+  private emptier: View | undefined;
   private stays = false;
   private samples: Sample[] = [];
   /** The frames since the view last changed. */
@@ -169,16 +171,19 @@ class Run {
       const someone = blocked ? blocked[at + 1] : differs && this.differs(view, end, LIKELY);
       return { ms, state: someone && !ignored ? 'blocked' : otherwise };
     });
+    if (end !== this.reference) {
+      const before = this.emptier ?? this.reference;
+      this.emptier = lightOf(before, before).mm > Stays.NearerTimes * lightOf(end, before).mm ? before : undefined;
+    }
     [this.reference, this.samples, this.rest, this.stays] = [end, [], undefined, otherwise === 'stays'];
     return verdicts;
   }
 
-  /** What the frame has gained over the reference, and over anything that has come to rest since. */
+  /** What the frame has gained over each view that the doorway has at rest. */
   private gains(): Gain[] {
-    const over = (view: View): Gain[] => gainsOf(this.contrast, this.frame, view, this.phase.tolerance, this.places);
-    const gains = over(this.reference);
-    return this.rest
-      ? over(this.rest.view).map((gain, at) => (gain.sigmas < gains[at].sigmas ? gain : gains[at]))
-      : gains;
+    return [this.reference, this.emptier, this.rest?.view]
+      .filter((view) => view !== undefined)
+      .map((view) => gainsOf(this.contrast, this.frame, view, this.phase.tolerance, this.places))
+      .reduce((least, gains) => gains.map((gain, at) => (gain.sigmas < least[at].sigmas ? gain : least[at])));
   }
 }

@@ -29,11 +29,14 @@ function headingOf({ firstMm, lastMm, leastMm, mostMm, fromMs, toMs }: Streak): 
   return Math.abs(netMm) < Math.max(passageMm, ONE_WAY_SHARE * (mostMm - leastMm)) ? 0 : Math.sign(netMm);
 }
 
+const isAtDoor = (walk: Streak): boolean =>
+  headingOf(walk) < 0 || (walk.firstMm - walk.lastMm > PASSAGE_MM && walk.lastMm - walk.leastMm < BehindMm.Any);
+
 function isAlike(one: Streak, other: Streak): boolean {
   const ratios = one.sizes.map((size, at) => size / other.sizes[at]).filter((ratio) => ratio > 0 && ratio < Infinity);
   const equal = ratios.filter((ratio) => Math.max(ratio, 1 / ratio) < Alike.Times);
   const tallerMm = Math.max(one.leastMm, Alike.HeadMm) - Math.max(other.leastMm, Alike.HeadMm);
-  return Math.abs(tallerMm) < Alike.Mm && equal.length > Alike.Share * ratios.length;
+  return Math.abs(tallerMm) < Alike.Mm && equal.length >= Alike.Share * Math.max(ratios.length, 1);
 }
 
 const isPushed = (thing: Streak, pusher: Streak): boolean =>
@@ -44,7 +47,8 @@ const isPushed = (thing: Streak, pusher: Streak): boolean =>
 
 function isNextPerson(walk: Streak, streak: Streak, standing: boolean): boolean {
   const [before, now] = [headingOf(walk), headingOf(streak)];
-  if (!standing && streak.fromMs - walk.toMs > UnseenMs.Anywhere && !isAlike(walk, streak)) return true;
+  const lingers = standing || (now === 0 && Math.abs(streak.firstMm - walk.lastMm) < PASSAGE_MM);
+  if (!lingers && streak.fromMs - walk.toMs > UnseenMs.Anywhere && !isAlike(walk, streak)) return true;
   const behindMm = (walk.lastMm - streak.firstMm) * before;
   return now !== -before && behindMm > (now === before ? BehindMm.Walking : BehindMm.Any);
 }
@@ -101,7 +105,7 @@ export class Lintel {
     const heading = headingOf(walk);
     if (heading > 0 && (this.standing ? ms : walk.toMs) - walk.fromMs >= STAYED_MS) this.report(1);
     const inFrameMs = UnseenMs.InFrame + Math.min(walk.toMs - walk.fromMs, UnseenMs.ToFrame);
-    const unseenMs = this.standing ? UnseenMs.Standing : heading < 0 ? inFrameMs : UnseenMs.Anywhere;
+    const unseenMs = this.standing ? UnseenMs.Standing : isAtDoor(walk) ? inFrameMs : UnseenMs.Anywhere;
     if (!this.streaks.busy && !beam.blocked && ms - walk.toMs > unseenMs) this.endWalk();
   }
 
