@@ -1,4 +1,5 @@
 import type { Config } from '../config/schema.ts';
+import type { Use } from '../config/sensor-schema.ts';
 import type { Readings } from '../control/protocol.ts';
 import { ask, findDaemon } from '../control/socket.ts';
 import { fault, lineOf } from '../doctor/finding.ts';
@@ -11,6 +12,7 @@ import { Exit } from './exit.ts';
 /** The fields of a sensor's state that its line shows. */
 interface Shown {
   online: boolean;
+  use?: Use | null;
   fault?: string | null;
   distance_mm?: number | null;
   object_count?: number | null;
@@ -32,10 +34,11 @@ function describeSensor(state: Shown): string {
   if (!state.online) return `offline${aside(state.fault)}`;
   if (state.object_count === null) return 'not ranging';
   const level = `level ${withUnit(state.level_percent, '%') ?? 'unknown'}${aside(withUnit(state.level_litres, 'l'))}`;
+  const presence = `presence ${word(state.presence)}${aside(state.presence_reason, withUnit(state.presence_distance_mm, 'mm'))}`;
   return [
     `distance ${withUnit(state.distance_mm, 'mm') ?? 'none'}`,
     ...(state.level_percent === undefined ? [] : [level]),
-    `presence ${word(state.presence)}${aside(state.presence_reason, withUnit(state.presence_distance_mm, 'mm'))}`,
+    ...(state.use === 'tank' ? [] : [presence]),
     ...Object.entries(state.zones ?? {}).map(([name, on]) => `zone ${name} ${word(on)}`),
   ].join(', ');
 }

@@ -80,7 +80,7 @@ function readingsOf(bridge: Bridge, { broker }: Host): Readings {
     sensors: bridge.sensors.map((sensor) => {
       const objects = sensor.reading ? objectsJson(sensor.reading, false) : [];
       const { frame_rate_hz, ...state } = stateJson(sensor, objects, undefined);
-      return { name: sensor.name, online: sensor.health.online, ...state };
+      return { name: sensor.name, use: sensor.config.use, online: sensor.health.online, ...state };
     }),
     doorways: bridge.doorways.map(({ name, counts }) => ({ name, ...counts })),
     rooms: bridge.rooms.map(({ name, counts }) => ({ name, ...counts })),

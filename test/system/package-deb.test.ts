@@ -121,7 +121,7 @@ describe("the Debian package for this machine's processor", function () {
   it('has every command in its manual page', async () => {
     const page = gunzipSync(readFileSync(join(root, 'usr/share/man/man1/tof2mqtt.1.gz'))).toString();
     const help = await succeed(command, ['--help'], { env });
-    const commands = help.split('Commands:')[1].match(/(?<=^ {2})(?!help)[a-z-]+/gm);
+    const commands = help.split(/Commands:|Options:/)[1].match(/(?<=^ {2})(?!help)[a-z-]+/gm);
     expect(page.replaceAll('\\-', '-').match(/(?<=^\.BI? )[a-z-]+/gm)).to.include.members(commands);
   });
 
