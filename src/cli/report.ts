@@ -88,7 +88,8 @@ async function gather(parts: Part[]): Promise<Report> {
     ...parts,
     ['journal.txt', "the service's log, across restarts", journal],
   ];
-  const [files, lines]: [Files, string[]] = [new Map(), []];
+  const files: Files = new Map();
+  const lines: string[] = [];
   for (const [name, about, read] of all) {
     let note = about;
     try {
