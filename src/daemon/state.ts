@@ -1,1 +1,0 @@
-export * from '../storage/state.ts';
