@@ -35,11 +35,11 @@ interface Sample {
 }
 
 /** How far a frame may be from the reference, and how fast that follows. A restart undoes all drift at once. */
-const USUAL = { tolerance: { gain: 0.01, share: 0.01, mm: 3 }, followMs: 8000 };
+const USUAL = { tolerance: { gain: 0.01, share: 0.01, mm: 3 }, followMs: 30_000 };
 const RESTARTED = { tolerance: { gain: 0.05, share: 0.04, mm: 20 }, followMs: 300, lastsMs: 1500 };
 const Learning = { Ms: 600, Frames: 6 } as const;
-/** The view is at rest again after this many frames like the reference, or this long unchanged. */
-const Rest = { Frames: 3, Ms: 700 } as const;
+/** The view is at rest again after this many frames like the reference, or this long unchanged. A faint, slow walker takes longer to change it. */
+const Rest = { Frames: 3, Ms: 700, FaintMs: 2500 } as const;
 /** What rests at one distance, to within a ratio, for so long is a bag or a door. A view that never rests is taken as it is. */
 const Stays = { Ms: 8000, Times: 1.15, NearerTimes: 1.02, RestlessMs: 30_000 } as const;
 /** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
@@ -82,8 +82,8 @@ class Run {
   /** The frames since the view last changed. */
   private readonly recent: View;
   private changedAt = 0;
-  /** What may be someone standing: since when it has been there but for those who passed it, and since when at rest. */
-  private rest: { view: View; since: number; changedAt: number } | undefined;
+  /** The view at rest, if it is not the reference. It has been there `since`, but for those who passed it. */
+  private rest: { mm: number; standing: boolean; since: number; changedAt: number } | undefined;
   private restartedAt = -Infinity;
   private lastMs = 0;
 
@@ -145,12 +145,14 @@ class Run {
     const { changedAt } = this;
     if (ms - changedAt < Rest.Ms || !recent.whole) return [];
     if (this.rest?.changedAt !== changedAt) {
-      if (!this.blocksUntil(recent).standing) return this.judge(recent.clone());
-      const times = lightOf(recent, reference).mm / lightOf(this.rest?.view ?? recent, reference).mm;
-      const since = this.rest && Math.max(times, 1 / times) < Stays.Times ? this.rest.since : changedAt;
-      this.rest = { view: recent.clone(), since, changedAt };
+      const { standing, swept } = this.blocksUntil(recent);
+      if (swept && !standing) return this.judge(recent.clone());
+      const { mm } = lightOf(recent, reference);
+      const same = this.rest && Math.max(mm / this.rest.mm, this.rest.mm / mm) < Stays.Times ? this.rest : undefined;
+      this.rest = { mm, standing, since: same?.since ?? changedAt, changedAt };
     }
-    const { since } = this.rest;
+    const { standing, since } = this.rest;
+    if (!standing) return ms - changedAt < Rest.FaintMs ? [] : this.judge(recent.clone());
     if (ms - since < Stays.Ms) return [];
     // Those who passed it meanwhile are judged with it as the reference.
     const later = samples.splice(samples.findIndex((sample) => sample.ms > since));
@@ -179,9 +181,9 @@ class Run {
     return verdicts;
   }
 
-  /** What the frame has gained over each view that the doorway has at rest. */
+  /** What the frame has gained over the reference, and over the emptier one. */
   private gains(): Gain[] {
-    return [this.reference, this.emptier, this.rest?.view]
+    return [this.reference, this.emptier]
       .filter((view) => view !== undefined)
       .map((view) => gainsOf(this.contrast, this.frame, view, this.phase.tolerance, this.places))
       .reduce((least, gains) => gains.map((gain, at) => (gain.sigmas < least[at].sigmas ? gain : least[at])));

@@ -77,6 +77,8 @@ export interface Blocks {
   blocked: boolean[] | undefined;
   /** What is in the beam at the end may be someone who stands there. */
   standing: boolean;
+  /** A leaf has swept the beam. */
+  swept: boolean;
 }
 
 /** The first and the last frame are at rest. */
@@ -88,6 +90,7 @@ export function blocksOf(lights: readonly Light[]): Blocks {
   const tells = leaves.length > 0 || depths.some((depth) => depth > Nearer.Deep);
   const blocked = depths.map((depth) => depth > Nearer.Blocked);
   return {
+    swept: leaves.length > 0,
     blocked: tells ? blocked : undefined,
     standing: tells ? blocked[blocked.length - 1] : mms[0] > Nearer.Standing * mms[mms.length - 1],
   };

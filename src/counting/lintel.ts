@@ -15,8 +15,8 @@ const BehindMm = { Walking: 120, Any: 350 } as const;
  * stand for a while, and a slow walker takes longer to get there and back. One who stands in view becomes the reference.
  */
 const UnseenMs = { Anywhere: 2500, InFrame: 6000, ToFrame: 3000, Standing: 60_000 } as const;
-/** Two walks are one person's if they come as near, and in most stretches of the beam are as bright, to within this. */
-const Alike = { Mm: 170, HeadMm: 450, Times: 1.23, Share: 0.6 } as const;
+/** Two walks are one person's if they come as near and as fast, and in most stretches of the beam are as bright, to within this. */
+const Alike = { Mm: 170, HeadMm: 450, Times: 1.23, Share: 0.6, PaceTimes: 1.9 } as const;
 /** A trolley or a pram is low and flat on top, and whoever pushes it comes into view before it has gone. */
 const Pushed = { LowerMm: 350, DeepMm: 400, WithinMs: 300 } as const;
 /** Someone who came through the door, and has been in view for this long, is counted without waiting for them to go. */
@@ -36,7 +36,11 @@ function isAlike(one: Streak, other: Streak): boolean {
   const ratios = one.sizes.map((size, at) => size / other.sizes[at]).filter((ratio) => ratio > 0 && ratio < Infinity);
   const equal = ratios.filter((ratio) => Math.max(ratio, 1 / ratio) < Alike.Times);
   const tallerMm = Math.max(one.leastMm, Alike.HeadMm) - Math.max(other.leastMm, Alike.HeadMm);
-  return Math.abs(tallerMm) < Alike.Mm && equal.length >= Alike.Share * Math.max(ratios.length, 1);
+  return (
+    Math.abs(tallerMm) < Alike.Mm &&
+    Math.max(one.pace / other.pace, other.pace / one.pace) < Alike.PaceTimes &&
+    equal.length >= Alike.Share * Math.max(ratios.length, 1)
+  );
 }
 
 const isPushed = (thing: Streak, pusher: Streak): boolean =>
@@ -47,7 +51,7 @@ const isPushed = (thing: Streak, pusher: Streak): boolean =>
 
 function isNextPerson(walk: Streak, streak: Streak, standing: boolean): boolean {
   const [before, now] = [headingOf(walk), headingOf(streak)];
-  const lingers = standing || (now === 0 && Math.abs(streak.firstMm - walk.lastMm) < PASSAGE_MM);
+  const lingers = standing || Math.max(streak.mostMm - walk.lastMm, walk.lastMm - streak.leastMm) < PASSAGE_MM;
   if (!lingers && streak.fromMs - walk.toMs > UnseenMs.Anywhere && !isAlike(walk, streak)) return true;
   const behindMm = (walk.lastMm - streak.firstMm) * before;
   return now !== -before && behindMm > (now === before ? BehindMm.Walking : BehindMm.Any);
@@ -59,6 +63,7 @@ const joined = (walk: Streak, streak: Streak): Streak => ({
   toMs: streak.toMs,
   leastMm: Math.min(walk.leastMm, streak.leastMm),
   mostMm: Math.max(walk.mostMm, streak.mostMm),
+  pace: Math.max(walk.pace, streak.pace),
   sizes: walk.sizes.map((size, at) => Math.max(size, streak.sizes[at])),
 });
 

@@ -23,6 +23,8 @@ export interface Streak {
   toMs: number;
   /** For each stretch of the beam, the most light from there, times the square of its distance. 0 where unseen. */
   sizes: number[];
+  /** In mm a frame, over the middle half of its range. */
+  pace: number;
 }
 
 /** Of one place, or of two in a row. */
@@ -83,6 +85,8 @@ export class Streaks {
     const places = peaks.map(({ mm }) => mm);
     const [firstMm, lastMm] = [middleOf(places.slice(0, 2)), middleOf(places.slice(-2))];
     const [leastMm, mostMm] = [Math.min(...places), Math.max(...places)];
-    return { firstMm, lastMm, leastMm, mostMm, fromMs, toMs, sizes: sizesOf(peaks) };
+    const middle = places.filter((mm) => Math.abs(mm - (leastMm + mostMm) / 2) <= (mostMm - leastMm) / 4);
+    const pace = (mostMm - leastMm) / 2 / Math.max(middle.length, 1);
+    return { firstMm, lastMm, leastMm, mostMm, fromMs, toMs, sizes: sizesOf(peaks), pace };
   }
 }
