@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { machine, release, totalmem } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { pack, requireFreePath, STREAM, writeArchive, type Files } from '../archive/tarball.ts';
 import type { Config } from '../config/schema.ts';
@@ -55,6 +56,8 @@ async function recentClips(daemon: Owner): Promise<Files> {
   for (const { file, ...clip } of await ask(daemon, 'clips', {})) {
     const text = await ask(daemon, 'clip', clip);
     if (text !== null) files.set(file, text);
+    // Inside the daemon the answer comes with no turn of the event loop.
+    await nextTurn();
   }
   return files;
 }
