@@ -16,6 +16,8 @@ export interface Visit {
   first: Side;
   last: Side;
   both: boolean;
+  /** For how long the first beam was blocked. */
+  firstMs: number;
   fromMs: number;
   toMs: number;
 }
@@ -84,6 +86,7 @@ export class Barriers {
     const visit: Visit = {
       first: outer.fromMs < inner.fromMs ? 'outer' : 'inner',
       last: outer.toMs > inner.toMs ? 'outer' : 'inner',
+      firstMs: (outer.fromMs < inner.fromMs ? outer : inner).toMs - fromMs,
       both: Number.isFinite(outer.fromMs + inner.fromMs),
       fromMs,
       toMs,

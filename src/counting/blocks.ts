@@ -13,12 +13,12 @@ const Nearer = { Standing: 1.08, Blocked: 1.35, Deep: 2 } as const;
 const PROMINENCE = 1.25;
 /** A leaf slides at least this far, and to this many times the distance at which it came in. */
 const Slide = { LeastMm: 380, Times: 2.5 } as const;
-/** It is fastest while it is near, where a walker lingers. So it is in the far half for these frames, and this share of the near. */
-const Slow = { Frames: 3, Share: 0.7 } as const;
+/** It is fastest while it is near, where a walker lingers. So it is in the far half for these frames, and this many times as long as in the near. */
+const Slow = { Frames: 3, Times: 1.6 } as const;
 /** It slides for this many times as long as it takes to come in. */
 const LOPSIDED = 2;
 /** It is one surface all the way. A walker at the beam's edge lets light through from far, which spreads it by more. */
-const LEAF_SPREAD_MM = 205;
+const LEAF_SPREAD_MM = 250;
 
 /** The places at which the distance turns, starting and ending with a top. */
 function turnsOf(mms: readonly number[]): number[] {
@@ -39,12 +39,15 @@ function isLeaf(slide: readonly Light[], jump: readonly Light[]): boolean {
   const within = (flank: readonly Light[], from: number, to: number): Light[] =>
     flank.filter(({ mm }) => mm >= bottomMm + from * heightMm && mm < bottomMm + to * heightMm);
   const nearFrames = within([...slide, ...jump.slice(1)], 0, 0.5).length;
-  const middle = within(slide, 0.3, 0.75);
+  const arrival = slide.findIndex(({ mm }) => mm >= bottomMm + 0.92 * heightMm);
+  const steady = within(slide, 0.1, 0.8);
   return (
     jump[jump.length - 1].mm * PROMINENCE > topMm &&
-    within(slide, 0.5, 0.92).length >= Math.max(Slow.Frames, Slow.Share * nearFrames) &&
+    within(slide.slice(0, arrival), 0.5, 1).length >= Math.max(Slow.Frames, Slow.Times * nearFrames) &&
     within(slide, 0.15, 0.85).length > LOPSIDED * within(jump, 0.15, 0.85).length &&
-    middle.every(({ mm, spreadMm }, at) => spreadMm < LEAF_SPREAD_MM && (at < 2 || mm > middle[at - 2].mm))
+    within(slide, 0.5, 0.85).length > within(slide, 0.15, 0.5).length &&
+    steady.every(({ mm }, at) => at === 0 || mm >= steady[at - 1].mm) &&
+    within(slide, 0.3, 0.75).every(({ spreadMm }) => spreadMm < LEAF_SPREAD_MM)
   );
 }
 

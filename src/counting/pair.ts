@@ -10,6 +10,8 @@ const WIDEST_GAP_RATIO = 3;
 
 /** How long someone may stand between views that lie apart. */
 const PAUSE_MS = 7000;
+/** Whoever walks through a beam blocks it for longer than this, or than this share of their time in the other. */
+const Brush = { Ms: 140, Share: 0.3 } as const;
 
 const crossingFrom = (side: Side): Outcome => (side === 'outer' ? 'entered' : 'left');
 
@@ -74,9 +76,14 @@ export class Pair {
     if (walk && !this.barriers.blocked && ms - walk.seenAt > this.patienceMs(walk)) this.endWalk();
   }
 
-  private take({ first, last, both, fromMs, toMs }: Visit): void {
+  private take({ first, last, both, firstMs, fromMs, toMs }: Visit): void {
     // Where the views overlap, this is the whole story of someone who turned back, whoever went before.
     if (both && first === last && this.walk?.gapMs === 0 && fromMs - this.walk.seenAt > GAP_MS.min / 2) this.endWalk();
+    const { halfway } = this;
+    // Someone who stood between the views brushes the second one as they turn round, and goes back through the first.
+    const brushes =
+      halfway && !this.walk && first !== halfway.from && firstMs < Math.min(Brush.Share * halfway.dwellMs, Brush.Ms);
+    if (brushes && fromMs - halfway.seenAt < PAUSE_MS) return;
     let walk = this.reach(first, fromMs);
     walk.seenAt = fromMs;
     if (last !== first) walk = this.reach(last, fromMs);

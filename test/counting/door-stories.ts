@@ -116,7 +116,7 @@ const LEAF_HEIGHT = 2000;
 const MOUNTINGS = {
   /** At the latch's side of the frame, one on each side of the wall. */
   astride: ({ between, chance }, { half }) => {
-    const [x, y, z] = [-half - (chance(0.5) ? 0 : between(0, 150)), between(140, 260), between(850, 1250)];
+    const [x, y, z] = [-half - (chance(0.5) ? 0 : between(0, 150)), between(140, 210), between(850, 1250)];
     return [-y, y].map((y) => ({ at: [x, y, z], yawDeg: -90 }));
   },
   hinge: (luck, { half }) => [-180, 180].map((y) => ({ at: [half, y, 1000], yawDeg: 90 })),
