@@ -161,7 +161,8 @@ export function doorway(luck, count, options) {
   const { mounting, kinds = usual, shuts = chance(0.5) ? 1 : 0.5, bag = false, way = {}, restS = 3.2 } = options;
   const { half = between(370, 460), swing = sign() } = options;
   const sensors = MOUNTINGS[mounting](luck, { half, swing });
-  const leaf = timeline({ angle: shuts === 0 || (shuts < 1 && chance(0.3)) ? Math.PI / 2 : 0 });
+  const { open = shuts === 0 || (shuts < 1 && chance(0.3)) } = options;
+  const leaf = timeline({ angle: open ? Math.PI / 2 : 0 });
   const endMm = sensors.length > 1 ? 1800 : 3000;
   const middleMm = sensors.length > 1 ? (sensors[0].at[1] + sensors[1].at[1]) / 2 : 0;
   let now = 4;
