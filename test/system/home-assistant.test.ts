@@ -14,6 +14,8 @@ describe('the built bridge in a real Home Assistant', function () {
   this.slow(30_000);
   const home = {} as Awaited<ReturnType<typeof startHome>>;
 
+  // Each modelled board stays until the end, and listens for the exit.
+  before(() => void process.setMaxListeners(20));
   before(async () => Object.assign(home, await startHome()));
   afterEach('nothing is in its log', () => expect(home.ha.warnings.join('\n')).to.equal(''));
   after(cleanUp);
