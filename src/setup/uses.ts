@@ -13,10 +13,14 @@ import { removeDoorways, removeSensor, watches } from './removal.ts';
 import { freeName } from './wiring.ts';
 
 const MOUNTING = {
-  tank: 'mount it in the lid, facing straight down and clear of the walls. Float an opaque disc on clear water.',
-  pair: 'Mount both at hip height, facing across the way through.',
+  tank: 'mount it in the lid, facing straight down and clear of walls and struts. Float an opaque disc on clear water.',
+  pair:
+    'Mount both at hip height, 20 to 35 cm apart, facing across the way through.\n' +
+    'Put them on the side to which the door does not open, or one on each side of the wall at the latch.\n' +
+    'Never put them at the hinge, where the open door covers one.',
   alone:
-    'Mount it in the middle of the top of the frame, on the side to which the door does not open, and tilt it about 35° away from the door.',
+    'Mount it in the middle of the top of the frame, on the side to which the door does not open.\n' +
+    "Tilt it about 35° from straight down, away from the door. Over the door's swing it miscounts.",
 };
 
 /** The usual one comes first. */
