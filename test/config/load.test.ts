@@ -54,7 +54,9 @@ describe('the configuration', () => {
   });
 
   it('takes the examples', () => {
-    const counts = readdirSync('config').map((name) => loadConfig({ file: join('config', name) }).sensors.length);
+    const counts = readdirSync('config')
+      .filter((name) => name.endsWith('.yaml'))
+      .map((name) => loadConfig({ file: join('config', name) }).sensors.length);
     expect(counts).to.deep.equal([1, 4]);
   });
 
