@@ -136,13 +136,14 @@ function parseSnapshot(value: unknown): Snapshot {
 
 function parseInputs(value: unknown, before?: SensorConfig): Inputs {
   if (!isMapping(value)) throw new CaptureError('"inputs" must be an object');
-  const { settings, commands, start, resume } = value;
+  const { reload, settings, commands, start, resume } = value;
   const inputs: Inputs = {};
   if (settings !== undefined) inputs.settings = parseSettings(settings, before);
   if (Array.isArray(commands) && commands.every((each) => COMMANDS.includes(each as Command))) {
     inputs.commands = commands as Command[];
   } else if (commands !== undefined) throw new CaptureError(`"commands" must be a list of ${COMMANDS.join(', ')}`);
   if (start !== undefined) inputs.start = parseRecipe(start);
+  if (reload === true) inputs.reload = true;
   if (resume === true) inputs.resume = true;
   return inputs;
 }

@@ -49,8 +49,9 @@ export class Recorder {
     this.opening = JSON.stringify(this.header());
   }
 
-  /** Takes what has been applied to the pipeline. A command that is repeated between two frames is kept once. */
-  noteInputs(inputs: Inputs): void {
+  /** Applies inputs to the pipeline, and keeps them. A command that is repeated between two frames is kept once. */
+  apply(inputs: Inputs): void {
+    this.pipeline.apply(inputs);
     const commands = [...(this.pending?.commands ?? []), ...(inputs.commands ?? [])];
     this.pending = { ...this.pending, ...inputs };
     if (commands.length > 0) this.pending.commands = commands.filter((each, at) => commands.lastIndexOf(each) === at);
@@ -113,7 +114,7 @@ export class Recorder {
       if (headed) return onLine(frameLine(ms - (startMs ??= ms), bytes, inputs));
       if (this.pipeline.isMidLook(ms)) return;
       headed = true;
-      this.pipeline.reloadRanging();
+      this.apply({ reload: true });
       onLine(headerLine({ ...(this.header() as CaptureHeader), startedAt: this.timeOfDay(ms) }));
     };
     this.followers.add(follower);

@@ -244,8 +244,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
   }
 
   private apply(inputs: Inputs): void {
-    this.pipeline.apply(inputs);
-    this.recorder.noteInputs(inputs);
+    this.recorder.apply(inputs);
     this.reading &&= this.pipeline.reading;
   }
 

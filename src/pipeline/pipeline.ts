@@ -36,6 +36,8 @@ export interface Reading extends RawFrame {
 
 /** All but frames that acts on a pipeline, in the order in which it is applied. */
 export interface Inputs {
+  /** Ranging drops what it knows beyond its snapshot, so that a copy that starts here measures exactly the same. */
+  reload?: true;
   settings?: SensorConfig;
   commands?: Command[];
   /** Ranging starts afresh. */
@@ -100,19 +102,14 @@ export class Pipeline {
     return now !== lookedAt;
   }
 
-  /** Drops what ranging knows beyond its snapshot, so that a copy that starts from here measures exactly the same. */
-  reloadRanging(): void {
-    const { measurer } = this;
-    if (measurer) this.start(new Measurer(measurer.recipe, measurer.ranger.snapshot), this.unsettled);
-  }
-
   /** Only a sensor in a doorway pays for a `beam` in its readings. */
   watchDoorway(watching: boolean): void {
     if (!watching) this.beam = undefined;
     else if (!this.beam) this.renewBeam();
   }
 
-  apply({ settings, commands = [], start, resume }: Inputs): void {
+  apply({ reload, settings, commands = [], start, resume }: Inputs): void {
+    if (reload) this.measurer &&= new Measurer(this.measurer.recipe, this.measurer.ranger.snapshot);
     if (settings) this.configure(settings);
     for (const command of commands) this.run(command);
     if (start) {

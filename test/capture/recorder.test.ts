@@ -20,7 +20,7 @@ function recording(frameMs = 33) {
       recorder.noteFrame(bytes, now);
     }
   };
-  const apply = (inputs) => (pipeline.apply(inputs), recorder.noteInputs(inputs));
+  const apply = (inputs) => recorder.apply(inputs);
   const turn = (present) =>
     recorder.notePresence({ present, reason: present ? 'moving' : undefined, nearestMm: 812.3 });
   /** The times of a capture's first and last frame, which must have no frame missing between them. */
