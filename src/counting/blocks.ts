@@ -13,8 +13,11 @@ const Nearer = { Standing: 1.08, Blocked: 1.35, Deep: 2 } as const;
 const PROMINENCE = 1.25;
 /** A leaf slides at least this far, and to this many times the distance at which it came in. */
 const Slide = { LeastMm: 380, Times: 2.5 } as const;
-/** It is fastest while it is near, where a walker lingers. So it is in the far half for these frames, and this many times as long as in the near. */
-const Slow = { Frames: 3, Times: 1.6 } as const;
+/**
+ * It is fastest while it is near, where a walker lingers. So it is in the far half for these frames, and this many times
+ * as long as in the near. It also slows down from the first part of its way to the second, where a walker speeds up.
+ */
+const Slow = { Frames: 3, Times: 1.4, Slowdown: 1.35 } as const;
 /** It slides for this many times as long as it takes to come in. */
 const LOPSIDED = 2;
 /** It is one surface all the way. A walker at the beam's edge lets light through from far, which spreads it by more. */
@@ -39,13 +42,19 @@ function isLeaf(slide: readonly Light[], jump: readonly Light[]): boolean {
   const within = (flank: readonly Light[], from: number, to: number): Light[] =>
     flank.filter(({ mm }) => mm >= bottomMm + from * heightMm && mm < bottomMm + to * heightMm);
   const nearFrames = within([...slide, ...jump.slice(1)], 0, 0.5).length;
-  const arrival = slide.findIndex(({ mm }) => mm >= bottomMm + 0.92 * heightMm);
+  const frameAt = (share: number): number => {
+    const wantedMm = bottomMm + share * heightMm;
+    const at = slide.findIndex(({ mm }) => mm >= wantedMm);
+    return at - (slide[at].mm - wantedMm) / (slide[at].mm - slide[at - 1].mm);
+  };
+  const slowness = (from: number, to: number): number => (frameAt(to) - frameAt(from)) / (to - from);
+  const arrival = Math.ceil(frameAt(0.92));
   const steady = within(slide, 0.1, 0.8);
   return (
     jump[jump.length - 1].mm * PROMINENCE > topMm &&
     within(slide.slice(0, arrival), 0.5, 1).length >= Math.max(Slow.Frames, Slow.Times * nearFrames) &&
     within(slide, 0.15, 0.85).length > LOPSIDED * within(jump, 0.15, 0.85).length &&
-    within(slide, 0.5, 0.85).length > within(slide, 0.15, 0.5).length &&
+    slowness(0.45, 0.75) > Slow.Slowdown * slowness(0.1, 0.45) &&
     steady.every(({ mm }, at) => at === 0 || mm >= steady[at - 1].mm) &&
     within(slide, 0.3, 0.75).every(({ spreadMm }) => spreadMm < LEAF_SPREAD_MM)
   );

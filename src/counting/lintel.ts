@@ -17,8 +17,8 @@ const BehindMm = { Walking: 120, Any: 350 } as const;
 const UnseenMs = { Anywhere: 2500, InFrame: 6000, ToFrame: 3000, Standing: 60_000 } as const;
 /** Two walks are one person's if they come as near and as fast, and in most stretches of the beam are as bright, to within this. */
 const Alike = { Mm: 170, HeadMm: 450, Times: 1.23, Share: 0.6, PaceTimes: 1.9 } as const;
-/** A trolley or a pram is low and flat on top, and whoever pushes it comes into view before it has gone. */
-const Pushed = { LowerMm: 350, DeepMm: 400, WithinMs: 300 } as const;
+/** A trolley or a pram is low, and so flat that its distance hardly changes. Its pusher shows before it has gone. */
+const Pushed = { LowerMm: 350, DeepMm: 400, WithinMs: 300, PaceShare: 0.6 } as const;
 /** Someone who came through the door, and has been in view for this long, is counted without waiting for them to go. */
 const STAYED_MS = 8000;
 
@@ -47,6 +47,7 @@ const isPushed = (thing: Streak, pusher: Streak): boolean =>
   headingOf(pusher) > 0 &&
   thing.leastMm - pusher.leastMm > Pushed.LowerMm &&
   thing.mostMm - thing.leastMm < Pushed.DeepMm &&
+  thing.pace < Pushed.PaceShare * pusher.pace &&
   pusher.fromMs - thing.toMs < Pushed.WithinMs;
 
 function isNextPerson(walk: Streak, streak: Streak, standing: boolean): boolean {
