@@ -17,11 +17,11 @@ const Slide = { LeastMm: 380, Times: 2.5 } as const;
  * It is fastest while it is near, where a walker lingers. So it is in the far half for these frames, and this many times
  * as long as in the near. It also slows down from the first part of its way to the second, where a walker speeds up.
  */
-const Slow = { Frames: 3, Times: 1.4, Slowdown: 1.35 } as const;
+const Slow = { Frames: 3, Times: 1.4, Slowdown: 1.45 } as const;
 /** It slides for this many times as long as it takes to come in. */
 const LOPSIDED = 2;
 /** It is one surface all the way. A walker at the beam's edge lets light through from far, which spreads it by more. */
-const LEAF_SPREAD_MM = 250;
+const LEAF_SPREAD_MM = 275;
 
 /** The places at which the distance turns, starting and ending with a top. */
 function turnsOf(mms: readonly number[]): number[] {
