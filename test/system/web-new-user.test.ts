@@ -44,10 +44,10 @@ describe('a new user with a phone, and a file that has only the wiring', () => {
     return card;
   }
 
-  /** Someone passes through one beam, and then through the other. */
+  /** Someone passes through one beam and then the other, so slowly that a busy machine cannot blur which was first. */
   function walk(...names) {
     names.forEach((name, index) => {
-      const [from, to] = [200 + 400 * index, 1000 + 400 * index];
+      const [from, to] = [200 + 800 * index, 1800 + 800 * index];
       setScene(
         name,
         { mm: [from, to].map((ms) => [ms, 400]), reflectance: 0.4 },
