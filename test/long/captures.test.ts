@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { KINDS } from '../rooms/kinds.ts';
 import { dice, lighting, warmth } from '../rooms/props.ts';
 import { stage } from '../rooms/stage.ts';
-import { witness } from '../support/captures.ts';
+import { sameLevel, witness } from '../support/captures.ts';
 import { cleanUp } from '../support/cleanup.ts';
 import { simulate, wall } from '../support/simulation.ts';
 
@@ -64,10 +64,10 @@ describe('captures replay to what was published in 99 % of their frames', functi
     });
   }
 
-  it('through a tank that is drawn down, and marked as full', async () => {
+  it('through the level of a tank that is drawn down, and marked as full', async () => {
     const settings = { timing_budget_ms: 200, level: { empty_mm: 1200, full_mm: 200 } };
     const run = simulate({ wiring: [{ scene: wall(400) }], settings });
-    const shareOf = witness(run.sensors[0]);
+    const shareOf = witness(run.sensors[0], sameLevel);
     const falling = [0, 60_000, 1e6].map((ms) => [ms, ms ? 900 : 400]);
     const captures = await capturesOf(run, 160, {
       30: (sensor) => sensor.runCommand('level_is', 'full'),

@@ -19,15 +19,14 @@ export function played({ header, frames }) {
   return frames.map((frame) => ({ ...frame, measurement: player.play(frame), state: player.state }));
 }
 
-/** A replayed distance can differ by a few millimetres, and so a level by as much. */
-const LEVEL_POINTS = 0.5;
+const samePresence = (state, { presence, zones }) =>
+  isDeepStrictEqual([state.presence, state.zones], [presence, zones]);
 
-const agrees = (state, { presence, zones, percent }) =>
-  isDeepStrictEqual([state.presence, state.zones], [presence, zones]) &&
-  Math.abs((state.level_percent ?? -100) - (percent ?? -100)) <= LEVEL_POINTS;
+/** A replayed distance can differ by a few millimetres, and so a level by half a point. */
+export const sameLevel = (state, { percent }) => Math.abs((state.level_percent ?? -100) - (percent ?? -100)) <= 0.5;
 
 /** Notes a sensor's readings, and gives a function that says in what share of its frames a capture replays to them. */
-export function witness(sensor) {
+export function witness(sensor, agrees = samePresence) {
   const readings = new Map();
   let newest;
   sensor.on('frame', ({ bytes }) => readings.set(bytes.toString('hex'), newest));

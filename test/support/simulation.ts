@@ -67,6 +67,14 @@ export function expectWalls({ sensors, board }) {
   });
 }
 
+/** One sensor with a zone, which has learned a wall at 2.6 m. */
+export async function learned(more = {}) {
+  const settings = { timing_budget_ms: 100, zones: [{ name: 'seat', max_mm: 1200 }], ...more };
+  const run = simulate({ wiring: [{ scene: wall(2600) }], settings });
+  await run.clock.run(7000);
+  return { ...run, sensor: run.sensors[0], settings };
+}
+
 const beforeWall = (path) => [
   { mm: path, reflectance: 0.3, fill: 0.35 },
   { mm: 2600, fill: 0.65 },
