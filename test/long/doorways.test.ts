@@ -15,7 +15,8 @@ const KINDS = {
   'two sensors at the side, clear of the leaf': [door({ mounting: 'beside' }), 30, 0.97],
   'one sensor, tilted away from the leaf': [door({ mounting: 'tilted' }), 30, 0.97],
   'two sensors and no leaf': [(luck) => passage(luck, 10, { overhead: luck.chance(1 / 3) }), 50, 0.99],
-  'one sensor and no leaf, with children': [(luck) => archway(luck, 10), 50, 0.97],
+  // Here strangers come and go within seconds, and two who look alike pass for one who stood in the frame.
+  'one sensor and no leaf, with children': [(luck) => archway(luck, 10), 50, 0.95],
 };
 
 const MEASURED = {

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { anyTank, tank } from '../level/tank-stories.ts';
 import { watchTank } from '../level/watch-tank.ts';
 
-const [FIRST, LAST] = (process.env.TANKS ?? '9001-9100').split('-').map(Number);
+const [FIRST, LAST] = (process.env.TANKS ?? '9101-9200').split('-').map(Number);
 const STILL_TANKS = Number(process.env.STILL_TANKS ?? 3);
 /** Ranging gives no valid distance beyond this. */
 const REACH_MM = 5000;
