@@ -9,8 +9,16 @@ const MOUNTING: FieldView = {
   control: {
     kind: 'radio',
     options: [
-      { value: 'two', label: 'Two sensors', doc: 'One on each side of the door, looking across the way.' },
-      { value: 'one', label: 'One sensor', doc: 'Tilted from the top of the frame.' },
+      {
+        value: 'two',
+        label: 'Two sensors',
+        doc: 'At hip height and 20 to 35 cm apart, facing across the way through.',
+      },
+      {
+        value: 'one',
+        label: 'One sensor',
+        doc: 'At the top of the frame, tilted away from the side to which the door opens.',
+      },
     ],
   },
 };
