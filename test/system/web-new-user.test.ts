@@ -100,6 +100,7 @@ describe('a new user with a phone, and a file that has only the wiring', () => {
     setScene('desk', { mm: 750, reflectance: 0.3, fill: 0.4 }, { ...WALL, fill: 0.6 });
     await shows(desk.locator('summary'), /7[45]\d mm\s+Presence/);
     await client.sees('desk/state', ({ presence }) => presence);
+    await shows(desk.locator('.bodies'), /At [678]\d\d mm: \d+ % likely to be alive\s+(For|Against): \w/);
     await screenshot(page, 'phone-presence', { fullPage: true });
 
     await tap(desk, 'Nobody is here');
