@@ -7,7 +7,7 @@ import { TokenBucket } from '../time/token-bucket.ts';
 import type { State } from './state.ts';
 
 /** A few changes are stored at once, and a room that keeps changing once in an interval. */
-const BackgroundWrites = { Burst: 4, IntervalMs: 30 * 60_000 } as const;
+const BackgroundWrites = { Burst: 4, IntervalMs: 10 * 60_000 } as const;
 const ClipWrites = { Burst: 5, IntervalMs: 60_000 } as const;
 
 /** Stores one sensor's background and labelled clips, at rates that spare the SD card. */

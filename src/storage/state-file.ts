@@ -131,8 +131,10 @@ export class StateFile<T> {
     this.onStatus?.();
   }
 
+  /** Each entry has one line. Indented, the backgrounds' lists of numbers would take five times the space. */
   private textOf(entries: Map<string, T>): string {
-    return `${JSON.stringify({ version: this.format.version, entries: Object.fromEntries(entries) }, null, 2)}\n`;
+    const lines = Array.from(entries, ([key, value]) => `\n  ${JSON.stringify(key)}: ${JSON.stringify(value)}`);
+    return `{"version": ${this.format.version}, "entries": {${lines.join(',')}\n}}\n`;
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
