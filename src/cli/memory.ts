@@ -10,8 +10,14 @@ export function keepMemorySmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
   setFlagsFromString('--no-turbo-loop-peeling');
-  // What runs once a frame is compiled within seconds, where it took a minute. Later versions of V8 lack this flag.
-  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=12000');
+  // Other versions of V8 lack some of these flags, and would say so in the log.
+  if (process.versions.node.startsWith('20.')) {
+    // What runs once a frame is compiled within seconds, where it took a minute.
+    setFlagsFromString('--interrupt-budget=12000');
+    // The old generation is collected before some 5 MB of garbage have piled up in it.
+    setFlagsFromString('--heap-growing-percent=10');
+    setFlagsFromString('--incremental-marking-soft-trigger=30');
+  }
   try {
     libc().shareOneHeap();
   } catch {
