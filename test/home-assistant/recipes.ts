@@ -65,6 +65,7 @@ export function describeRecipes(home) {
 
     it('switches the hallway light, the desk lamp and the kitchen light', async () => {
       await follow('Hallway light', 'Desk', 'People counter');
+      await home.ha.request('call', 'light.turn_off', { entity_id: LIGHTS });
       await home.ha.shows(all(LIGHTS, 'off'));
       for (const title of ['Hallway light', 'Desk']) boards[title].setScene(0, room(700));
       await walkThrough(boards['People counter'], 0, 1);
