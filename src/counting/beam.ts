@@ -115,7 +115,7 @@ class Run {
     const differs = this.differs(frame, reference, samples.length > 0 ? LIKELY : CERTAIN);
     const gains = (): Gain[] => this.gains().map((gain) => (isIn(ignore, gain) ? { ...gain, sigmas: 0 } : gain));
     if (!differs && samples.length === 0) {
-      contrast.noise.learn(contrast.residual, contrast.weights, contrast.gainError);
+      contrast.learnNoise();
       reference.add(frame, Math.min((2 * budgetMs) / this.phase.followMs, 0.5));
       return { blocked: false, verdicts: [{ ms, state: this.stays ? 'stays' : 'clear' }], gains };
     }

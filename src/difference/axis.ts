@@ -1,14 +1,14 @@
+import type { Shape } from '../ranging/fit.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import { modulo } from '../ranging/numbers.ts';
+import { Part } from '../ranging/part.ts';
 import { Outline } from '../ranging/pulse.ts';
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
 
-/** The chip exposes this many bins together, so they share their ambient light. */
-export const GROUP_BINS = 4;
 /** The distances at which light is looked for: a third of a bin apart, from the window to past the sensor's reach. */
 export const Places = { FirstMm: -128, StepMm: 64, Count: 96 } as const;
-/** A little sharper than any part's pulse, since neighbouring places add up to a wider one. In bins. */
-const PULSE = { width: 2.15, spread: 0.1 };
+/** The spread of a pulse's edges, in bins. It is that of a flat surface, since neighbouring places add up to a deep one. */
+const SPREAD = 0.1;
 const LEAST_SHARE = 0.002;
 
 /** Light that comes back from one distance, in kcps a SPAD. In a difference it is negative where light was lost. */
@@ -37,6 +37,8 @@ export class Axis {
   places: Place[] = [];
   zeroBins: number[] = [];
   private readonly outline = new Outline();
+  private width = 0;
+  private tail = 0;
 
   constructor(
     histograms: readonly Histogram[],
@@ -49,9 +51,9 @@ export class Axis {
     this.binMm = a.binMm;
   }
 
-  /** Takes the phase of zero distance in each timing, which the chip finds anew at every start. */
-  align(zeroBins: number[]): void {
-    this.zeroBins = zeroBins;
+  /** Takes the phase of zero distance in each timing, which the chip finds anew at every start, and ranging's pulse. */
+  align(zeroBins: number[], { widthBins, tail }: Shape = new Part()): void {
+    [this.zeroBins, this.width, this.tail] = [zeroBins, widthBins.mean - Math.sqrt(widthBins.variance), tail.mean];
     // Both timings repeat together after this many bins, which in short mode is within reach.
     const [a, b] = [this.starts[1], this.cells - this.starts[1]];
     const length = Math.min(Places.Count, Math.floor((((a * b) / (b - a)) * this.binMm) / Places.StepMm));
@@ -65,14 +67,15 @@ export class Axis {
 
   /** The rate in each cell that these echoes give. */
   draw(echoes: readonly Echo[]): Float64Array {
-    const { outline, starts } = this;
+    const { outline, starts, tail } = this;
     const rates = new Float64Array(this.cells);
     for (const { mm, rate } of echoes) {
       this.zeroBins.forEach((zero, timing) => {
-        outline.draw(zero + mm / this.binMm, PULSE.width, PULSE.spread);
+        outline.draw(zero + mm / this.binMm, this.width, SPREAD);
         for (let at = 0; at < outline.length; at++) {
           const bin = modulo(outline.firstBin + at, starts[timing + 1] - starts[timing]);
-          rates[starts[timing] + bin] += rate * outline.share[at];
+          rates[starts[timing] + bin] +=
+            rate * ((1 - tail) * outline.share[at] + (at > 0 ? tail * outline.share[at - 1] : 0));
         }
       });
     }

@@ -1,7 +1,7 @@
 import { Gaussian } from '../ranging/gaussian.ts';
+import { GROUP_BINS } from '../ranging/histogram.ts';
 import { square } from '../ranging/numbers.ts';
-import { GROUP_BINS, type Axis, type Place } from './axis.ts';
-import { Noise } from './noise.ts';
+import type { Axis, Place } from './axis.ts';
 import type { View } from './view.ts';
 
 /** How far a view may be from another and still show the same thing, as standard deviations. */
@@ -12,6 +12,10 @@ export interface Tolerance {
   share: number;
   /** Of each surface's distance. */
   mm: number;
+  /** How many times the variance of what sways is allowed for. 1 unless given. */
+  sway?: number;
+  /** Takes it that no lamp was switched and no remote control flashed, which shows a faint difference better. */
+  evenLight?: boolean;
 }
 
 export const EXACT: Tolerance = { gain: 0, share: 0, mm: 0 };
@@ -28,10 +32,16 @@ const FLUTTER_FRAMES = 3;
 const SPAD_MISMATCH = 0.1;
 /** A lamp on the mains makes a frame's groups differ by about this share of the ambient light. */
 const FLICKER = 0.05;
+/** The share of its variance that does not average out, where the budget is in step with the mains. */
+const IN_STEP = 0.1;
 /** A real pulse's edge differs from the model's by about this share of its height. */
 const SHAPE = 0.03;
 /** A standard deviation, in kcps a SPAD, that rules nothing out. */
 const ANY_RATE = 1e4;
+/** Noise is learned over this many frames. The first guess is worth a few, and no frame more than so many variances. */
+const Learn = { Frames: 500, GuessFrames: 20, MostVariances: 16 } as const;
+/** The scatter of a frame's gain, until it is learned and at least. Real parts show up to 7 %. */
+const Flutter = { First: 0.05, Least: 0.005 } as const;
 
 export function dot(one: Float64Array, other: Float64Array): number {
   let sum = 0;
@@ -46,30 +56,38 @@ export function subtract(from: Float64Array, times: number, vector: Float64Array
 
 /**
  * How one view differs from another, in standard deviations. Ambient light and gain are fitted and taken out. Each of
- * these excuses has an entry of its own after the cells, which holds how unlikely its fitted value is.
+ * these nuisance parameters has an entry of its own after the cells, which holds how unlikely its fitted value is.
  */
 export class Contrast {
-  readonly noise: Noise;
+  /** Each cell's variance while nothing moves, over that of its counts. */
+  readonly excess: Float64Array;
+  /** The variance of a frame's gain. */
+  flutter = square(Flutter.First);
+  /** The variance that things which sway add to each cell's rate. */
+  readonly sway: Float64Array;
   readonly residual: Float64Array;
   /** One over each cell's standard deviation, or 0 where a view lacks the timing. */
   readonly weights: Float64Array;
   /** How much brighter the last timing of the view was, and how much was to be expected. */
-  readonly gainError = new Gaussian();
+  private readonly gainError = new Gaussian();
   degrees = 0;
+  /** How many frames the noise was learned from. */
+  learned: number = Learn.GuessFrames;
   /** One over the standard deviation of each group's own ambient light. */
-  private readonly firmness: Float64Array;
+  private readonly precision: Float64Array;
   /** Orthonormal: each timing's gain, then its ambient light. */
-  private readonly excuses: Float64Array[];
+  private readonly nuisances: Float64Array[];
   private readonly spares: Float64Array[] = [];
   private inUse: Float64Array[] = [];
 
   constructor(readonly axis: Axis) {
     const size = axis.cells + axis.cells / GROUP_BINS + 4;
-    this.noise = new Noise(axis.cells);
+    this.excess = new Float64Array(axis.cells).fill(1);
+    this.sway = new Float64Array(axis.cells);
     this.residual = new Float64Array(size);
-    this.excuses = Array.from({ length: 4 }, () => new Float64Array(size));
+    this.nuisances = Array.from({ length: 4 }, () => new Float64Array(size));
     this.weights = new Float64Array(axis.cells);
-    this.firmness = new Float64Array(axis.cells / GROUP_BINS);
+    this.precision = new Float64Array(axis.cells / GROUP_BINS);
   }
 
   /**
@@ -85,7 +103,7 @@ export class Contrast {
 
   /** To place a difference, the groups must hold together. To fit it, the model's own errors must be allowed for. */
   prepare(view: View, reference: View, tolerance: Tolerance, fitting: boolean): void {
-    const { weights, residual, excuses } = this;
+    const { weights, residual, nuisances } = this;
     residual.fill(0);
     weights.fill(0);
     this.inUse = [];
@@ -96,22 +114,45 @@ export class Contrast {
       const end = this.axis.starts[timing + 1];
       const perFrame = 1 / view.frames[timing] + 1 / reference.frames[timing];
       this.weigh(timing, view, reference, tolerance, perFrame, fitting ? SHAPE : 0);
-      this.degrees += (end - first) * (1 - 1 / GROUP_BINS);
-      const ambient = fitting ? Math.max(view.ambient(timing), reference.ambient(timing), 0) : 0;
-      const flicker = fitting ? FLICKER * ambient * Math.sqrt(perFrame) + 1 / ANY_RATE : ANY_RATE;
-      for (let cell = first; cell < end; cell += GROUP_BINS) this.firmness[cell / GROUP_BINS] = 1 / flicker;
-      if (fitting) {
-        excuses[2 + timing].fill(0).set(weights.subarray(first, end), first);
+      const even = fitting || tolerance.evenLight;
+      this.degrees += end - first - (even ? 1 : (end - first) / GROUP_BINS);
+      const ambient = even ? Math.max(view.ambient(timing), reference.ambient(timing), 0) : 0;
+      const flicker = even
+        ? FLICKER * ambient * Math.sqrt(perFrame + (fitting ? 0 : IN_STEP)) + 1 / ANY_RATE
+        : ANY_RATE;
+      for (let cell = first; cell < end; cell += GROUP_BINS) this.precision[cell / GROUP_BINS] = 1 / flicker;
+      if (even) {
+        nuisances[2 + timing].fill(0).set(weights.subarray(first, end), first);
         this.allow(2 + timing, square(ANY_RATE));
       }
       const spads = reference.spads && SPAD_MISMATCH * Math.log(view.spads / reference.spads);
       const runs = Math.min(FLUTTER_FRAMES * perFrame, Math.max(perFrame, 1));
-      const variance = square(tolerance.gain) + square(spads) + this.noise.flutter * runs;
+      const variance = square(tolerance.gain) + square(spads) + this.flutter * runs;
       const norm = this.allow(timing, variance);
       const information = Math.max(square(norm) - 1 / variance, 1);
-      this.gainError.set((dot(excuses[timing], residual) * norm) / information, variance + 1 / information);
+      this.gainError.set((dot(nuisances[timing], residual) * norm) / information, variance + 1 / information);
     }
-    this.excuse(residual);
+    this.marginalise(residual);
+  }
+
+  /** Learns how much a part's frames vary, beyond the counting of photons, from the frame that was just compared. */
+  learnNoise(): void {
+    if (this.degrees === 0) return;
+    const { residual, weights, excess } = this;
+    const share = 1 / (this.learned = Math.min(this.learned + 1, Learn.Frames));
+    const surprise = (variances: number, expected: number): number =>
+      share * (Math.min(variances, Learn.MostVariances) - expected);
+    for (let group = 0; group < weights.length; group += GROUP_BINS) {
+      let total = 0;
+      for (let cell = group; cell < group + GROUP_BINS; cell++) total += square(weights[cell]);
+      for (let cell = group; total > 0 && cell < group + GROUP_BINS; cell++) {
+        // The group's own ambient light has taken up a part of each cell's noise.
+        const left = 1 - square(weights[cell]) / total;
+        excess[cell] = Math.max(excess[cell] * (1 + surprise(square(residual[cell]), left)), 1);
+      }
+    }
+    const { mean, variance } = this.gainError;
+    this.flutter = Math.max(this.flutter + variance * surprise(square(mean) / variance, 1), square(Flutter.Least));
   }
 
   /** A vector to work in, which lasts until its number is asked for again. Typed arrays are slow to make. */
@@ -123,7 +164,7 @@ export class Contrast {
   effectOf(rates: Float64Array, spare = 0): Float64Array {
     const vector = this.spare(spare).fill(0);
     for (let cell = 0; cell < this.weights.length; cell++) vector[cell] = rates[cell] * this.weights[cell];
-    return this.excuse(vector);
+    return this.marginalise(vector);
   }
 
   /** The square of the effect of a rate of 1 at a place, less what ambient light and gain would take up. */
@@ -131,39 +172,39 @@ export class Contrast {
     const { weights } = this;
     let sum = 0;
     for (let at = 0; at < cells.length; at++) sum += square(shares[at] * weights[cells[at]]);
-    for (const excuse of this.inUse) {
+    for (const nuisance of this.inUse) {
       let along = 0;
-      for (let at = 0; at < cells.length; at++) along += shares[at] * weights[cells[at]] * excuse[cells[at]];
+      for (let at = 0; at < cells.length; at++) along += shares[at] * weights[cells[at]] * nuisance[cells[at]];
       sum -= square(along);
     }
     return sum;
   }
 
-  private excuse(vector: Float64Array): Float64Array {
-    const { weights, firmness } = this;
-    for (let group = 0; group < firmness.length; group++) {
+  private marginalise(vector: Float64Array): Float64Array {
+    const { weights, precision } = this;
+    for (let group = 0; group < precision.length; group++) {
       const first = group * GROUP_BINS;
       const own = weights.length + group;
       if (weights[first] === 0) continue;
-      let along = firmness[group] * vector[own];
-      let total = square(firmness[group]);
+      let along = precision[group] * vector[own];
+      let total = square(precision[group]);
       for (let cell = first; cell < first + GROUP_BINS; cell++) {
         along += weights[cell] * vector[cell];
         total += square(weights[cell]);
       }
       along /= total;
       for (let cell = first; cell < first + GROUP_BINS; cell++) vector[cell] -= weights[cell] * along;
-      vector[own] -= firmness[group] * along;
+      vector[own] -= precision[group] * along;
     }
-    for (const excuse of this.inUse) subtract(vector, dot(excuse, vector), excuse);
+    for (const nuisance of this.inUse) subtract(vector, dot(nuisance, vector), nuisance);
     return vector;
   }
 
-  /** Puts an excuse to use, once its cells are filled in. Gives its length. */
+  /** Puts a nuisance parameter to use, once its cells are filled in. Gives its length. */
   private allow(index: number, variance: number): number {
-    const vector = this.excuses[index];
+    const vector = this.nuisances[index];
     vector[vector.length - 1 - index] = 1 / Math.sqrt(variance);
-    const norm = Math.sqrt(dot(this.excuse(vector), vector));
+    const norm = Math.sqrt(dot(this.marginalise(vector), vector));
     subtract(vector, 1 - 1 / norm, vector);
     this.inUse.push(vector);
     return norm;
@@ -173,7 +214,7 @@ export class Contrast {
     timing: number,
     view: View,
     reference: View,
-    { share, mm }: Tolerance,
+    { share, mm, sway = 1 }: Tolerance,
     perFrame: number,
     shape: number,
   ): void {
@@ -184,7 +225,7 @@ export class Contrast {
     const known = reference.rates;
     const seenCount = 1 / view.exposure[timing];
     const knownCount = 1 / reference.exposure[timing];
-    const gain = this.excuses[timing].fill(0);
+    const gain = this.nuisances[timing].fill(0);
     const shiftVariance = (square(mm) + square(JITTER_MM) * perFrame) / square(axis.binMm);
     const ambient = reference.ambient(timing);
     for (let group = first; group < end; group += GROUP_BINS) {
@@ -200,7 +241,7 @@ export class Contrast {
         const edge = steepest(known[before], known[cell], known[after]);
         const newEdge = shape && steepest(seen[before] - known[before], change, seen[after] - known[after]);
         const slack = square(share * (known[cell] - ambient)) + shiftVariance * edge + square(shape) * newEdge;
-        weights[cell] = 1 / Math.sqrt(this.noise.excess[cell] * counting + slack);
+        weights[cell] = 1 / Math.sqrt(this.excess[cell] * counting + slack + sway * this.sway[cell]);
         residual[cell] = weights[cell] * change;
         gain[cell] = weights[cell] * (known[cell] - ambient);
       }

@@ -40,7 +40,7 @@ interface Member {
 // Fits run one at a time and in every frame of a motion, so they share their memory.
 const CANDIDATES = 2 * Places.Count;
 /** One over the variance of each candidate's rate before the data are seen, and infinite if it cannot be. */
-const firmness = Float64Array.from({ length: CANDIDATES }, (_, candidate) => {
+const precision = Float64Array.from({ length: CANDIDATES }, (_, candidate) => {
   const mm = Math.max(Places.FirstMm + (candidate >> 1) * Places.StepMm, Places.StepMm / 2);
   return square(impliedReflectance(1, mm) / USUAL_SIZE);
 });
@@ -63,7 +63,7 @@ function solve(members: Member[]): void {
     for (let at = 0; at <= row; at++) {
       table[row * WIDTH + at] = table[at * WIDTH + row] = products[members[row].slot * SLOTS + members[at].slot];
     }
-    table[row * WIDTH + row] += firmness[members[row].candidate];
+    table[row * WIDTH + row] += precision[members[row].candidate];
     table[row * WIDTH + count] = members[row].along;
   }
   for (let pivot = 0; pivot < count; pivot++) {
@@ -104,7 +104,7 @@ function expect(contrast: Contrast, losable: readonly Echo[]): void {
     for (let at = Math.max(nearest - 1, 0); at <= Math.min(nearest + 1, places.length - 1); at++) light[at] += rate;
   }
   for (let at = 0; at < places.length; at++) {
-    firmness[2 * at + 1] = 1 / square(light[at] / 2);
+    precision[2 * at + 1] = 1 / square(light[at] / 2);
     norms[at] = contrast.strengthAt(places[at]);
   }
 }
@@ -124,7 +124,7 @@ function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Membe
     let along = 0;
     for (let at = 0; at < cells.length; at++) along += shares[at] * left[cells[at]];
     const candidate = 2 * place + (along < 0 ? 1 : 0);
-    const chiSquare = square(along) / (norms[place] + firmness[candidate]);
+    const chiSquare = square(along) / (norms[place] + precision[candidate]);
     if (chiSquare <= most || !mayJoin(candidate, members, beside)) continue;
     best = candidate;
     most = chiSquare;
@@ -190,3 +190,7 @@ export function bodiesOf(echoes: readonly Echo[], gapMm = BODY_GAP_MM): Body[] {
 
 /** Reflectance times the share of the view. It stays much the same as a body comes nearer, which its light does not. */
 export const sizeOf = ({ mm, rate }: Echo): number => impliedReflectance(rate, mm);
+
+/** The light, gained less lost, within some distance of a place. */
+export const lightAround = (echoes: readonly Echo[], mm: number, withinMm = Infinity): number =>
+  echoes.reduce((sum, echo) => sum + (Math.abs(echo.mm - mm) <= withinMm ? echo.rate : 0), 0);

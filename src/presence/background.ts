@@ -1,7 +1,8 @@
 import { Places, type Echo } from '../difference/axis.ts';
-import { CERTAIN, type Contrast, type Tolerance } from '../difference/contrast.ts';
-import { echoesOf, sceneOf, type Scene } from '../difference/echoes.ts';
+import { subtract, type Contrast, type Tolerance } from '../difference/contrast.ts';
+import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf, type Body, type Scene } from '../difference/echoes.ts';
 import { View } from '../difference/view.ts';
+import type { Belief } from './belief.ts';
 
 /** How far the room may be from a background that has just seen it, and further for each unit of doubt. */
 const FRESH: Tolerance = { gain: 0.005, share: 0.005, mm: 1 };
@@ -21,6 +22,17 @@ export const Doubt = {
 /** How long doubt takes to grow, how long a doubted background takes to follow the room, and a trusted one. */
 const Span = { DoubtMs: 180_000, DoubtedMs: 400, TrustedMs: 15_000 } as const;
 
+/** A surface is larger than the window's glare or an error of the fit. */
+export const LEAST_SURFACE = 0.02;
+/**
+ * A sketch of the room lacks what was faint or far, and each pulse's tail. So against one only a plain change counts,
+ * and a newcomer must be the brighter until this many frames of a timing are in.
+ */
+const Plain = { LeastMm: 130, MostMm: 2700, LeastRate: 0.5, Frames: 12 } as const;
+
+export const isPlain = ({ mm, rate }: Echo, frames = Infinity): boolean =>
+  mm > Plain.LeastMm && mm < Plain.MostMm && Math.abs(rate) > Plain.LeastRate * Math.max(Plain.Frames / frames, 1);
+
 export const toleranceAt = (doubt: number): Tolerance => ({
   gain: FRESH.gain + doubt * PER_DOUBT.gain,
   share: FRESH.share + doubt * PER_DOUBT.share,
@@ -29,10 +41,8 @@ export const toleranceAt = (doubt: number): Tolerance => ({
 
 /** The empty room. It follows drift while nobody is in view, and grows less sure of itself while somebody is. */
 export class Background implements Scene {
-  /** For how much longer it may turn out to hold a person who sat still while it was learned. */
-  trialMs = 0;
-  /** It was drawn from what another mode saw, or from the list of objects that version 1 stored. */
-  sketched = false;
+  /** The bodies in it that may yet turn out to be people. */
+  dormant: Belief[] = [];
   private followedMs = 0;
 
   constructor(
@@ -41,25 +51,20 @@ export class Background implements Scene {
     public echoes: readonly Echo[],
     public doubt: number,
     /** The mode that saw the echoes. */
-    public mode: string = contrast.axis.mode,
+    readonly mode: string = contrast.axis.mode,
   ) {}
 
   static seen(contrast: Contrast, view: View, doubt = 0): Background {
     return new Background(contrast, view.clone(), sceneOf(contrast, view), doubt);
   }
 
-  static drawn(contrast: Contrast, echoes: readonly Echo[], doubt: number, mode?: string): Background {
-    const background = new Background(contrast, View.of(contrast.axis, echoes), echoes, doubt, mode);
-    background.sketched = background.mode !== contrast.axis.mode;
-    return background;
+  /** It was drawn from what another mode saw, or from the list of objects that version 1 stored. */
+  get sketched(): boolean {
+    return this.mode !== this.contrast.axis.mode;
   }
 
   get tolerance(): Tolerance {
     return toleranceAt(this.doubt);
-  }
-
-  get onTrial(): boolean {
-    return this.trialMs > 0;
   }
 
   contrastOf(view: View, doubt = this.doubt): number {
@@ -76,28 +81,43 @@ export class Background implements Scene {
     const share = Math.min(Math.max(ms / Span.TrustedMs, (this.doubt * ms) / Span.DoubtedMs), 0.5);
     this.view.add(view, share);
     this.doubt *= 1 - share;
-    this.trialMs -= ms;
     this.followedMs += ms;
     if (this.followedMs < (this.doubt > Doubt.Hidden / 2 ? Span.DoubtedMs : Span.TrustedMs)) return;
     this.followedMs = 0;
     this.echoes = sceneOf(this.contrast, this.view);
-    this.mode = this.contrast.axis.mode;
   }
 
-  /** Takes a moment in which it could not be followed. Once someone has arrived, a lean cannot be told from them. */
-  age(view: View, ms: number): void {
+  /** Takes a time in which it could not be followed. */
+  age(ms: number): void {
     this.doubt += (Math.max(Doubt.Hidden - this.doubt, 0) * ms) / Span.DoubtMs;
-    if (this.onTrial && this.contrastOf(view, Doubt.Shifted) > CERTAIN) this.trialMs = 0;
+  }
+
+  /** Whether more of the room lies behind one of its bodies. */
+  hides({ mm }: Body): boolean {
+    return this.echoes.some((echo) => echo.mm > mm + BODY_GAP_MM && sizeOf(echo) > LEAST_SURFACE);
+  }
+
+  /** If two views show the same scene, whatever has made them differ has moved the background too. */
+  movedAs(before: View, now: View): Background {
+    const { contrast } = this;
+    const changes = echoesOf(
+      contrast,
+      now,
+      { view: before, echoes: sceneOf(contrast, before) },
+      toleranceAt(Doubt.Shifted),
+    );
+    if (changes.some((echo) => isPlain(echo))) return this;
+    const view = now.clone();
+    subtract(view.rates, 1, before.rates);
+    subtract(view.rates, -1, this.view.rates);
+    return new Background(contrast, view, this.echoes, Doubt.Hidden, this.mode);
   }
 
   /** Less the echoes that have turned out to be a person. */
   without(person: readonly Echo[]): Background {
     const isTheirs = ({ mm }: Echo): boolean =>
       mm > person[0].mm - Places.StepMm * 2 && mm < person[person.length - 1].mm + Places.StepMm * 2;
-    return Background.drawn(
-      this.contrast,
-      this.echoes.filter((echo) => !isTheirs(echo)),
-      Doubt.Drifted,
-    );
+    const echoes = this.echoes.filter((echo) => !isTheirs(echo));
+    return new Background(this.contrast, View.of(this.contrast.axis, echoes), echoes, Doubt.Drifted);
   }
 }

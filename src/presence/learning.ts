@@ -1,7 +1,7 @@
 import { echoesOf, sceneOf } from '../difference/echoes.ts';
 import type { View } from '../difference/view.ts';
-import { STIR, type Watch } from '../difference/watch.ts';
-import { peopleOf } from './sight.ts';
+import { STIR, type MotionDetector } from '../difference/motion.ts';
+import { peopleOf } from './foreground.ts';
 
 /** How long it takes, and how long it waits for a room that never keeps still. */
 const Span = { UsualMs: 5000, MostMs: 10_000 } as const;
@@ -19,19 +19,19 @@ export class Learning {
   private current: Calm | undefined;
 
   constructor(
-    private readonly watch: Watch,
+    private readonly motion: MotionDetector,
     private readonly from: number,
   ) {}
 
   /** Takes each moment, and gives the room when it is known. */
   update(now: number): View | undefined {
-    const { watch } = this;
-    const ms = now - Math.max(watch.since, this.from);
+    const { motion } = this;
+    const ms = now - Math.max(motion.since, this.from);
     if (this.current && ms < this.current.ms) this.best = this.better(this.best, this.current);
-    this.current = ms >= CALM_MS && watch.steady.whole ? { view: watch.steady.clone(), ms } : undefined;
+    this.current = ms >= CALM_MS && motion.steady.whole ? { view: motion.steady.clone(), ms } : undefined;
     if (now - this.from < Span.UsualMs) return undefined;
     const room = this.current ? this.better(this.best, this.current) : this.best;
-    return room?.view ?? (now - this.from >= Span.MostMs ? watch.latest : undefined);
+    return room?.view ?? (now - this.from >= Span.MostMs ? motion.latest : undefined);
   }
 
   /** The longer one, unless it has something in front of what the other shows. */
@@ -43,7 +43,7 @@ export class Learning {
 
   /** NaN, which is neither nearer nor further than anything, if it has nothing that the other lacks. */
   private nearestExtraMm({ view }: Calm, other: Calm): number {
-    const { contrast } = this.watch;
+    const { contrast } = this.motion;
     const reference = { view: other.view, echoes: sceneOf(contrast, other.view) };
     return peopleOf(echoesOf(contrast, view, reference, STIR))[0]?.mm ?? NaN;
   }

@@ -1,9 +1,20 @@
+import type { Echo } from '../difference/axis.ts';
+import { round } from '../ranging/numbers.ts';
 import { isValid, type RangedObject } from '../ranging/types.ts';
-import { Heading } from './heading.ts';
-import type { Room } from './room.ts';
-import { isNear, UNCOVERED_MM } from './sight.ts';
+import type { Belief } from './belief.ts';
+import { isNear, UNCOVERED_MM } from './foreground.ts';
+import type { Observer } from './observer.ts';
+import type { StoredOccupancy } from './stored.ts';
 import { SAME_MM, Sightings, Tracks, type Trail } from './tracks.ts';
-import type { Presence, PresenceEvent, PresenceOptions, Track } from './types.ts';
+import {
+  REASONS,
+  type Presence,
+  type PresenceEvent,
+  type PresenceOptions,
+  type Reason,
+  type Track,
+  type Verdict,
+} from './types.ts';
 import { Occupancy, Zones } from './zones.ts';
 
 /** `motion` stays on for this long, so that a walk is one change and not many. */
@@ -13,43 +24,62 @@ const MOTION_MS = 5000;
  * It is an insect or a glitch, and earns no off delay.
  */
 const Glimpse = { Ms: 220, Contrast: 25 } as const;
-
 /** A body with less than this share of the brightest one's light may be an error of the fit, unless ranging sees it too. */
 const FAINT_SHARE = 0.25;
+/** After a restart, someone faint is found within this time and these frames. */
+const Finding = { Ms: 2200, Frames: 8 } as const;
+/** Verdicts change slowly, and are put into words this often. */
+const VERDICT_MS = 1000;
+
+/** Whether ranging has an object near a place, other than a fixed one. */
+const isRanged = (mm: number, objects: readonly RangedObject[], { background, offsetMm }: Observer): boolean =>
+  objects.some(
+    (object) =>
+      isValid(object) &&
+      Math.abs(object.distanceMm - mm) < SAME_MM &&
+      !isNear(background?.echoes ?? [], object.distanceMm - offsetMm, UNCOVERED_MM),
+  );
 
 /** Where the people are. A body behind another that lies on a fixed echo is only that echo, less hidden than before. */
-function placesOf(
-  { sight: { bodies }, background }: Room,
-  objects: readonly RangedObject[],
-  offsetMm: number,
-): number[] {
+function placesOf(observer: Observer, objects: readonly RangedObject[]): number[] {
+  const { foreground, background, ledger, options, offsetMm } = observer;
+  const things = ledger.beliefs.filter((belief) => belief.body.kind !== 'shadow' && belief.isOver(options));
+  const isThing = ({ mm, rate }: Echo): boolean =>
+    things.some(({ body }) => Math.abs(body.mm - mm) < UNCOVERED_MM && rate < 1.5 * body.rate);
+  const bodies = foreground.bodies.filter((body) => !isThing(body));
   const most = Math.max(...bodies.map(({ rate }) => rate));
-  const isFixed = (mm: number): boolean => isNear(background?.echoes ?? [], mm, UNCOVERED_MM);
-  const isRanged = (mm: number): boolean =>
-    objects.some((object) => {
-      const objectMm = object.distanceMm - offsetMm;
-      return isValid(object) && Math.abs(objectMm - mm) < SAME_MM && !isFixed(objectMm);
-    });
   return bodies
-    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isRanged(mm))
-    .filter(({ mm }, index) => index === 0 || !isFixed(mm))
+    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isRanged(mm + offsetMm, objects, observer))
+    .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
     .map(({ mm }) => mm + offsetMm);
 }
 
-/** Gives what is in sight its ids, delays, zones and events. */
+/** Gives what is in view its ids, delays, zones and events. */
 export class Reporter {
+  /** Goes up whenever presence or a zone changes. */
+  changes = 0;
+  /** Whether ranging has an object where someone is. */
+  isRanged = false;
   private readonly someone = new Sightings();
   private readonly tracks = new Tracks();
-  private readonly occupancy = new Occupancy();
+  private readonly occupancy: Occupancy;
   private readonly zones = new Zones();
-  private readonly headings = new WeakMap<Trail, Heading>();
   private bodiesMm: number[] = [];
   /** The least of the present run of sightings. */
   private contrast = 0;
   private movedAt = -Infinity;
+  private verdicts: { of: readonly Belief[]; at: number; list: Verdict[] } = { of: [], at: 0, list: [] };
 
-  constructor(private options: PresenceOptions) {
-    this.zones.configure(options.zones);
+  /** Its time begins at 0. If it is `undecided`, the first seconds have to show what became of the `occupied`. */
+  constructor(
+    private options: PresenceOptions,
+    occupied: readonly StoredOccupancy[],
+    private readonly undecided: boolean,
+  ) {
+    const occupancyOf = (name?: string): Occupancy =>
+      new Occupancy(undecided, -(occupied.find(({ zone }) => zone === name)?.unseenMs ?? Infinity));
+    this.occupancy = occupancyOf();
+    this.zones.configure(options.zones, occupancyOf);
   }
 
   configure(options: PresenceOptions): void {
@@ -57,16 +87,34 @@ export class Reporter {
     this.zones.configure(options.zones);
   }
 
-  update(room: Room, objects: readonly RangedObject[], offsetMm: number, movedAt: number, now: number): Presence {
+  occupied(now: number): StoredOccupancy[] {
+    const all = [
+      { zone: undefined, occupancy: this.occupancy },
+      ...this.zones.all.map(({ options, occupancy }) => ({ zone: options.name, occupancy })),
+    ];
+    return all
+      .filter(({ occupancy }) => occupancy.occupied !== false && occupancy.seenAt > -Infinity)
+      .map(({ zone, occupancy }) => ({ zone, unseenMs: round(now - occupancy.seenAt) }));
+  }
+
+  /** A user's word waits for no delay. */
+  correct(someone: boolean, now: number): void {
+    if (someone) Object.assign(this.occupancy, { occupied: true, seenAt: now });
+    else this.revoke(-Infinity);
+  }
+
+  update(observer: Observer, objects: readonly RangedObject[], frameMs: number): Presence {
     const { someone, occupancy, zones } = this;
-    const { sight, life } = room;
+    const { foreground, beliefs, now } = observer;
+    const sighted = foreground.someone || observer.told !== undefined;
     // Someone who shows only by their shadow is where they were last seen.
-    if (!sight.someone || sight.bodies.length > 0) this.bodiesMm = placesOf(room, objects, offsetMm);
+    if (!foreground.someone || foreground.bodies.length > 0) this.bodiesMm = placesOf(observer, objects);
+    this.isRanged = this.bodiesMm.some((mm) => isRanged(mm, objects, observer));
     this.tracks.update(this.bodiesMm, objects, now);
-    someone.note(sight.someone, now);
-    if (!sight.someone && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke();
-    this.contrast = someone.since === now ? sight.contrast : Math.min(sight.contrast, this.contrast);
-    if (someone.confirmed && sight.someone) this.movedAt = movedAt;
+    someone.note(sighted, now);
+    if (!sighted && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke(someone.since);
+    this.contrast = someone.since === now ? foreground.contrast : Math.min(foreground.contrast, this.contrast);
+    if (someone.confirmed && sighted) this.movedAt = observer.motion.movedAt;
 
     const tracks: Track[] = [];
     const people: Trail[] = [];
@@ -77,37 +125,52 @@ export class Reporter {
       tracks.push({ id, distanceMm, speedMmS, background, objectIndex });
       if (background) continue;
       people.push(trail);
-      const type = trail.seen ? this.headingOf(trail).update(trail) : undefined;
+      const type = trail.seen ? trail.heading() : undefined;
       if (type) events.push({ type, ...trail.describe() });
     }
-    occupancy.update(someone.confirmed ? someone : undefined, this.options, now);
-    zones.update(people, now, events);
-    const present = occupancy.occupied;
+    // What goes on from a snapshot needs a few frames to be confirmed again.
+    const decidedAt = (this.undecided ? Finding.Ms : 0) + Finding.Frames * frameMs;
+    const [was, zonesWere] = [occupancy.occupied, zones.occupied];
+    const confirmed = someone.confirmed || observer.told !== undefined;
+    occupancy.update(confirmed ? someone : undefined, this.options, now, decidedAt);
+    zones.update(people, now, decidedAt, events);
+    if (occupancy.occupied !== was || zones.occupied !== zonesWere) this.changes++;
     return {
-      present,
-      reason: present ? (someone.confirmed ? life.reason : 'leaving') : undefined,
+      present: occupancy.occupied,
+      reason: occupancy.occupied ? this.reasonOf(observer, confirmed) : undefined,
       motion: now - this.movedAt < MOTION_MS,
-      breathsPerMin: life.breathsPerMin,
+      breathsPerMin: beliefs.find(({ breath }) => breath.perMinute !== undefined)?.breath.perMinute,
       nearestMm: people.length > 0 ? Math.min(...people.map(({ distanceMm }) => distanceMm)) : undefined,
-      sighted: sight.someone,
-      bodies: [],
+      sighted,
+      bodies: this.verdictsOf(observer),
       zones: zones.occupied,
       tracks,
       events,
-      learning: room.isLearning,
+      learning: !observer.background,
     };
   }
 
-  private revoke(): void {
-    this.occupancy.revoke(this.someone.since);
-    this.zones.revoke(this.someone.since);
-    this.someone.end();
-    for (const trail of this.tracks.trails) if (!trail.background) trail.end();
+  private reasonOf({ told, movedFrom }: Observer, confirmed: boolean): Reason {
+    if (!confirmed) return 'leaving';
+    if (told) return 'told';
+    const { list } = this.verdicts;
+    return movedFrom === undefined
+      ? (REASONS.find((each) => list.some(({ reason }) => reason === each)) ?? 'stayed')
+      : 'moving';
   }
 
-  private headingOf(trail: Trail): Heading {
-    let heading = this.headings.get(trail);
-    if (!heading) this.headings.set(trail, (heading = new Heading(trail)));
-    return heading;
+  private verdictsOf({ beliefs, offsetMm, now }: Observer): readonly Verdict[] {
+    const { of, at } = this.verdicts;
+    if (beliefs[0] !== of[0] || now - at >= VERDICT_MS) {
+      const list = beliefs.map(({ verdict }) => ({ ...verdict, distanceMm: verdict.distanceMm + offsetMm }));
+      this.verdicts = { of: beliefs, at: now, list };
+    }
+    return this.verdicts.list;
+  }
+
+  private revoke(after: number): void {
+    for (const { occupancy } of [{ occupancy: this.occupancy }, ...this.zones.all]) occupancy.revoke(after);
+    this.someone.end();
+    for (const trail of this.tracks.trails) if (!trail.background) trail.end();
   }
 }

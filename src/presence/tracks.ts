@@ -13,6 +13,10 @@ const CONFIRM_FRAMES = 3;
 const Coast = { Ms: 250, Frames: 3 } as const;
 /** How long an id waits for its object, which a passer-by may hide. */
 const KEEP_MS = 3000;
+/** A stretch of a walk is longer than a lean in a chair, and this fast. After a stop, going on the same way is news again. */
+const Stretch = { Mm: 300, MmS: 100, StopMs: 2000 } as const;
+
+type Direction = 'approaching' | 'moving_away';
 
 /** Something that shows in some frames and not in others. */
 export class Sightings {
@@ -63,6 +67,7 @@ export class Trail extends Sightings {
   speedMmS = 0;
   background = true;
   objectIndex: number | undefined;
+  private stretch: { direction?: Direction; nearestMm: number; farthestMm: number; movedAt: number } | undefined;
 
   constructor(public distanceMm: number) {
     super();
@@ -82,6 +87,23 @@ export class Trail extends Sightings {
     const pull = (1000 * share * (mm - predictedMm)) / (ms + Smoothing.SpeedMs);
     this.speedMmS = background || !this.confirmed ? 0 : this.speedMmS + pull;
     [this.background, this.objectIndex] = [background, objectIndex];
+  }
+
+  /** Tells of each stretch that it covers towards the sensor or away from it, once. */
+  heading(): Direction | undefined {
+    const { distanceMm, speedMmS, seenAt } = this;
+    const fresh = { nearestMm: distanceMm, farthestMm: distanceMm, movedAt: seenAt };
+    const moving = Math.abs(speedMmS) > Stretch.MmS;
+    if (!this.stretch || (!moving && seenAt - this.stretch.movedAt > Stretch.StopMs)) this.stretch = fresh;
+    const { stretch } = this;
+    stretch.nearestMm = Math.min(stretch.nearestMm, distanceMm);
+    stretch.farthestMm = Math.max(stretch.farthestMm, distanceMm);
+    if (!moving) return undefined;
+    stretch.movedAt = seenAt;
+    const direction = speedMmS < 0 ? 'approaching' : 'moving_away';
+    if (Math.abs(distanceMm - (speedMmS < 0 ? stretch.farthestMm : stretch.nearestMm)) < Stretch.Mm) return undefined;
+    this.stretch = { ...fresh, direction };
+    return direction === stretch.direction ? undefined : direction;
   }
 
   describe(): Omit<PresenceEvent, 'type'> {

@@ -72,8 +72,8 @@ export interface Verdict {
 }
 
 export interface Presence {
-  /** With the delays applied. */
-  present: boolean;
+  /** With the delays applied. Undefined after a restart, until it is decided. */
+  present: boolean | undefined;
   /** Why it is on. */
   reason: Reason | undefined;
   /** Someone or something has moved by more than a breath in the last few seconds. */
@@ -85,9 +85,9 @@ export interface Presence {
   /** Someone is in view. Sooner than `nearestMm`, and not proof against ghosts. */
   sighted: boolean;
   /** Nearest first. Empty while anything moves. */
-  bodies?: readonly Verdict[];
+  bodies: readonly Verdict[];
   /** Whether each zone is occupied, in the order of the options. */
-  zones: readonly boolean[];
+  zones: readonly (boolean | undefined)[];
   tracks: readonly Track[];
   /** What happened in this frame. */
   events: readonly PresenceEvent[];

@@ -6,27 +6,40 @@ export const isWithin = (distanceMm: number, { minMm, maxMm }: Band, marginMm = 
 
 /** Occupancy with on and off delays. */
 export class Occupancy {
-  occupied = false;
+  /** Undefined after a restart, until it is decided. */
+  occupied: boolean | undefined;
   private since: number | undefined;
-  private seenAt = 0;
-  private occupiedAt = 0;
+  private occupiedAt = -Infinity;
+
+  /** `seenAt` is when someone was last there, if it was occupied before. */
+  constructor(
+    undecided = false,
+    public seenAt = -Infinity,
+  ) {
+    this.occupied = undecided ? undefined : seenAt > -Infinity;
+  }
 
   /** Something is there, whatever the delays make of it. */
   get active(): boolean {
-    return this.since !== undefined;
+    return this.since !== undefined || (this.occupied === undefined && this.seenAt > -Infinity);
   }
 
-  /** A trail that is briefly unseen holds the state, but both delays run on its sightings. */
-  update(trail: Pick<Trail, 'seenAt'> | undefined, { onDelayMs, offDelayMs }: Delays, now: number): void {
+  /**
+   * A trail that is briefly unseen holds the state, but both delays run on its sightings. Until `decidedAt`, nobody in
+   * view may mean that nobody has been found yet, and whoever is found was there before.
+   */
+  update(trail: Pick<Trail, 'seenAt'> | undefined, delays: Delays, now: number, decidedAt: number): void {
     if (trail) {
       this.since ??= now;
       this.seenAt = trail.seenAt;
-      if (!this.occupied) this.occupiedAt = now;
-      this.occupied ||= onDelayMs === 0 || this.seenAt - this.since >= onDelayMs;
-    } else {
-      this.since = undefined;
-      this.occupied &&= now - this.seenAt < offDelayMs;
+      if (this.occupied === false) this.occupiedAt = now;
+      this.occupied = this.occupied !== false || this.seenAt - this.since >= delays.onDelayMs || delays.onDelayMs === 0;
+      return;
     }
+    this.since = undefined;
+    const running = Math.max(now, decidedAt) - this.seenAt < delays.offDelayMs;
+    if (running) this.occupied ??= true;
+    else if (now >= decidedAt) this.occupied = false;
   }
 
   /** Takes back what began after a time, with no off delay. */
@@ -36,7 +49,7 @@ export class Occupancy {
 }
 
 /** The trail that was seen last, of those in a band. */
-export function latestWithin(trails: readonly Trail[], band: Band, marginMm = 0): Trail | undefined {
+function latestWithin(trails: readonly Trail[], band: Band, marginMm: number): Trail | undefined {
   let latest: Trail | undefined;
   for (const trail of trails) {
     if (isWithin(trail.distanceMm, band, marginMm) && (!latest || trail.seenAt > latest.seenAt)) latest = trail;
@@ -46,35 +59,33 @@ export function latestWithin(trails: readonly Trail[], band: Band, marginMm = 0)
 
 export class Zones {
   /** Replaced, not changed, so that results can share it. */
-  occupied: readonly boolean[] = [];
-  private zones: { options: ZoneOptions; occupancy: Occupancy }[] = [];
+  occupied: readonly (boolean | undefined)[] = [];
+  all: { options: ZoneOptions; occupancy: Occupancy }[] = [];
 
   /** A zone keeps its state for as long as it keeps its name. */
-  configure(all: readonly ZoneOptions[]): void {
-    this.zones = all.map((options) => ({
+  configure(zones: readonly ZoneOptions[], fresh = (_: string): Occupancy => new Occupancy()): void {
+    this.all = zones.map((options) => ({
       options,
-      occupancy: this.zones.find((zone) => zone.options.name === options.name)?.occupancy ?? new Occupancy(),
+      occupancy: this.all.find((zone) => zone.options.name === options.name)?.occupancy ?? fresh(options.name),
     }));
     this.publish();
   }
 
-  update(people: readonly Trail[], now: number, events: PresenceEvent[]): void {
-    for (const { options, occupancy } of this.zones) {
+  update(people: readonly Trail[], now: number, decidedAt: number, events: PresenceEvent[]): void {
+    for (const { options, occupancy } of this.all) {
       const was = occupancy.occupied;
       const trail = latestWithin(people, options, occupancy.active ? options.hysteresisMm : 0);
-      occupancy.update(trail, options, now);
+      occupancy.update(trail, options, now, decidedAt);
       if (occupancy.occupied === was) continue;
-      const zone = options.name;
-      events.push(trail ? { type: 'zone_entered', zone, ...trail.describe() } : { type: 'zone_left', zone });
       this.publish();
+      const zone = options.name;
+      // Whoever is found after a restart has not arrived, but whoever is no longer found has left.
+      if (trail && was === false) events.push({ type: 'zone_entered', zone, ...trail.describe() });
+      else if (!occupancy.occupied && (was || occupancy.seenAt > -Infinity)) events.push({ type: 'zone_left', zone });
     }
   }
 
-  revoke(after: number): void {
-    for (const { occupancy } of this.zones) occupancy.revoke(after);
-  }
-
   private publish(): void {
-    this.occupied = this.zones.map(({ occupancy }) => occupancy.occupied);
+    this.occupied = this.all.map(({ occupancy }) => occupancy.occupied);
   }
 }

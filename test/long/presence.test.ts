@@ -62,6 +62,13 @@ describe('presence figures, on simulated histograms', function () {
     expect([total.presentFrames, total.events]).to.eql([0, 0]);
   });
 
+  it('forgets a box after four hours, which noise does not prolong', () => {
+    const room = Room.of([wall(3000)], { options: { stillObjects: 'hold' } });
+    const scene = [person(1200), wall(3000, 2 / 3)];
+    expect(room.run(14_390, scene).share).to.be.above(0.9999);
+    expect(room.run(20, scene).last.present).to.equal(false);
+  });
+
   it('never drops someone who sits for two hours', () => {
     const room = new Room({ options: { backgroundAfterMs: 60_000, offDelayMs: 0 } });
     const seated = (ms) => [person(2000 + sway(ms, 5, 4300) + sway(ms, 2, 47_000)), wall(3000, 2 / 3)];

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { isStoredBackground } from '../../src/presence/stored.ts';
-import { floor, person, Room, wall } from './room.ts';
+import { floor, person, Room, sway, wall, zone } from './room.ts';
 
 const WALL = wall(3000);
 const CHAIR = { mm: 1000, reflectance: 0.4, fill: 0.3 };
@@ -111,12 +111,56 @@ describe('a stored background', () => {
     ];
     const [empty, occupied] = [1, 2].map((seed) => new Room({ stored: list, seed }));
     expect(empty.run(20, [CHAIR, floor(2200), wall(4500, 0.3)]).share).to.equal(0);
-    expect(empty.detector.background).to.have.keys('mode', 'room');
+    expect(empty.detector.background.mode).to.equal('medium');
     expect(occupied.run(5, [CHAIR, person(1500), floor(2200)]).last.present).to.equal(true);
-    expect(occupied.detector.background).to.eql(list);
+    const again = new Room({ stored: occupied.detector.background, seed: 3 });
+    expect(again.run(5, [CHAIR, person(1500), floor(2200)]).last.present).to.equal(true);
+    expect(again.run(10, [CHAIR, floor(2200)]).last.present).to.equal(false);
   });
 
-  it('is accepted in both versions, and not when it is damaged', () => {
+  it('of version 2 shows an empty room empty, and keeps the sitter that it holds', () => {
+    const room = [
+      { mm: 0, rate: 1.3 },
+      { mm: 128, rate: 0.2 },
+      { mm: 2368, rate: 2.8 },
+      { mm: 2432, rate: 0.44 },
+    ];
+    const changes = [
+      { mm: 2112, rate: 0.38 },
+      { mm: 2368, rate: -0.47 },
+    ];
+    expect(new Room({ stored: { mode: 'medium', room } }).run(20, [wall(2400)]).share).to.equal(0);
+    const seated = new Room({ stored: { mode: 'medium', room, changes } });
+    seated.run(3, [wall(2400, 0.85), person(2100, 0.15)]);
+    expect(seated.run(30, [wall(2400, 0.85), person(2100, 0.15)]).share).to.equal(1);
+  });
+
+  it('is undecided at first, announces no arrival, and lets a bright sitter go', () => {
+    for (const mm of [650, 1000]) {
+      const options = { zones: [zone('desk', 300, 1300), zone('far', 1500, 2000)] };
+      const seated = (ms) => [person(mm + sway(ms, 3, 4000), 0.6), wall(2600, 0.4)];
+      const before = Room.of([wall(2600)], { options });
+      before.run(10, seated);
+      const room = new Room({ stored: before.detector.background, options, seed: 5 });
+      expect(room.step(seated(0))).to.deep.include({ present: undefined, zones: [undefined, undefined] });
+      expect(room.run(0.3, seated)).to.deep.include({ events: [] });
+      const { share, events, last } = room.run(25, seated);
+      expect([share, events, last.zones]).to.eql([1, [], [true, false]]);
+      expect(room.run(4, [wall(2600)]).last.present).to.equal(false);
+    }
+  });
+
+  it('goes on with an off delay that was running', () => {
+    const options = { offDelayMs: 20_000 };
+    const before = Room.of([WALL], { options });
+    before.run(2, [person(1000), WALL]);
+    before.run(10, [WALL]);
+    const room = new Room({ stored: before.detector.background, options, seed: 5 });
+    expect(room.run(9.5, [WALL]).share).to.equal(1);
+    expect(room.run(1, [WALL]).last.present).to.equal(false);
+  });
+
+  it('is accepted in every version, and not when it is damaged', () => {
     const object = { distanceMm: 600, spreadMm: 0.3, depthMm: 0, signalMcps: 10.7, layer: 0 };
     expect([stored(), { mode: 'long', room: [] }, [object], []].map(isStoredBackground)).to.eql([
       true,
@@ -128,7 +172,9 @@ describe('a stored background', () => {
     const echoes = [{ room: [{ mm: 5 }] }, { room: [{ mm: null, rate: 1 }] }, { room: [], changes: [7] }].map(
       (bad) => ({ mode: 'long', ...bad }),
     );
-    for (const bad of [undefined, {}, 'list', [null], [{}], Array(99).fill(object), ...fields, ...echoes]) {
+    const { cells, ...rest } = stored();
+    const damaged = Object.keys(cells).map((key) => ({ ...rest, cells: { ...cells, [key]: [null] } }));
+    for (const bad of [...damaged, undefined, {}, 'list', [null], [{}], Array(99).fill(object), ...fields, ...echoes]) {
       expect(isStoredBackground(bad), JSON.stringify(bad)).to.equal(false);
     }
   });

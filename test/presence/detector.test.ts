@@ -76,13 +76,60 @@ describe('presence', () => {
     expect(room.run(2, (ms) => [person(1900), ...curtain(ms)]).last.nearestMm).to.be.closeTo(1900, 60);
   });
 
+  it('keeps a sitter behind a curtain in an ignored band, and then shows the room empty', () => {
+    const curtain = (ms, hidden = 0) => [
+      person(1000 + sway(ms, 80, 2100), 0.3 + sway(ms, 0.05, 3300)),
+      wall(2600, 0.7 - hidden - sway(ms, 0.05, 3300)),
+    ];
+    const room = new Room({ options: { ignore: [{ minMm: 750, maxMm: 1250 }] } });
+    room.run(12, curtain);
+    room.run(1, (ms) => [person(1900, 0.25), ...curtain(ms, 0.25)]);
+    expect(room.run(60, (ms) => [person(1900, 0.25), ...curtain(ms, 0.25)]).share).to.equal(1);
+    room.run(4, curtain);
+    expect(room.run(20, curtain).share).to.equal(0);
+  });
+
+  it('learns a curtain that nobody brought, and still sees people before and behind it', () => {
+    const curtain = (ms) => [person(1500 + sway(ms, 50, 2100) + sway(ms, 40, 4700), 0.5), wall(3000, 0.5)];
+    const room = Room.of(curtain(0));
+    room.run(40, curtain);
+    expect(room.run(30, curtain).share).to.equal(0);
+    for (const mm of [800, 2300]) {
+      expect(room.run(3, (ms) => [person(mm, 0.3), ...curtain(ms)]).last.nearestMm).to.be.closeTo(mm, 100);
+      expect(room.run(5, curtain).last.present).to.equal(false);
+    }
+  });
+
+  it('does not learn someone who came and never keeps still', () => {
+    const restless = (ms) => [person(1500 + sway(ms, 50, 2100) + sway(ms, 40, 4700)), wall(3000, 2 / 3)];
+    expect(learned().run(90, restless).share).to.be.above(0.99);
+  });
+
+  it('keeps a dim mover who casts no shadow', () => {
+    const room = learned();
+    const mover = (ms) => [{ mm: 1500 + sway(ms, 250, 3000), reflectance: 0.06, fill: 0.15 }, WALL];
+    room.run(3, mover);
+    expect(room.run(40, mover).share).to.equal(1);
+  });
+
   it('stays consistent on any sequence of scenes and commands', () => {
     const thing = fc.record({ mm: fc.integer({ min: 0, max: 7000 }), fill: fc.constantFrom(0, 0.01, 0.1, 1) });
     const scene = fc.record({
       objects: fc.array(thing, { maxLength: 4 }),
       seconds: fc.constantFrom(0.01, 0.3, 2, 6),
       ambientMcps: fc.constantFrom(0, 0.1, 30),
-      command: fc.constantFrom(undefined, undefined, undefined, 'relearn', 'short', 'medium', 'long'),
+      command: fc.constantFrom(
+        undefined,
+        undefined,
+        undefined,
+        'relearn',
+        true,
+        false,
+        'restart',
+        'short',
+        'medium',
+        'long',
+      ),
     });
     const property = fc.property(
       fc.array(scene, { maxLength: 12 }),
@@ -93,6 +140,8 @@ describe('presence', () => {
         let occupied = false;
         for (const { seconds, command, ...scene } of scenes) {
           if (command === 'relearn') room.detector.relearn();
+          else if (typeof command === 'boolean') room.detector.correct(command);
+          else if (command === 'restart') room.start({ timingBudgetMs });
           else if (command) room.start({ distanceMode: command, timingBudgetMs });
           const { events, last } = room.run(seconds, scene);
           for (const { type } of events.filter(({ zone }) => zone)) {

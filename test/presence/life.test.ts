@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { person, ramp, Room, sway, wall } from './room.ts';
+import { person, ramp, Room, sway, wall, zone } from './room.ts';
 
 const WALL = wall(3000);
 const box = (mm) => ({ mm, reflectance: 0.4, fill: 0.15 });
@@ -62,6 +62,14 @@ describe('what comes to rest', () => {
     expect([share, last.reason]).to.eql([1, 'stayed']);
   });
 
+  it('is held as a shadow if it sends back no light at all, and leaves no ghost when it goes', () => {
+    const room = Room.of([wall(2400)], { options: { stillObjects: 'hold', backgroundAfterMs: 0 } });
+    room.run(3, (ms) => [wall(2400, ramp(ms, 1, 0, 3000))]);
+    const { share, last } = room.run(70, []);
+    expect([share, last.reason]).to.eql([1, 'shadow']);
+    expect(room.run(4, [wall(2400)]).last.present).to.equal(false);
+  });
+
   it('is held for good if background_after_s is 0, and else for that long, which a pause in ranging does not count to', () => {
     const [never, timed] = [0, 60_000].map((backgroundAfterMs) => learned({ backgroundAfterMs }));
     expect(never.run(120, [box(1200), WALL]).last.present).to.equal(true);
@@ -95,6 +103,81 @@ describe('what comes to rest', () => {
       expect(room.run(1, [wall(900)]).last.present).to.equal(true);
     });
   }
+});
+
+describe('what has been forgotten', () => {
+  const forgotten = () => {
+    const room = learned({ backgroundAfterMs: 20_000 });
+    room.run(26, [person(1200), wall(3000, 2 / 3)]);
+    expect(room.run(5, [person(1200), wall(3000, 2 / 3)]).share).to.equal(0);
+    return room;
+  };
+
+  it('is presence again once it breathes', () => {
+    const { last } = forgotten().run(40, (ms) => [breather(1200, ms), wall(3000, 2 / 3)]);
+    expect(last).to.include({ present: true, reason: 'breathing' });
+    expect(last.nearestMm).to.be.closeTo(1200, 40);
+  });
+
+  it('is presence again once it shifts, even if it ends as it was', () => {
+    const room = forgotten();
+    room.run(1.5, (ms) => [person(1200 - sway(ms, 60, 3000)), wall(3000, 2 / 3)]);
+    room.run(4, [person(1200), wall(3000, 2 / 3)]);
+    expect(room.run(10, [person(1200), wall(3000, 2 / 3)]).share).to.equal(1);
+  });
+
+  it('leaves the room empty at once when it goes', () => {
+    const room = forgotten();
+    room.run(4.5, [WALL]);
+    expect(room.run(5, [WALL]).share).to.equal(0);
+    expect(room.detector.fixedMm).to.have.length(1);
+  });
+});
+
+describe("a user's word", () => {
+  const seated = [person(1200), wall(3000, 2 / 3)];
+
+  it('that nobody is here ends presence and zones at once, and holds when the thing goes', () => {
+    const room = learned({ offDelayMs: 60_000, zones: [zone('seat', 900, 1500, { offDelayMs: 60_000 })] });
+    room.run(5, seated);
+    room.detector.correct(false);
+    const { share, last } = room.run(20, seated);
+    expect([share, last.zones]).to.eql([0, [false]]);
+    expect(room.run(1, [person(700), ...seated]).last.present).to.equal(true);
+  });
+
+  it('that someone is here holds whoever was learned as the room, past a visitor, until they go', () => {
+    const room = Room.of(seated);
+    room.detector.correct(true);
+    expect(room.run(20, seated)).to.include({ share: 1 });
+    visit(room, 600, [seated[0]]);
+    expect(room.run(10, seated).last).to.include({ present: true, reason: 'told' });
+    room.run(0.4, (ms) => [person(1200, ramp(ms, 1 / 3, 0, 400)), wall(3000, ramp(ms, 2 / 3, 1, 400))]);
+    expect(room.run(55, [WALL]).last.present).to.equal(false);
+  });
+
+  it('that someone is here outweighs any silence', () => {
+    const room = learned();
+    visit(room, 900, [box(1600)]);
+    room.run(5, [box(1600), WALL]);
+    room.detector.correct(true);
+    expect(room.run(60, [box(1600), WALL]).share).to.equal(1);
+  });
+});
+
+describe('silence', () => {
+  it('counts only as far as breath would have shown, and is among the cues that add up to the belief', () => {
+    const [near, far] = [800, 2500].map((mm) => learned().run(40, [person(mm), wall(3000, 2 / 3)]).last.bodies[0]);
+    const silenceOf = ({ cues }) => cues.find(({ name }) => name === 'no breath is heard')?.weight ?? 0;
+    expect(silenceOf(near)).to.be.below(-1.5);
+    expect(silenceOf(far)).to.be.above(-0.5);
+    for (const { alive, cues } of [near, far]) {
+      expect(Math.log(alive / (1 - alive))).to.be.closeTo(
+        cues.reduce((sum, { weight }) => sum + weight, 0),
+        1e-6,
+      );
+    }
+  });
 });
 
 describe('breath', () => {

@@ -1,0 +1,111 @@
+import { square } from '../ranging/numbers.ts';
+import type { Echo } from './axis.ts';
+import type { Contrast } from './contrast.ts';
+import { STIR } from './motion.ts';
+import { View } from './view.ts';
+
+/** Each block of frames is compared with the one two before it. */
+const BLOCK_MS = 400;
+/** What does not count as a change: with someone about, as much as their breath. */
+const Still = { Nobody: { gain: 0.01, share: 0.005, mm: 1.5, sway: 0 }, Someone: { ...STIR, sway: 0 } } as const;
+/** A cell sways once it has changed by this many standard deviations in this share of the blocks. Noise does in 13 %. */
+const Restless = { Sigmas: 1.5, Share: 0.5, AloneShare: 0.35 } as const;
+/** How far back that share reaches, and a cell's mean light and mean change. */
+const Span = { ShareMs: 20_000, MeanMs: 6000 } as const;
+/** What is allowed for, over the mean change. A gust may be stronger, and reach the next cell. */
+const Allowance = { Own: 2.2, Neighbour: 1 } as const;
+/** How quickly an allowance fades: one that was learned, and one for a passing change in an ignored band. */
+const Fade = { LearnedMs: 3_600_000, IgnoredMs: 5000 } as const;
+
+/**
+ * Learns which cells of the histogram keep changing by themselves, as those of a curtain or a fan do, and has every
+ * contrast allow for that. All other cells stay as sharp as they were, so people still show before and behind it.
+ */
+export class Sway {
+  /** For each cell: the standard deviation that is allowed for, the share of blocks that changed, and their mean change. */
+  readonly allowed: Float64Array;
+  readonly share: Float64Array;
+  readonly change: Float64Array;
+  private readonly ignored: Float64Array;
+  private readonly offsets: Float64Array;
+  private readonly mean: View;
+  /** The one being filled is last. */
+  private readonly blocks: View[];
+  private blockMs = 0;
+
+  constructor(private readonly contrast: Contrast) {
+    const { axis } = contrast;
+    const cells = (): Float64Array => new Float64Array(axis.cells);
+    [this.allowed, this.share, this.change, this.ignored, this.offsets] = [cells(), cells(), cells(), cells(), cells()];
+    this.mean = new View(axis);
+    this.blocks = [new View(axis), new View(axis), new View(axis)];
+  }
+
+  /** Whether a cell that this light falls in keeps changing. */
+  includes(echoes: readonly Echo[]): boolean {
+    const light = this.contrast.axis.draw(echoes);
+    const most = Math.max(...light);
+    return this.share.some((share, cell) => share > Restless.Share && light[cell] > most / 10);
+  }
+
+  /** Allows for these changes at once, and for a few seconds. */
+  ignore(changes: readonly Echo[]): void {
+    const light = this.contrast.axis.draw(changes);
+    this.ignored.forEach((old, cell) => (this.ignored[cell] = Math.max(old, Math.abs(light[cell]))));
+    this.apply(0);
+  }
+
+  /** Takes whatever changes now for sway, on a user's word that it is nobody. */
+  trust(): void {
+    this.share.forEach((share, cell) => (this.share[cell] = Math.min(4 * share, 1)));
+  }
+
+  /**
+   * Takes each moment, and whether anyone may be in view. While they are known to have come, `room` is the scene without
+   * them, and only a cell that swings about its light in that counts.
+   */
+  update(moment: View, ms: number, someone: boolean, room?: View): void {
+    const { contrast, blocks, share, change, offsets, mean } = this;
+    const { residual, weights } = contrast;
+    const [earlier, , block] = blocks;
+    block.add(moment);
+    if ((this.blockMs += ms) < BLOCK_MS) return;
+    const [slowly, quickly] = [Span.ShareMs, Span.MeanMs].map((spanMs) => Math.min(this.blockMs / spanMs, 1));
+    mean.add(block, quickly);
+    if (room) {
+      contrast.prepare(mean, room, Still.Someone, true);
+      for (let cell = 0; cell < offsets.length; cell++) offsets[cell] = Math.abs(residual[cell] / weights[cell]);
+    }
+    contrast.prepare(block, earlier, someone ? Still.Someone : Still.Nobody, true);
+    for (let cell = 0; earlier.whole && cell < share.length; cell++) {
+      const sigmas = Math.abs(residual[cell]);
+      const counts = sigmas > Restless.Sigmas && (!room || offsets[cell] < change[cell] / 2);
+      share[cell] += slowly * (Number(counts) - share[cell]);
+      // A passer-by's change is far larger, and must not be taken for the sway's.
+      change[cell] +=
+        quickly * (Math.min(sigmas / weights[cell], 3 * (change[cell] + 1 / weights[cell])) - change[cell]);
+      if (counts && share[cell] > (someone ? Restless.Share : Restless.AloneShare)) this.allow(cell);
+    }
+    this.apply(this.blockMs);
+    blocks.push((blocks.shift() as View).clear());
+    this.blockMs = 0;
+  }
+
+  /** Lets the allowances fade for a time, and puts them in force. */
+  apply(ms: number): void {
+    const { allowed, ignored } = this;
+    const [slowly, quickly] = [Math.exp(-ms / Fade.LearnedMs), Math.exp(-ms / Fade.IgnoredMs)];
+    for (let cell = 0; cell < allowed.length; cell++) {
+      this.contrast.sway[cell] = square(Math.max((allowed[cell] *= slowly), (ignored[cell] *= quickly)));
+    }
+  }
+
+  private allow(cell: number): void {
+    const { starts } = this.contrast.axis;
+    const [first, end] = cell < starts[1] ? starts : starts.slice(1);
+    for (const step of [-1, 0, 1]) {
+      const at = first + ((cell + step + end - 2 * first) % (end - first));
+      this.allowed[at] = Math.max(this.allowed[at], (step ? Allowance.Neighbour : Allowance.Own) * this.change[cell]);
+    }
+  }
+}

@@ -1,0 +1,113 @@
+import type { Echo } from '../difference/axis.ts';
+import { CERTAIN, LIKELY } from '../difference/contrast.ts';
+import { BODY_GAP_MM, bodiesOf, lightAround, sizeOf, type Body } from '../difference/echoes.ts';
+import type { MotionDetector } from '../difference/motion.ts';
+import { isPlain, type Background } from './background.ts';
+
+/** Anything real this near floods the sensor. With less light than this, in kcps a SPAD, it is dirt on the window. */
+export const Window = { Mm: 130, MostRate: 200, MostShare: 0.3 } as const;
+/** Beside the largest echo or body, one with less than this share of its size, and of its light, is an error of the fit. */
+const LEAST_SHARE = 0.15;
+/** A tenth of the view in the darkest cloth is larger than the first. Only an alias is as large as the second. */
+const Size = { Least: 0.002, Most: 3 } as const;
+/** With this contrast, and so soon after a motion, the newest two frames place someone, and an average would only lag. */
+const Agile = { Contrast: 20, MostFrames: 5 } as const;
+/** Light that is gained this near to a fixed echo can be that echo, less hidden than before. */
+export const UNCOVERED_MM = 130;
+/** The room's own surfaces move within this distance, and lose at most this share of all light by it. */
+const Own = { WithinMm: 300, MostLost: 0.2 } as const;
+/** What moves in an ignored band hides up to this many times its own size, if it is darker than what is behind. */
+const MOST_HIDDEN = 4;
+/** With nobody about, a surface that moves by a few times this many mm is in a draught, and one that sways in a gust. */
+const Draught = { Mm: 8, Sway: 10 } as const;
+
+/** What differs from the background. */
+export interface Foreground {
+  /** Someone is in view, though they may show only by their shadow. */
+  someone: boolean;
+  /** It is more than the room's own surfaces on the move. */
+  foreign: boolean;
+  contrast: number;
+  changes: readonly Echo[];
+  /** Nearest first. */
+  bodies: readonly Body[];
+}
+
+export const NOBODY: Foreground = { someone: false, foreign: false, contrast: 0, changes: [], bodies: [] };
+
+export const isNear = (echoes: readonly Echo[], mm: number, withinMm: number): boolean =>
+  echoes.some((echo) => Math.abs(echo.mm - mm) <= withinMm);
+
+/** Whether light from a distance counts for nothing. */
+export type Ignored = (mm: number) => boolean;
+
+const dwarfs = (one: Echo, other: Echo): boolean =>
+  other.rate < LEAST_SHARE * one.rate && (other.mm < one.mm || sizeOf(other) < LEAST_SHARE * sizeOf(one));
+const majorOf = <Each extends Echo>(all: Each[]): Each[] =>
+  all.filter((each) => !all.some((other) => dwarfs(other, each)));
+
+/** The bodies among these echoes that could be people. */
+export function peopleOf(echoes: readonly Echo[]): Body[] {
+  const all = bodiesOf(majorOf(echoes.filter(({ mm, rate }) => mm > Window.Mm || rate > Window.MostRate)));
+  return majorOf(
+    all.filter((body) => sizeOf(body) < Size.Most && (sizeOf(body) > Size.Least || body.rate > Window.MostRate)),
+  );
+}
+
+/** The light that is lost, as bodies. Each has its light as a positive rate. */
+export const shadowsOf = (changes: readonly Echo[]): Body[] =>
+  bodiesOf(changes.filter(({ mm }) => mm > Window.Mm).map(({ mm, rate }) => ({ mm, rate: -rate })));
+
+/** The changes in ignored bands, with the errors of their fit and what they hide and uncover of the `fixed` echoes. */
+export function ignoredOf(changes: readonly Echo[], fixed: readonly Echo[], ignored: Ignored): Echo[] {
+  const within = changes.filter(({ mm }) => ignored(mm));
+  return changes.filter((echo) =>
+    within.some(
+      ({ mm, rate }) =>
+        Math.abs(echo.rate) <= (Math.abs(echo.mm - mm) < BODY_GAP_MM / 2 ? 1 : LEAST_SHARE) * Math.abs(rate) ||
+        (echo.mm > mm &&
+          isNear(fixed, echo.mm, UNCOVERED_MM) &&
+          Math.abs(sizeOf(echo) / sizeOf({ mm, rate })) < MOST_HIDDEN),
+    ),
+  );
+}
+
+/** `lately` says whether someone has just been about, who may have sunk into a sofa. */
+export function foregroundOf(
+  { steady, recent, latest, contrast: comparer }: MotionDetector,
+  background: Background,
+  before: Foreground,
+  lately: boolean,
+  ignored: Ignored,
+): Foreground {
+  const { tolerance } = background;
+  const keenest = { ...tolerance, evenLight: before.someone && lately };
+  const [long, short] = [comparer.compare(steady, background.view, keenest), background.contrastOf(recent)];
+  const contrast = Math.max(long, short);
+  if (contrast < (before.someone ? LIKELY : CERTAIN)) return NOBODY;
+  const agile =
+    !steady.whole || (steady.frames[0] < Agile.MostFrames && short > Agile.Contrast && !background.sketched);
+  const plainest = long < short ? recent : steady;
+  const all = background.changesIn(agile ? latest : plainest);
+  const left = ignoredOf(all, background.echoes, ignored);
+  const changes = all.filter((echo) => !left.includes(echo));
+  const bodies = peopleOf(changes).filter(({ mm }) => !ignored(mm));
+  if (background.sketched) {
+    const [frames, share] = before.someone ? [Infinity, LEAST_SHARE / 2] : [steady.frames[0], LEAST_SHARE];
+    const plain = bodies.filter(
+      (body) => isPlain(body, frames) && body.rate > share * lightAround(background.echoes, 0, body.mm - 1),
+    );
+    return plain.length > 0 ? { someone: true, foreign: true, contrast, changes, bodies: plain } : NOBODY;
+  }
+  // A shadow leaves the window's own light alone. Dirt adds to that, and a fault of gain takes from it too.
+  const lost = -lightAround(changes, 0);
+  const shadow = left.length === 0 && Math.abs(lightAround(changes, 0, Window.Mm)) <= Window.MostShare * lost;
+  if (bodies.length === 0 && !shadow) return NOBODY;
+  const foreign =
+    bodies.some(({ mm, rate }) => rate > lightAround(background.echoes, mm, Own.WithinMm)) ||
+    lost > Own.MostLost * (lightAround(background.echoes, 0) - lightAround(background.echoes, 0, Window.Mm));
+  const draught = { ...tolerance, sway: Draught.Sway, mm: Math.max(tolerance.mm, lately ? 0 : Draught.Mm) };
+  const isDraught =
+    !(before.someone && lately) && comparer.compare(plainest, background.view, draught) < (foreign ? LIKELY : CERTAIN);
+  return isDraught ? NOBODY : { someone: true, foreign, contrast, changes, bodies };
+}

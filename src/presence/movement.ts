@@ -1,0 +1,137 @@
+import type { Echo } from '../difference/axis.ts';
+import { LIKELY } from '../difference/contrast.ts';
+import { echoesOf, lightAround, sceneOf, sizeOf, type Body } from '../difference/echoes.ts';
+import { DIM_STIR, STIR, type Moment, type MotionDetector } from '../difference/motion.ts';
+import { peopleOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
+
+/** A moment with less contrast than this shows nothing to follow. */
+const LEAST_CONTRAST = 1.5;
+const DIM_CONTRAST = 7;
+/** A dim mover can be followed for a few moments past the last plain one. */
+const TRAILING_MOMENTS = 2;
+/** Light that is lost this far in front of a gain, and half as strong, has uncovered it. */
+const IN_FRONT_MM = 200;
+/** A sighting is noise unless a neighbour is within this distance, and as much again as a walker covers between them. */
+const Stride = { Mm: 150, MmPerMs: 1.2 } as const;
+/** How long the end of a path takes, and the approach to it. */
+const Span = { EndingMs: 1250, ApproachMs: 2500 } as const;
+const LEAST_STEPS = 3;
+/** Shares of a mover's size. Under the first it is only a trailing arm. */
+const Share = { Trailing: 0.2, Whole: 0.5 } as const;
+/** When a body shifts, this share of all change is within this distance of it, and its gains and losses nearly cancel. */
+const Shift = { Own: 0.7, WithinMm: 300, Net: 0.5 } as const;
+
+/** One moment of a movement, seen from the rest in which it ended. What was left behind does not show in that. */
+export interface Step extends Moment {
+  contrast: number;
+  changes: readonly Echo[];
+  mover: Echo | undefined;
+}
+
+/** The brightest body that a moment had and the rest lacks, other than fixed things that were in plain view then. */
+function moverIn(changes: readonly Echo[], shadows: readonly Echo[]): Echo | undefined {
+  const losses = changes.filter(({ rate }) => rate < 0);
+  const isOwn = ({ mm, rate }: Echo): boolean =>
+    Math.max(-lightAround(losses, 0, mm - IN_FRONT_MM), -lightAround(shadows, mm, UNCOVERED_MM)) < rate / 2;
+  return peopleOf(changes.filter(isOwn)).sort((a, b) => b.rate - a.rate)[0];
+}
+
+/** The moments from a time on, up to the last one that differs from the present rest. */
+export function movementOf(
+  { moments, contrast, steady }: MotionDetector,
+  foreground: Foreground,
+  from: number,
+): Step[] {
+  const raw = moments.filter(({ at }) => at >= from);
+  // A dim moment is averaged with its neighbours, unless one of them is far brighter.
+  const alone = raw.map(({ view }) => contrast.compare(view, steady, DIM_STIR));
+  const own = raw.map((moment, index) => {
+    const around = [index - 1, index + 1].filter((at) => alone[at] < DIM_CONTRAST && alone[index] < DIM_CONTRAST);
+    return { ...moment, view: around.reduce((sum, at) => sum.add(raw[at].view), moment.view.clone()) };
+  });
+  const contrasts = own.map(({ view }) => contrast.compare(view, steady, DIM_STIR));
+  // A dim mover's last motion is noticed late or not at all, so the moments themselves say when it ended.
+  const plain = contrasts.findLastIndex((each, index) => each > LIKELY && !(contrasts[index - 1] < LEAST_CONTRAST));
+  if (plain < 0) return [];
+  const scene = { view: steady, echoes: sceneOf(contrast, steady) };
+  // A loss is a shadow if a body stands before it, or if some of its light is left: its caster may be too dark to show.
+  const shadows = foreground.changes.filter(({ mm, rate }) =>
+    foreground.bodies.length > 0
+      ? rate < 0 && mm > foreground.bodies[0].mm
+      : rate < 0 && lightAround(scene.echoes, mm, UNCOVERED_MM) > -rate / 4,
+  );
+  const steps = own.slice(0, plain + TRAILING_MOMENTS + 1).map((moment, index): Step => {
+    const changes = contrasts[index] > LEAST_CONTRAST ? echoesOf(contrast, moment.view, scene, STIR) : [];
+    return {
+      ...moment,
+      contrast: contrasts[index],
+      changes: changes.filter(({ mm }) => mm > Window.Mm),
+      mover: moverIn(changes, shadows),
+    };
+  });
+  const follows = (one: Step, other?: Step): boolean =>
+    Math.abs((one.mover?.mm ?? NaN) - (other?.mover?.mm ?? NaN)) <
+    Stride.Mm + Stride.MmPerMs * Math.abs(one.at - (other?.at ?? 0));
+  const followed = steps.map((step, index) =>
+    follows(step, steps[index - 1]) || follows(step, steps[index + 1]) ? step : { ...step, mover: undefined },
+  );
+  return followed.slice(
+    0,
+    Math.max(
+      plain,
+      followed.findLastIndex(({ mover }) => mover),
+    ) + 1,
+  );
+}
+
+/** Whether a movement was this body's own: it shifted where it is, and nobody came. */
+export function isShiftOf({ mm, rate }: Body, steps: readonly Step[]): boolean {
+  const changes = steps.flatMap((step) => step.changes);
+  const own = changes.filter((echo) => Math.abs(echo.mm - mm) <= Shift.WithinMm);
+  const sumOf = (echoes: readonly Echo[]): number => echoes.reduce((sum, echo) => sum + Math.abs(echo.rate), 0);
+  const nets = steps.map((step) => Math.abs(lightAround(step.changes, mm, Shift.WithinMm)));
+  return (
+    sumOf(own) > Shift.Own * sumOf(changes) &&
+    Math.max(...nets) < Shift.Net * rate &&
+    nets.reduce((sum, net) => sum + net) < Shift.Net * sumOf(own)
+  );
+}
+
+/** How the last mover of any size was lost to view, or came to rest. */
+export interface Path {
+  size: number;
+  /** Where they came from, where they were last seen whole, and where and when they were last seen at all. */
+  fromMm: number;
+  wholeMm: number;
+  toMm: number;
+  at: number;
+  /** The last second or so before that. */
+  steps: readonly Step[];
+}
+
+/** The steps that end at a time. At a slow budget a few of them are all there is. */
+export function stepsBefore(all: readonly Step[], endAt: number, ms: number = Span.EndingMs): Step[] {
+  const before = all.filter(({ at }) => at <= endAt);
+  return before.filter(({ at }, index) => at > endAt - ms || index >= before.length - LEAST_STEPS);
+}
+
+export const moverSize = ({ mover }: Step): number => (mover ? sizeOf(mover) : 0);
+
+/** The second largest, since any one may be wrong. */
+export const sizeOfMover = (steps: readonly Step[]): number => steps.map(moverSize).sort((a, b) => b - a)[1] ?? 0;
+
+/** Someone who has sat down goes on to shuffle, and what they leave may swing. Neither is the end of their path. */
+export function pathOf(all: readonly Step[]): Path | undefined {
+  const leastSize =
+    Share.Trailing * sizeOfMover(stepsBefore(all, all.findLast(({ mover }) => mover)?.at ?? 0, Span.ApproachMs));
+  const last = all.findLast((step) => moverSize(step) > leastSize);
+  if (!last || leastSize === 0) return undefined;
+  const steps = stepsBefore(all, last.at);
+  const size = sizeOfMover(steps) || moverSize(last);
+  const placesIn = (some: Step[], least: number): number[] =>
+    some.flatMap((step) => (step.mover && moverSize(step) >= least ? step.mover.mm : []));
+  const path = placesIn(stepsBefore(all, last.at, Span.ApproachMs), leastSize);
+  const ends = [path.slice(0, 3), placesIn(steps, Share.Whole * size).slice(-2), path.slice(-2)];
+  const [fromMm, wholeMm, toMm] = ends.map((places) => places.reduce((sum, mm) => sum + mm) / places.length);
+  return { size, fromMm, wholeMm, toMm, at: last.at, steps };
+}

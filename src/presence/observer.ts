@@ -1,0 +1,295 @@
+import type { Axis } from '../difference/axis.ts';
+import { CERTAIN, LIKELY, type Contrast } from '../difference/contrast.ts';
+import { echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
+import { MotionDetector, STIR } from '../difference/motion.ts';
+import { Sway } from '../difference/sway.ts';
+import type { View } from '../difference/view.ts';
+import { Background, Doubt, toleranceAt } from './background.ts';
+import { Belief, CERTAIN_ODDS } from './belief.ts';
+import { LISTENING } from './breath.ts';
+import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
+import { Learning } from './learning.ts';
+import { Ledger, MOST_BODIES, Odds, type Cause } from './ledger.ts';
+import { isShiftOf, movementOf, type Step } from './movement.ts';
+import type { PresenceOptions } from './types.ts';
+import { LATELY_MS, Visit } from './visit.ts';
+import { isWithin } from './zones.ts';
+
+/** With no motion for this long, the averages are good enough to judge what is at rest. */
+const REST_MS = 2100;
+/** Dust and the seasons change a background too slowly to notice, so it is stored this often whatever happens. */
+const DRIFT_MS = 24 * 3_600_000;
+/** What was there while the room was learned is listened to for this long, and for longer while it may be breathing. */
+const Trial = { LeastMs: 14_000, MostMs: 300_000, Evidence: 0.5, Odds: -3 } as const;
+/** Nearer than this, the beam may hold only a head, which shows no breath. */
+const HEAD_MM = 1200;
+/** For this long, a body that was woken may still turn out to sway. */
+const WAKING_MS = 120_000;
+const MOST_FORMER = 3;
+/** A body under these odds is a thing, near enough. */
+const LEAST_KEPT_ODDS = -2;
+/** The size of a mover that is more than a hand. */
+const LEAST_WALKER = 0.03;
+
+/** Keeps the background, what differs from it, and the beliefs about that, for one mode and budget. */
+export class Observer {
+  readonly motion: MotionDetector;
+  readonly contrast: Contrast;
+  readonly sway: Sway;
+  readonly ledger: Ledger;
+  readonly visit: Visit;
+  background: Background | undefined;
+  /** The room as it was before each thing was forgotten, the latest first. */
+  former: Background[] = [];
+  /** The scene in which a user said that someone is here, while nothing else says so. */
+  told: View | undefined;
+  /** When the present movement began. Undefined at rest. */
+  movedFrom: number | undefined;
+  /** Goes up whenever the background is worth storing again. */
+  revision = 0;
+  /** Whether the ledger's latest rest is the present one. If not, a movement or a gap has come between. */
+  judged = false;
+  private learning: Learning | undefined;
+  /** The background that held a body which has just been woken. */
+  private woken: { from: Background; belief: Belief; at: number } | undefined;
+  private revisedAt: number;
+  /** A time within the last rest but one. A dim mover is noticed late, so their movement may have begun at any time since. */
+  private restedAt = -Infinity;
+  private momentAt: number;
+
+  constructor(
+    axis: Axis,
+    public options: PresenceOptions,
+    /** What calibration adds to the distances of the axis. */
+    public offsetMm: number,
+    public now: number,
+  ) {
+    this.motion = new MotionDetector(axis, now, (view, reference) => this.excuse(view, reference));
+    this.contrast = this.motion.contrast;
+    this.sway = new Sway(this.contrast);
+    this.ledger = new Ledger(this.contrast);
+    this.visit = new Visit(this.motion, this.ignored);
+    this.momentAt = this.revisedAt = now;
+  }
+
+  get foreground(): Foreground {
+    return this.visit.foreground;
+  }
+
+  /** The beliefs about what is at rest in view. */
+  get beliefs(): readonly Belief[] {
+    return this.movedFrom === undefined && this.foreground.someone ? this.ledger.beliefs : [];
+  }
+
+  /** Ranging has started again, which undoes its drift. */
+  restart(): void {
+    const { background, foreground } = this;
+    this.motion.restart(this.now);
+    this.judged = false;
+    if (background) background.doubt = Math.max(background.doubt, foreground.someone ? Doubt.Hidden : Doubt.Rough);
+  }
+
+  relearn(): void {
+    this.background = undefined;
+    this.former = [];
+    this.clear();
+  }
+
+  /** Takes a user's word for whether someone is here. */
+  correct(someone: boolean): void {
+    const { background, motion, ledger } = this;
+    if (!someone) {
+      this.sway.trust();
+      if (motion.latest.whole) this.forget([], motion.steady.whole ? motion.steady : motion.latest);
+    } else if (background) {
+      const [forgotten] = this.former.length > 0 ? background.dormant : [];
+      if (!this.foreground.someone && forgotten) this.wake(forgotten, 'someone said so', CERTAIN_ODDS);
+      const [likeliest] = this.foreground.someone ? ledger.beliefs.toSorted((a, b) => b.odds - a.odds) : [];
+      likeliest?.showLife('someone said so', CERTAIN_ODDS);
+      if (!likeliest || !this.judged) this.told = motion.latest.clone().add(motion.steady);
+      this.revise();
+    }
+  }
+
+  /** `ranged` says that ranging still has an object where someone was. */
+  update(frame: View, frameMs: number, now: number, ranged: boolean): void {
+    const { motion } = this;
+    this.now = now;
+    const moment = motion.update(frame, frameMs, now, !this.foreground.someone);
+    const ms = now - this.momentAt;
+    if (moment) this.momentAt = now;
+    if (motion.movedAt === now) [this.movedFrom, this.judged] = [this.movedFrom ?? now, false];
+    if (!this.background) return moment && this.learn(moment, ms);
+    if (!motion.latest.whole) return;
+
+    const { someone } = this.foreground;
+    this.visit.update(this.background, now, this.movedFrom === undefined ? this.stays : undefined, ranged);
+    if (this.judged && someone !== this.foreground.someone) this.judge(now - motion.since > LATELY_MS);
+    if (moment) this.take(moment, ms);
+  }
+
+  private learn(moment: View, ms: number): void {
+    const { motion, contrast, now } = this;
+    this.sway.update(moment, ms, true);
+    const room = (this.learning ??= new Learning(motion, now - ms)).update(now);
+    if (!room) return;
+    const background = this.adopt(Background.seen(contrast, room, Doubt.Hidden));
+    const bodies = peopleOf(background.echoes).slice(0, MOST_BODIES);
+    background.dormant = bodies.map((body) => new Belief(contrast, { ...body, kind: 'solid' }, Trial.Odds));
+  }
+
+  /** A body that may be alive stays in view, however faint drift makes it, while the scene is as it came to rest. */
+  private readonly stays = (): boolean => {
+    const { contrast, motion, ledger, sway } = this;
+    if (!this.beliefs.some(({ odds, body }) => odds > LEAST_KEPT_ODDS && !sway.includes(body.echoes))) return false;
+    const { view, tolerance } = this.background as Background;
+    const [rest, empty] = [ledger.rests[ledger.rests.length - 1].view, view].map((each) =>
+      contrast.compare(motion.steady, each, { ...tolerance, evenLight: true }),
+    );
+    return !this.judged || rest < empty + 1;
+  };
+
+  private take(moment: View, ms: number): void {
+    const { motion, sway, contrast, visit, woken, now } = this;
+    const { view, dormant } = this.background as Background;
+    sway.update(moment, ms, visit.underWay || dormant.length > 0, visit.underWay && !woken ? view : undefined);
+    if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
+    else if (woken && now - woken.at > WAKING_MS) this.woken = undefined;
+    if (now - this.revisedAt > DRIFT_MS) this.revise();
+    if (!this.judged && now - motion.since >= REST_MS && motion.anchor.whole) this.judge(false);
+
+    const background = this.background as Background;
+    const { beliefs, judged, foreground } = this;
+    const quiet = !foreground.someone && (judged || (!visit.wasLately(now) && this.ledger.rests.length === 0));
+    if (quiet && !background.sketched) background.follow(moment, ms);
+    else background.age(ms);
+    if (!judged) return;
+    if (background.sketched && quiet && now - visit.seenAt > REST_MS)
+      return void this.adopt(Background.seen(contrast, motion.steady));
+    if (motion.anchoredAt === now) this.ledger.rests.at(-1)?.view.clear().add(motion.anchor);
+
+    const heard = foreground.someone ? beliefs : background.dormant;
+    if (heard.length > 0) contrast.compare(moment, motion.steady, LISTENING);
+    for (const belief of heard) belief.listen(ms);
+    if (!foreground.someone) this.checkDormant(background);
+    else if (!this.told && beliefs.every((belief) => belief.isOver(this.options))) this.forget(beliefs, motion.steady);
+  }
+
+  /** Things have come to rest, or with `drifted` have been at rest for long and look different all the same. */
+  private judge(drifted: boolean): void {
+    const { motion, ledger, contrast, movedFrom } = this;
+    const gap = !this.judged && movedFrom === undefined;
+    const from = this.restedAt;
+    if (!this.judged) this.restedAt = motion.since + REST_MS / 2;
+    this.judged = true;
+    this.movedFrom = undefined;
+    if (gap && ledger.rests.length > 0) this.carry(ledger.rests[ledger.rests.length - 1].view);
+    const { foreground, told } = this;
+    const background = this.background as Background;
+    const { steady } = motion;
+    if (foreground.contrast > CERTAIN && this.restore()) return;
+    if (!foreground.someone) ledger.rests = [];
+    if (!foreground.someone && !told && background.dormant.length === 0) return;
+
+    const cause: Cause = gap ? 'gap' : drifted ? 'drift' : movementOf(motion, foreground, from);
+    const steps: readonly Step[] = typeof cause === 'string' ? [] : cause;
+    // What was there from the start must have stayed in its new place, and be no wall before which someone has stopped.
+    const mayLean = ({ body, breath }: Belief): boolean =>
+      foreground.someone && (breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body)));
+    const shifted = background.dormant.find(
+      (each) => (this.former.length > 0 || mayLean(each)) && isShiftOf(each.body, steps),
+    );
+    if (shifted && ledger.rests.length === 0) return this.wake(shifted, 'it has shifted', Odds.Shifted);
+    if (foreground.someone) ledger.enter(steady, foreground, background, cause);
+    const walked = steps.some(({ mover }) => mover && sizeOf(mover) > LEAST_WALKER);
+    const stays =
+      told &&
+      peopleOf(background.echoes).length > 1 &&
+      contrast.compare(steady, told, toleranceAt(Doubt.Shifted)) < CERTAIN;
+    if (walked && !stays) this.told = undefined;
+  }
+
+  /** Whether a thing that was forgotten has gone, so that the room is as it was before. */
+  private restore(): boolean {
+    const index = this.former.findIndex((room) => room.contrastOf(this.motion.steady, Doubt.Hidden) < LIKELY);
+    if (index >= 0) this.adopt(this.former.splice(0, index + 1)[index]).doubt = Doubt.Hidden;
+    return index >= 0;
+  }
+
+  /** After a gap the background is too rough to show someone who sinks into a sofa, but the last rest may still match. */
+  private carry(rest: View): void {
+    const { motion, contrast, visit } = this;
+    let background = this.background as Background;
+    const [occupied, empty] = [rest, background.view].map((each) =>
+      contrast.compare(motion.steady, each, toleranceAt(Doubt.Hidden)),
+    );
+    // Across a change of mode no time has passed. Across a restart of the daemon they may have gone.
+    const mayStay = this.foreground.someone || occupied < empty + 1;
+    if (occupied < LIKELY) background.doubt = Math.min(background.doubt, Doubt.Hidden);
+    else if (mayStay && !visit.against(background, false).someone)
+      this.background = background = background.movedAs(rest, motion.steady);
+    const seen = visit.against(background, true);
+    if (seen.someone) visit.assume(seen, this.now);
+    else if (occupied >= Math.min(empty, LIKELY)) visit.end();
+  }
+
+  private checkDormant(background: Background): void {
+    if (background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
+    const breather = background.dormant.find(({ breathes, breath }) => breathes && breath.perMinute !== undefined);
+    if (breather) return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
+    if (this.former.length > 0) return;
+    const isOnTrial = ({ breath, body }: Belief): boolean =>
+      breath.heardMs < (breath.evidence > Trial.Evidence || body.mm < HEAD_MM ? Trial.MostMs : Trial.LeastMs);
+    if (!background.dormant.every(isOnTrial)) background.dormant = background.dormant.filter(isOnTrial);
+  }
+
+  /** Takes a body out of the background again. */
+  private wake(belief: Belief, sign: string, odds: number): void {
+    const from = this.background as Background;
+    if (this.sway.includes(belief.body.echoes)) return void (from.dormant = []);
+    const former = this.former.shift();
+    this.adopt(former ?? from.without(belief.body.echoes));
+    belief.showLife(sign, odds);
+    this.ledger.rests = [{ view: this.motion.steady.clone(), beliefs: former ? from.dormant : [belief] }];
+    this.visit.assume({ ...NOBODY, bodies: [belief.body] }, this.now);
+    this.woken = { from, belief, at: this.now };
+  }
+
+  /** Takes the scene into the background. */
+  private forget(beliefs: readonly Belief[], view: View): void {
+    const old = this.background;
+    const hides = beliefs.length === 0 || beliefs.some(({ body }) => body.kind !== 'uncovered');
+    if (old && hides && !old.sketched) this.former = [old, ...this.former].slice(0, MOST_FORMER);
+    this.adopt(Background.seen(this.contrast, view)).dormant = beliefs.filter(({ body }) => body.kind === 'solid');
+  }
+
+  private adopt(background: Background): Background {
+    this.clear();
+    this.revise();
+    return (this.background = background);
+  }
+
+  private clear(): void {
+    this.learning = this.woken = this.told = undefined;
+    this.visit.end();
+    this.ledger.rests = [];
+  }
+
+  private revise(): void {
+    this.revision++;
+    this.revisedAt = this.now;
+  }
+
+  private readonly ignored = (mm: number): boolean =>
+    this.options.ignore.some((band) => isWithin(mm + this.offsetMm, band));
+
+  /** What changes in an ignored band is allowed for before motion is judged. */
+  private excuse(view: View, reference: View): boolean {
+    if (this.options.ignore.length === 0 || !view.whole || !reference.whole) return false;
+    const echoes = sceneOf(this.contrast, reference);
+    const changes = echoesOf(this.contrast, view, { view: reference, echoes }, STIR);
+    const ignored = ignoredOf(changes, this.background?.echoes ?? echoes, this.ignored);
+    if (ignored.length > 0) this.sway.ignore(ignored);
+    return ignored.length > 0;
+  }
+}
