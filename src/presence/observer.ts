@@ -111,7 +111,7 @@ export class Observer {
     }
   }
 
-  /** `ranged` says that ranging still has an object where someone was. */
+  /** `ranged` says that ranging still follows whoever was moving. */
   update(frame: View, frameMs: number, now: number, ranged: boolean): void {
     const { motion } = this;
     this.now = now;
@@ -219,7 +219,7 @@ export class Observer {
   /** After a gap the background is too rough to show someone who sinks into a sofa, but the last rest may still match. */
   private carry(rest: View): void {
     const { motion, contrast, visit } = this;
-    let background = this.background as Background;
+    const background = this.background as Background;
     const [occupied, empty] = [rest, background.view].map((each) =>
       contrast.compare(motion.steady, each, toleranceAt(Doubt.Hidden)),
     );
@@ -227,9 +227,11 @@ export class Observer {
     const mayStay = this.foreground.someone || occupied < empty + 1;
     if (occupied < LIKELY) background.doubt = Math.min(background.doubt, Doubt.Hidden);
     else if (mayStay && !visit.against(background, false).someone)
-      this.background = background = background.movedAs(rest, motion.steady);
-    const seen = visit.against(background, true);
-    if (seen.someone) visit.assume(seen, this.now);
+      this.background = background.movedAs(rest, motion.steady);
+    const moved = this.background !== background;
+    if (moved) rest.clear().add(motion.steady);
+    const seen = visit.against(this.background as Background, true);
+    if (seen.someone || moved) visit.assume(seen.someone ? seen : this.foreground, this.now);
     else if (occupied >= Math.min(empty, LIKELY)) visit.end();
   }
 

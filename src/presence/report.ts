@@ -31,12 +31,20 @@ const Finding = { Ms: 2200, Frames: 8 } as const;
 /** Verdicts change slowly, and are put into words this often. */
 const VERDICT_MS = 1000;
 
-/** Whether ranging has an object near a place, other than a fixed one. */
-const isRanged = (mm: number, objects: readonly RangedObject[], { background, offsetMm }: Observer): boolean =>
-  objects.some(
+/** Ranging follows a mover whom it finds within this distance and time of the last place, while they keep moving. */
+const Followed = { WithinMm: 500, WithinMs: 700, MovedMm: 80, MovedMs: 2500 } as const;
+
+/** Ranging's object near a place, other than a fixed one. */
+const rangedNear = (
+  mm: number,
+  withinMm: number,
+  objects: readonly RangedObject[],
+  { background, offsetMm }: Observer,
+): RangedObject | undefined =>
+  objects.find(
     (object) =>
       isValid(object) &&
-      Math.abs(object.distanceMm - mm) < SAME_MM &&
+      Math.abs(object.distanceMm - mm) < withinMm &&
       !isNear(background?.echoes ?? [], object.distanceMm - offsetMm, UNCOVERED_MM),
   );
 
@@ -49,7 +57,7 @@ function placesOf(observer: Observer, objects: readonly RangedObject[]): number[
   const bodies = foreground.bodies.filter((body) => !isThing(body));
   const most = Math.max(...bodies.map(({ rate }) => rate));
   return bodies
-    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isRanged(mm + offsetMm, objects, observer))
+    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || rangedNear(mm + offsetMm, SAME_MM, objects, observer))
     .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
     .map(({ mm }) => mm + offsetMm);
 }
@@ -58,8 +66,9 @@ function placesOf(observer: Observer, objects: readonly RangedObject[]): number[
 export class Reporter {
   /** Goes up whenever presence or a zone changes. */
   changes = 0;
-  /** Whether ranging has an object where someone is. */
+  /** Whether ranging still follows the nearest mover. */
   isRanged = false;
+  private readonly ranged = { mm: 0, at: -Infinity, anchorMm: 0, movedAt: -Infinity };
   private readonly someone = new Sightings();
   private readonly tracks = new Tracks();
   private readonly occupancy: Occupancy;
@@ -109,7 +118,7 @@ export class Reporter {
     const sighted = foreground.someone || observer.told !== undefined;
     // Someone who shows only by their shadow is where they were last seen.
     if (!foreground.someone || foreground.bodies.length > 0) this.bodiesMm = placesOf(observer, objects);
-    this.isRanged = this.bodiesMm.some((mm) => isRanged(mm, objects, observer));
+    this.isRanged = foreground.someone && this.follow(observer, objects);
     this.tracks.update(this.bodiesMm, objects, now);
     someone.note(sighted, now);
     if (!sighted && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke(someone.since);
@@ -148,6 +157,16 @@ export class Reporter {
       events,
       learning: !observer.background,
     };
+  }
+
+  private follow(observer: Observer, objects: readonly RangedObject[]): boolean {
+    const { ranged } = this;
+    const { now } = observer;
+    const lastMm = now - ranged.at < Followed.WithinMs ? ranged.mm : this.bodiesMm[0];
+    const mm = rangedNear(lastMm, Followed.WithinMm, objects, observer)?.distanceMm;
+    if (mm !== undefined) [ranged.mm, ranged.at] = [mm, now];
+    if (Math.abs(ranged.mm - ranged.anchorMm) > Followed.MovedMm) [ranged.anchorMm, ranged.movedAt] = [ranged.mm, now];
+    return now - ranged.at < Followed.WithinMs && now - ranged.movedAt < Followed.MovedMs;
   }
 
   private reasonOf({ told, movedFrom }: Observer, confirmed: boolean): Reason {

@@ -8,7 +8,7 @@ export const LATELY_MS = 8000;
  * Placing someone is most of the work. It is done in every frame while they are new, then this often until a while after
  * they move, and then this often.
  */
-const Look = { NewMs: 300, MovingMs: 90, AgileMs: 1500, RestingMs: 250 } as const;
+const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 /** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
 const Fading = { Contrast: 25, AfterMs: 700, KeptMs: 1400 } as const;
 
@@ -55,8 +55,8 @@ export class Visit {
   }
 
   /**
-   * Takes each frame. At rest, `stays` says whether the visitor must still be there. In motion it is undefined, and
-   * `ranged` says whether ranging has an object where they were.
+   * Takes each frame. At rest, `stays` says whether the visitor must still be there. In motion it is undefined.
+   * `ranged` says whether ranging still follows them, which it does in fainter light than the contrast can.
    */
   update(background: Background, now: number, stays: (() => boolean) | undefined, ranged: boolean): void {
     const { motion, foreground: before, underWay } = this;
@@ -66,7 +66,7 @@ export class Visit {
     this.lookedAt = now;
     const seen = foregroundOf(motion, background, before, this.wasLately(now), this.ignored);
     const faded = this.seenAt - this.plainAt > Fading.AfterMs && now - this.seenAt < Fading.KeptMs;
-    const kept = !seen.someone && underWay && (stays?.() ?? (faded || (ranged && before.contrast < Fading.Contrast)));
+    const kept = !seen.someone && underWay && ((ranged && before.contrast < Fading.Contrast) || (stays?.() ?? faded));
     if (!kept) this.foreground = seen;
     if (seen.someone) this.seenAt = now;
     if (seen.contrast > Fading.Contrast) this.plainAt = now;
