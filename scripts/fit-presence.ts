@@ -26,6 +26,7 @@ const OTHERS = [
 /** No score is quoted from these seeds. Drawn stories hold many hard things at once, so they weigh less. */
 const STORIES = [
   { kinds: ['drawn'], seeds: [1, 999], weight: 0.7 },
+  { kinds: ['vacuum'], seeds: [2071, 2140], weight: 1.5 },
   { kinds: HOME, seeds: [2001, 2070], weight: 1 },
   { kinds: OTHERS, seeds: [2001, 2024], weight: 1 },
 ];

@@ -1,6 +1,6 @@
 import type { Contrast } from '../difference/contrast.ts';
 import type { Body } from '../difference/echoes.ts';
-import { clamp } from '../ranging/numbers.ts';
+import { clamp, square } from '../ranging/numbers.ts';
 import { Breath } from './breath.ts';
 import type { Cue, PresenceOptions, Reason, Verdict } from './types.ts';
 
@@ -13,11 +13,15 @@ export const CERTAIN_ODDS = 12;
 /**
  * Dropping a person is ten times worse than holding an empty room. The weights were fitted to stories that are far harder
  * than most days, and at these odds they let go of about one sitter in 200 before breath is heard. A body must have been
- * listened to for this long, which with the off delay stays under a minute. Sooner takes far longer odds.
+ * listened to for this long, which with the off delay stays under a minute. Sooner takes far longer odds, and one
+ * that came as a person would is listened to for longer.
  */
-const Forget = { Odds: -1.5, AfterMs: 48_000, AtOnceOdds: -8 } as const;
+const Forget = { Odds: -1.5, AfterMs: 48_000, AtOnceOdds: -8, LikelyOdds: 0.7, LikelyAfterMs: 100_000 } as const;
 /** The periodogram reaches back this far. Silence that outlasts it goes on counting, more and more slowly. */
 const SILENCE_MS = 120_000;
+
+/** Nearer than this, the beam may hold only a head, which shows no breath. */
+export const HEAD_MM = 1200;
 
 export const probabilityOf = (odds: number): number => 1 / (1 + Math.exp(-odds));
 
@@ -68,7 +72,9 @@ export class Belief {
     const { evidence, heardMs } = this.breath;
     if (evidence > 0) return Math.min(evidence, CERTAIN_ODDS);
     const counts = this.body.kind !== 'shadow' && this.prior < CERTAIN_ODDS;
-    return counts ? evidence * Math.max(1 + Math.log(heardMs / SILENCE_MS), 1) : 0;
+    return counts
+      ? evidence * square(Math.min(this.body.mm / HEAD_MM, 1)) * Math.max(1 + Math.log(heardMs / SILENCE_MS), 1)
+      : 0;
   }
 
   /** Takes the contrast of one moment with the last few seconds. */
@@ -88,7 +94,11 @@ export class Belief {
   isOver({ backgroundAfterMs, stillObjects }: PresenceOptions): boolean {
     if (backgroundAfterMs > 0 && this.lifelessMs >= backgroundAfterMs) return true;
     if (stillObjects === 'hold' && this.body.kind !== 'uncovered') return false;
-    const listened = clamp(this.lifelessMs / Forget.AfterMs, 0, 1);
+    const listened = clamp(
+      this.lifelessMs / (this.prior > Forget.LikelyOdds ? Forget.LikelyAfterMs : Forget.AfterMs),
+      0,
+      1,
+    );
     return this.odds < Forget.AtOnceOdds + listened * (Forget.Odds - Forget.AtOnceOdds);
   }
 }

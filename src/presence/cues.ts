@@ -26,8 +26,8 @@ export interface Arrival {
   contrast: number;
   steps: readonly Step[];
   path: Path | undefined;
-  /** The most that `clearSizeOf` has given since the room was empty. */
-  visitorSize: number;
+  /** For how long something has moved clear of the room's surfaces, as a walker does and a robot on the floor does not. */
+  foreignMs: number;
   /** The bodies of the rest before. */
   before: readonly Earlier[];
 }
@@ -54,16 +54,6 @@ const ofPath =
   (cue: (path: Path, body: Body, arrival: Arrival) => number) =>
   (arrival: Arrival): number =>
     arrival.path ? cue(arrival.path, arrival.body, arrival) : 0;
-
-/** The size of what stood clear of its own shadow. A walker does, and a robot on the floor does not. */
-export function clearSizeOf(body: Body, changes: readonly Echo[], steps: readonly Step[]): number {
-  const sizes = [{ mover: body, changes }, ...steps].map(({ mover, changes }) => {
-    const [lost, moment] = [sum(lossesOf(changes), sizeOf), sum(lossesOf(changes), (echo) => echo.mm * sizeOf(echo))];
-    return mover ? sizeOf(mover) * clamp(lost ? (moment / lost - mover.mm) / DEPTH_MM - 0.7 : 0.5, 0, 1) : 0;
-  });
-  // The third largest, since a few may be wrong.
-  return sizes.sort((a, b) => b - a)[Math.min(steps.length, 2)];
-}
 
 /**
  * What speaks for or against a body's being alive, by the words that the live view shows. Each is a number of about ±1,
@@ -154,7 +144,7 @@ export const CUES = {
   // The whole movement, and what went before.
   'size of the mover': ({ steps }) => logOf(sizeOfMover(steps) / Size.Person),
   'its light is new': ({ body, steps }) => Math.min(sum(steps.slice(0, 3), (step) => lackOf(body, step)) / 3, 1),
-  'someone has walked in': ({ visitorSize }) => Math.min(logOf(visitorSize / Size.Person) + 1, 0.5),
+  'someone has walked in': ({ foreignMs }) => Math.min(Math.log((foreignMs + 200) / 2000), 0),
   'mover travelled': ({ steps }) => {
     const places = steps.flatMap(({ mover }) => mover?.mm ?? []).sort((a, b) => a - b);
     return depths(places[places.length - 2] - places[1] || 0);

@@ -8,6 +8,8 @@ import { isPlain, type Background } from './background.ts';
 export const Window = { Mm: 130, MostRate: 200, MostShare: 0.3 } as const;
 /** Beside the largest echo or body, one with less than this share of its size, and of its light, is an error of the fit. */
 const LEAST_SHARE = 0.15;
+/** The misfit of a strong change shows as a faint body a period further, which is beyond this. */
+const ALIAS_MM = 3200;
 /** A tenth of the view in the darkest cloth is larger than the first. Only an alias is as large as the second. */
 const Size = { Least: 0.002, Most: 3 } as const;
 /** With this contrast, and so soon after a motion, the newest two frames place someone, and an average would only lag. */
@@ -53,6 +55,9 @@ export function peopleOf(echoes: readonly Echo[]): Body[] {
     all.filter((body) => sizeOf(body) < Size.Most && (sizeOf(body) > Size.Least || body.rate > Window.MostRate)),
   );
 }
+
+export const isAlias = ({ mm, rate }: Echo, changes: readonly Echo[]): boolean =>
+  mm > ALIAS_MM && changes.some((echo) => rate < LEAST_SHARE * Math.abs(echo.rate));
 
 /** The light that is lost, as bodies. Each has its light as a positive rate. */
 export const shadowsOf = (changes: readonly Echo[]): Body[] =>
@@ -104,8 +109,9 @@ export function foregroundOf(
   const shadow = left.length === 0 && Math.abs(lightAround(changes, 0, Window.Mm)) <= Window.MostShare * lost;
   if (bodies.length === 0 && !shadow) return NOBODY;
   const foreign =
-    bodies.some(({ mm, rate }) => rate > lightAround(background.echoes, mm, Own.WithinMm)) ||
-    lost > Own.MostLost * (lightAround(background.echoes, 0) - lightAround(background.echoes, 0, Window.Mm));
+    bodies.some(
+      (body) => body.rate > lightAround(background.echoes, body.mm, Own.WithinMm) && !isAlias(body, changes),
+    ) || lost > Own.MostLost * (lightAround(background.echoes, 0) - lightAround(background.echoes, 0, Window.Mm));
   const draught = { ...tolerance, sway: Draught.Sway, mm: Math.max(tolerance.mm, lately ? 0 : Draught.Mm) };
   const isDraught =
     !(before.someone && lately) && comparer.compare(plainest, background.view, draught) < (foreign ? LIKELY : CERTAIN);

@@ -5,15 +5,13 @@ import { STIR } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
 import { Belief, probabilityOf, type RestingBody } from './belief.ts';
-import { clearSizeOf, type Arrival, type Predecessor } from './cues.ts';
-import { shadowsOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
+import { type Arrival, type Predecessor } from './cues.ts';
+import { isAlias, shadowsOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
 import { hypothesesOf, suddenOf, weigh } from './model.ts';
 import { isShiftOf, pathOf, type Step } from './movement.ts';
 
 const MOST_RESTS = 6;
 export const MOST_BODIES = 3;
-/** Beyond this distance, a body with less than this share of the strongest change is an alias of that change's misfit. */
-const Alias = { Mm: 3200, Share: 0.15 } as const;
 /** A body may be what one within this distance was before. */
 const SAME_MM = 600;
 /** A body is unchanged while the light within this distance of it has changed by less than this share. */
@@ -29,12 +27,11 @@ export interface Rest {
 }
 
 /** How a rest came about: by a movement, or across a gap in ranging, or by drift alone. */
-export type Cause = readonly Step[] | 'gap' | 'drift';
+export type Cause = { steps: readonly Step[]; foreignMs: number } | 'gap' | 'drift';
 
 function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
   const shadows = shadowsOf(changes);
-  const strongest = Math.max(...changes.map(({ rate }) => Math.abs(rate)));
-  const real = bodies.filter(({ mm, rate }) => mm < Alias.Mm || rate > Alias.Share * strongest);
+  const real = bodies.filter((body) => !isAlias(body, changes));
   if (real.length === 0 && shadows.length > 0) return [{ ...shadows[0], kind: 'shadow' }];
   return (real.length > 0 ? real : bodies).slice(0, MOST_BODIES).map((body) => {
     const hid = shadows.some((lost) => lost.mm < body.echoes[0].mm - UNCOVERED_MM && sizeOf(lost) > sizeOf(body) / 10);
@@ -48,8 +45,6 @@ export class Ledger {
   rests: Rest[] = [];
   /** What the latest rest's bodies were judged on, if they were. The weights are fitted to these. */
   judgements: { arrival: Arrival; predecessors: Predecessor[] }[] = [];
-  /** Unless this visit was seen from its start, it is taken to be a person's. */
-  private visitorSize = 1;
 
   constructor(private readonly contrast: Contrast) {}
 
@@ -60,14 +55,16 @@ export class Ledger {
   /** Things have come to rest with something in view. */
   enter(view: View, foreground: Foreground, background: Background, cause: Cause): void {
     this.judgements = [];
-    if (this.rests.length === 0) this.visitorSize = cause === 'gap' ? 1 : 0;
     const same = this.sameAs(view, background, cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR);
     const beliefs =
       same?.beliefs ?? bodiesIn(foreground).map((body) => this.judge(body, view, foreground, background, cause));
     // A difference that no echo fits says nothing new about anyone.
     if (beliefs.length === 0) beliefs.push(...this.beliefs);
-    for (const belief of same && typeof cause !== 'string' ? beliefs : []) {
-      if (isShiftOf(belief.body, cause as Step[])) belief.showLife('it has shifted', belief.prior);
+    const steps = same && typeof cause !== 'string' ? cause.steps : [];
+    // A body that shifts back to where it was is still what it has shown itself to be meanwhile.
+    for (const belief of beliefs.filter(({ body }) => isShiftOf(body, steps))) {
+      const meanwhile = this.beliefs.filter(({ body }) => Math.abs(body.mm - belief.body.mm) < OWN_MM);
+      belief.showLife('it has shifted', Math.max(...meanwhile.map(({ prior }) => prior)));
     }
     this.rests = [...this.rests.filter((rest) => rest !== same), { view: view.clone(), beliefs }].slice(-MOST_RESTS);
   }
@@ -92,15 +89,13 @@ export class Ledger {
     const beyond = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ mm }) => mm > Window.Mm);
     const [fixed, changes] = [background.echoes, foreground.changes].map(beyond);
     const before = this.beliefs.map(({ body, odds }) => ({ body, alive: probabilityOf(odds) }));
-    this.visitorSize = Math.max(this.visitorSize, clearSizeOf(body, changes, cause));
     const arrival = {
-      visitorSize: this.visitorSize,
       body,
       fixed,
       changes,
       contrast: foreground.contrast,
-      steps: cause,
-      path: pathOf(cause),
+      ...cause,
+      path: pathOf(cause.steps),
       before,
     };
     this.judgements.push({ arrival, predecessors });

@@ -5,12 +5,12 @@ import { MotionDetector, STIR } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
-import { Belief, CERTAIN_ODDS } from './belief.ts';
+import { Belief, CERTAIN_ODDS, HEAD_MM } from './belief.ts';
 import { LISTENING } from './breath.ts';
 import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
 import { Learning } from './learning.ts';
 import { Ledger, MOST_BODIES, Odds, type Cause } from './ledger.ts';
-import { isShiftOf, movementOf, type Step } from './movement.ts';
+import { isShiftOf, movementOf } from './movement.ts';
 import type { PresenceOptions } from './types.ts';
 import { LATELY_MS, Visit } from './visit.ts';
 import { isWithin } from './zones.ts';
@@ -20,9 +20,7 @@ const REST_MS = 2100;
 /** Dust and the seasons change a background too slowly to notice, so it is stored this often whatever happens. */
 const DRIFT_MS = 24 * 3_600_000;
 /** What was there while the room was learned is listened to for this long, and for longer while it may be breathing. */
-const Trial = { LeastMs: 14_000, MostMs: 300_000, Evidence: 0.5, Odds: -3 } as const;
-/** Nearer than this, the beam may hold only a head, which shows no breath. */
-const HEAD_MM = 1200;
+const Trial = { LeastMs: 14_000, MostMs: 300_000, MostMm: 2600, Evidence: 0.5, Odds: -3 } as const;
 /** For this long, a body that was woken may still turn out to sway. */
 const WAKING_MS = 120_000;
 const MOST_FORMER = 3;
@@ -53,7 +51,7 @@ export class Observer {
   /** The background that held a body which has just been woken. */
   private woken: { from: Background; belief: Belief; at: number } | undefined;
   private revisedAt: number;
-  /** A time within the last rest but one. A dim mover is noticed late, so their movement may have begun at any time since. */
+  /** A time within the last rest that had someone in it. A dim mover is noticed late, so their movement may have begun at any time since. */
   private restedAt = -Infinity;
   private momentAt: number;
 
@@ -124,7 +122,8 @@ export class Observer {
 
     const { someone } = this.foreground;
     this.visit.update(this.background, now, this.movedFrom === undefined ? this.stays : undefined, ranged);
-    if (this.judged && someone !== this.foreground.someone) this.judge(now - motion.since > LATELY_MS);
+    // What shows or fades with no motion may be the start of a slow one, so it too is given time to come to rest.
+    if (this.judged && someone !== this.foreground.someone) [this.movedFrom, this.judged] = [now, false];
     if (moment) this.take(moment, ms);
   }
 
@@ -134,7 +133,9 @@ export class Observer {
     const room = (this.learning ??= new Learning(motion, now - ms)).update(now);
     if (!room) return;
     const background = this.adopt(Background.seen(contrast, room, Doubt.Hidden));
-    const bodies = peopleOf(background.echoes).slice(0, MOST_BODIES);
+    const bodies = peopleOf(background.echoes)
+      .filter(({ mm }) => mm < Trial.MostMm)
+      .slice(0, MOST_BODIES);
     background.dormant = bodies.map((body) => new Belief(contrast, { ...body, kind: 'solid' }, Trial.Odds));
   }
 
@@ -156,7 +157,8 @@ export class Observer {
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
     else if (woken && now - woken.at > WAKING_MS) this.woken = undefined;
     if (now - this.revisedAt > DRIFT_MS) this.revise();
-    if (!this.judged && now - motion.since >= REST_MS && motion.anchor.whole) this.judge(false);
+    if (!this.judged && now - Math.max(motion.since, this.movedFrom ?? 0) >= REST_MS && motion.anchor.whole)
+      this.judge();
 
     const background = this.background as Background;
     const { beliefs, judged, foreground } = this;
@@ -175,12 +177,13 @@ export class Observer {
     else if (!this.told && beliefs.every((belief) => belief.isOver(this.options))) this.forget(beliefs, motion.steady);
   }
 
-  /** Things have come to rest, or with `drifted` have been at rest for long and look different all the same. */
-  private judge(drifted: boolean): void {
+  /** Things have come to rest. */
+  private judge(): void {
     const { motion, ledger, contrast, movedFrom } = this;
     const gap = !this.judged && movedFrom === undefined;
     const from = this.restedAt;
-    if (!this.judged) this.restedAt = motion.since + REST_MS / 2;
+    // Someone faint may show only after their rest has been judged, and their movement is then needed again.
+    if (this.foreground.someone) this.restedAt = this.now - REST_MS / 2;
     this.judged = true;
     this.movedFrom = undefined;
     if (gap && ledger.rests.length > 0) this.carry(ledger.rests[ledger.rests.length - 1].view);
@@ -191,8 +194,9 @@ export class Observer {
     if (!foreground.someone) ledger.rests = [];
     if (!foreground.someone && !told && background.dormant.length === 0) return;
 
-    const cause: Cause = gap ? 'gap' : drifted ? 'drift' : movementOf(motion, foreground, from);
-    const steps: readonly Step[] = typeof cause === 'string' ? [] : cause;
+    const steps = gap ? [] : movementOf(motion, foreground, from);
+    const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
+    const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
     // What was there from the start must have stayed in its new place, and be no wall before which someone has stopped.
     const mayLean = ({ body, breath }: Belief): boolean =>
       foreground.someone && (breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body)));

@@ -18,6 +18,8 @@ export class Visit {
   /** When someone was last seen, and last seen plainly. */
   seenAt = -Infinity;
   plainAt = 0;
+  /** For how long, since the room was empty, more was in view than its own surfaces on the move. */
+  foreignMs = 0;
   /** When a visitor was last in view, as opposed to the room's own surfaces on the move. */
   private visitedAt = -Infinity;
   private emptyAt = 0;
@@ -42,6 +44,7 @@ export class Visit {
     this.foreground = { ...foreground, someone: true };
     this.visitedAt = now;
     this.lookedAt = -Infinity;
+    this.foreignMs = LATELY_MS;
   }
 
   end(): void {
@@ -63,11 +66,14 @@ export class Visit {
     if (!before.someone) this.emptyAt = this.plainAt = now;
     const agileMs = now - this.emptyAt < Look.NewMs ? 0 : Look.MovingMs;
     if (now - this.lookedAt < (now - motion.since < Look.AgileMs ? agileMs : Look.RestingMs)) return;
+    const ms = Math.min(now - this.lookedAt, Look.RestingMs);
     this.lookedAt = now;
     const seen = foregroundOf(motion, background, before, this.wasLately(now), this.ignored);
     const faded = this.seenAt - this.plainAt > Fading.AfterMs && now - this.seenAt < Fading.KeptMs;
     const kept = !seen.someone && underWay && ((ranged && before.contrast < Fading.Contrast) || (stays?.() ?? faded));
     if (!kept) this.foreground = seen;
+    if (!before.someone && !this.wasLately(now)) this.foreignMs = 0;
+    if (seen.foreign && !stays) this.foreignMs += ms;
     if (seen.someone) this.seenAt = now;
     if (seen.contrast > Fading.Contrast) this.plainAt = now;
     if (seen.foreign || (underWay && this.foreground.someone)) this.visitedAt = now;

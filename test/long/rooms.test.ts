@@ -1,0 +1,50 @@
+import { expect } from 'chai';
+import { KINDS, SETS } from '../rooms/kinds.ts';
+import { score, seedsOf } from '../rooms/score.ts';
+
+// Nothing was fitted to these seeds.
+const seeds = seedsOf(process.env.SEEDS ?? '1601-1602');
+
+function scored(stories, options = {}) {
+  const table = score({ stories, seeds, ...options });
+  console.table(table);
+  return table;
+}
+
+describe('presence in ray-traced rooms', function () {
+  this.timeout(0);
+
+  it('drops nobody who is alone, finds them quickly, and places them', () => {
+    const { all, bed } = scored(SETS.plain);
+    expect([all.missed, all.dropped]).to.eql([0, 0]);
+    expect(all.right / all.stories).to.be.at.least(0.92);
+    expect(all.wrongPct).to.be.at.most(1);
+    expect(all.onMs90).to.be.at.most(150);
+    expect(all.errorMm90).to.be.at.most(100);
+    expect(all.breathNearPct).to.be.at.least(95);
+    expect(bed.breathToldPct).to.be.at.least(50);
+  });
+
+  it('drops nobody in a household', () => {
+    const { all } = scored(SETS.household);
+    expect([all.missed, all.dropped]).to.eql([0, 0]);
+    expect(all.right / all.stories).to.be.at.least(0.87);
+  });
+
+  it('is right behind an ignored curtain, under a glass roof and with a dim mover', () => {
+    const { all } = scored(SETS.configured);
+    expect(all.right).to.equal(all.stories);
+  });
+
+  it('sees people leave at a budget of 400 ms', () => {
+    const { all } = scored({ coat: KINDS.coat, bed: KINDS.bed }, { settings: { timingBudgetMs: 400 } });
+    expect(all.dropped).to.equal(0);
+    expect(all.right / all.stories).to.be.at.least(0.75);
+  });
+
+  it('drops nobody when the daemon restarts every 97 s, and is as often right', () => {
+    const stories = { desk: KINDS.desk, sofa: KINDS.sofa, cat: KINDS.cat, curtain: KINDS.curtain };
+    const [plain, restarted] = [{}, { restartEveryS: 97 }].map((options) => scored(stories, options).all);
+    expect([restarted.dropped, restarted.right]).to.eql([0, plain.right]);
+  });
+});
