@@ -27,6 +27,7 @@ const OTHERS = [
 const STORIES = [
   { kinds: ['drawn'], seeds: [1, 999], weight: 0.7 },
   { kinds: ['vacuum'], seeds: [2071, 2140], weight: 1.5 },
+  { kinds: 'motor-blind delivery lavatory pair table dog'.split(' '), seeds: [2025, 2070], weight: 1 },
   { kinds: HOME, seeds: [2001, 2070], weight: 1 },
   { kinds: OTHERS, seeds: [2001, 2024], weight: 1 },
 ];

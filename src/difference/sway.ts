@@ -41,11 +41,11 @@ export class Sway {
     this.blocks = [new View(axis), new View(axis), new View(axis)];
   }
 
-  /** Whether a cell that this light falls in keeps changing. */
-  includes(echoes: readonly Echo[]): boolean {
+  /** Whether a cell keeps changing that has some of this light, as a share of its brightest cell's. */
+  includes(echoes: readonly Echo[], leastShare = 0.1): boolean {
     const light = this.contrast.axis.draw(echoes);
     const most = Math.max(...light);
-    return this.share.some((share, cell) => share > Restless.Share && light[cell] > most / 10);
+    return this.share.some((share, cell) => share > Restless.Share && light[cell] > leastShare * most);
   }
 
   /** Allows for these changes at once, and for a few seconds. */

@@ -17,8 +17,8 @@ export const CERTAIN_ODDS = 12;
  * that came as a person would is listened to for longer.
  */
 const Forget = { Odds: -1.5, AfterMs: 48_000, AtOnceOdds: -8, LikelyOdds: 0.7, LikelyAfterMs: 100_000 } as const;
-/** The periodogram reaches back this far. Silence that outlasts it goes on counting, more and more slowly. */
-const SILENCE_MS = 120_000;
+/** Hardly anyone goes this long with neither a breath nor a stir, so silence then goes on counting, more and more slowly. */
+const SILENCE_MS = 900_000;
 
 /** Nearer than this, the beam may hold only a head, which shows no breath. */
 export const HEAD_MM = 1200;
@@ -71,10 +71,9 @@ export class Belief {
   private get heard(): number {
     const { evidence, heardMs } = this.breath;
     if (evidence > 0) return Math.min(evidence, CERTAIN_ODDS);
-    const counts = this.body.kind !== 'shadow' && this.prior < CERTAIN_ODDS;
-    return counts
-      ? evidence * square(Math.min(this.body.mm / HEAD_MM, 1)) * Math.max(1 + Math.log(heardMs / SILENCE_MS), 1)
-      : 0;
+    if (this.body.kind === 'shadow' || this.prior >= CERTAIN_ODDS) return 0;
+    const chest = this.prior > Forget.LikelyOdds ? square(Math.min(this.body.mm / HEAD_MM, 1)) : 1;
+    return evidence * chest * Math.max(1 + Math.log(heardMs / SILENCE_MS), 1);
   }
 
   /** Takes the contrast of one moment with the last few seconds. */

@@ -8,7 +8,8 @@ import { WEIGHTS } from './weights.ts';
 
 /** No way of arriving is as sure as breath, or rules a person out. */
 const MOST_ODDS = 9;
-const SUDDEN_ODDS = 3;
+/** In less contrast than this, the end of a gradual arrival is lost in the noise and looks sudden. */
+const Sudden = { Odds: 3, Contrast: 12 } as const;
 
 /** One way in which a body can be alive. Each is a logistic regression on the cues, and any one of them is enough. */
 export interface Hypothesis {
@@ -30,7 +31,8 @@ const valuesOf = <Cues extends Record<string, unknown>>(
  */
 export function suddenOf({ body, fixed, changes, steps, path }: Arrival): { odds: number; cues: Cue[] } | undefined {
   const lacks = ({ changes }: Step): boolean => -lightAround(changes, body.mm, 200) > 0.7 * body.rate;
-  const sudden = steps.length > 2 && steps.slice(-4, -2).every(lacks) && steps.slice(-2).some(lacks);
+  const sudden =
+    (steps.at(-2)?.contrast ?? 0) > Sudden.Contrast && steps.slice(-4, -2).every(lacks) && steps.slice(-2).some(lacks);
   const isBehind = isNear(fixed, body.mm, UNCOVERED_MM) || fixed.every(({ mm }) => mm < body.mm);
   const uncovered = isBehind && -lightAround(changes, 0, body.mm - BODY_GAP_MM) > body.rate;
   if (
@@ -39,7 +41,7 @@ export function suddenOf({ body, fixed, changes, steps, path }: Arrival): { odds
     (uncovered && steps.some(({ mover }) => mover && !isNear(fixed, mover.mm, UNCOVERED_MM)))
   )
     return undefined;
-  const [name, odds] = uncovered ? ['a thing before it has gone', -MOST_ODDS] : ['it came all at once', SUDDEN_ODDS];
+  const [name, odds] = uncovered ? ['a thing before it has gone', -MOST_ODDS] : ['it came all at once', Sudden.Odds];
   return { odds, cues: [{ name, weight: odds }] };
 }
 

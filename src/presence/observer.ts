@@ -1,16 +1,16 @@
 import type { Axis } from '../difference/axis.ts';
 import { CERTAIN, LIKELY, type Contrast } from '../difference/contrast.ts';
-import { echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
+import { echoesOf, sceneOf } from '../difference/echoes.ts';
 import { MotionDetector, STIR } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
 import { Belief, CERTAIN_ODDS, HEAD_MM } from './belief.ts';
 import { LISTENING } from './breath.ts';
-import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
+import { ignoredOf, isNear, NOBODY, peopleOf, type Foreground } from './foreground.ts';
 import { Learning } from './learning.ts';
 import { Ledger, MOST_BODIES, Odds, type Cause } from './ledger.ts';
-import { isShiftOf, movementOf } from './movement.ts';
+import { isShiftOf, movementOf, sizeOfMover, type Step } from './movement.ts';
 import type { PresenceOptions } from './types.ts';
 import { LATELY_MS, Visit } from './visit.ts';
 import { isWithin } from './zones.ts';
@@ -26,6 +26,7 @@ const WAKING_MS = 120_000;
 const MOST_FORMER = 3;
 /** A body under these odds is a thing, near enough. */
 const LEAST_KEPT_ODDS = -2;
+const LEAN_MM = 300;
 /** The size of a mover that is more than a hand. */
 const LEAST_WALKER = 0.03;
 
@@ -179,7 +180,7 @@ export class Observer {
 
   /** Things have come to rest. */
   private judge(): void {
-    const { motion, ledger, contrast, movedFrom } = this;
+    const { motion, ledger, movedFrom } = this;
     const gap = !this.judged && movedFrom === undefined;
     const from = this.restedAt;
     // Someone faint may show only after their rest has been judged, and their movement is then needed again.
@@ -198,19 +199,22 @@ export class Observer {
     const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
     const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
     // What was there from the start must have stayed in its new place, and be no wall before which someone has stopped.
-    const mayLean = ({ body, breath }: Belief): boolean =>
-      foreground.someone && (breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body)));
-    const shifted = background.dormant.find(
-      (each) => (this.former.length > 0 || mayLean(each)) && isShiftOf(each.body, steps),
+    const hasLeaned = ({ body, breath }: Belief): boolean =>
+      (breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body))) &&
+      (isShiftOf(body, steps) || (this.visit.foreignMs === 0 && isNear(foreground.bodies, body.mm, LEAN_MM)));
+    const shifted = background.dormant.find((each) =>
+      this.former.length > 0 ? isShiftOf(each.body, steps) : foreground.someone && hasLeaned(each),
     );
     if (shifted && ledger.rests.length === 0) return this.wake(shifted, 'it has shifted', Odds.Shifted);
     if (foreground.someone) ledger.enter(steady, foreground, background, cause);
-    const walked = steps.some(({ mover }) => mover && sizeOf(mover) > LEAST_WALKER);
-    const stays =
-      told &&
-      peopleOf(background.echoes).length > 1 &&
-      contrast.compare(steady, told, toleranceAt(Doubt.Shifted)) < CERTAIN;
-    if (walked && !stays) this.told = undefined;
+    if (told && !this.isStillTold(told, steps)) this.told = undefined;
+  }
+
+  /** A user's word holds while the scene is as it was. If that has no body to be them, whoever walks out is them. */
+  private isStillTold(told: View, steps: readonly Step[]): boolean {
+    const walked = sizeOfMover(steps) > LEAST_WALKER;
+    const same = this.contrast.compare(this.motion.steady, told, toleranceAt(Doubt.Shifted)) < CERTAIN;
+    return same && (!walked || peopleOf((this.background as Background).echoes).length > 1);
   }
 
   /** Whether a thing that was forgotten has gone, so that the room is as it was before. */
@@ -240,7 +244,9 @@ export class Observer {
   }
 
   private checkDormant(background: Background): void {
-    if (background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
+    // What sways leaks into the rhythm of every other body.
+    const sways = this.former.length === 0 && this.sway.includes(background.echoes, 0);
+    if (sways || background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
     const breather = background.dormant.find(({ breathes, breath }) => breathes && breath.perMinute !== undefined);
     if (breather) return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
     if (this.former.length > 0) return;

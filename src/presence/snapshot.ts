@@ -1,9 +1,10 @@
 import type { Echo } from '../difference/axis.ts';
+import { BODY_GAP_MM } from '../difference/echoes.ts';
 import { View } from '../difference/view.ts';
 import { round } from '../ranging/numbers.ts';
 import { Background, Doubt } from './background.ts';
 import { Belief } from './belief.ts';
-import { NOBODY, peopleOf } from './foreground.ts';
+import { isNear, NOBODY, peopleOf } from './foreground.ts';
 import type { Observer } from './observer.ts';
 import type { Snapshot, StoredBelief, StoredCells, StoredView } from './stored.ts';
 
@@ -41,10 +42,21 @@ export function save(observer: Observer): Snapshot | undefined {
   const first = motion.moments.findIndex(({ at }) => at >= movedFrom);
   const moments = foreground.someone && first >= 0 ? motion.moments.slice(Math.max(first - 2, 0)) : [];
   const seen = motion.steady.whole && observer.judged ? motion.steady : (ledger.rests.at(-1)?.view ?? motion.latest);
+  // What differs in front of everyone is the background's own error, which the next one must not inherit.
+  const nearestMm =
+    (foreground.bodies.find(({ mm }) =>
+      isNear(
+        ledger.beliefs.map(({ body }) => body),
+        mm,
+        BODY_GAP_MM,
+      ),
+    )?.mm ?? -Infinity) - BODY_GAP_MM;
   return {
     mode: background.mode,
     room: compact(background.echoes),
-    ...((foreground.someone || ledger.rests.length > 0) && { changes: compact(background.changesIn(seen)) }),
+    ...((foreground.someone || ledger.rests.length > 0) && {
+      changes: compact(background.changesIn(seen).filter(({ mm }) => mm > nearestMm)),
+    }),
     ...(observer.told && { told: true }),
     cells: {
       mode: motion.axis.mode,

@@ -167,9 +167,9 @@ describe("a user's word", () => {
 
 describe('silence', () => {
   it('counts only as far as breath would have shown, and is among the cues that add up to the belief', () => {
-    const [near, far] = [800, 2500].map((mm) => learned().run(40, [person(mm), wall(3000, 2 / 3)]).last.bodies[0]);
+    const [near, far] = [1200, 2500].map((mm) => learned().run(40, [person(mm), wall(3000, 2 / 3)]).last.bodies[0]);
     const silenceOf = ({ cues }) => cues.find(({ name }) => name === 'no breath is heard')?.weight ?? 0;
-    expect(silenceOf(near)).to.be.below(-1.5);
+    expect(silenceOf(near)).to.be.below(-1);
     expect(silenceOf(far)).to.be.above(-0.5);
     for (const { alive, cues } of [near, far]) {
       expect(Math.log(alive / (1 - alive))).to.be.closeTo(
