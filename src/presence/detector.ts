@@ -8,7 +8,7 @@ import type { RangedObject } from '../ranging/types.ts';
 import { LEAST_SURFACE } from './background.ts';
 import { Observer } from './observer.ts';
 import { Reporter } from './report.ts';
-import { load, save } from './snapshot.ts';
+import { load, restarted, save } from './snapshot.ts';
 import { snapshotOf, type StoredBackground } from './stored.ts';
 import type { Presence, PresenceOptions } from './types.ts';
 
@@ -108,8 +108,12 @@ export class PresenceDetector {
     const { distanceMode, timingBudgetMs } = ranger.setup;
     const { observer, ranger: last } = this;
     if (observer && (distanceMode !== last?.setup.distanceMode || timingBudgetMs !== last.setup.timingBudgetMs)) {
-      observer.restart();
-      [this.stored, this.relearning, this.gap] = [this.background, !observer.background, false];
+      const snapshot = this.background;
+      [this.stored, this.relearning, this.gap] = [
+        snapshot && restarted(snapshotOf(snapshot, observer.offsetMm)),
+        !observer.background,
+        false,
+      ];
       this.revisions += observer.revision;
       this.observer = undefined;
     }

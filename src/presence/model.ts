@@ -9,7 +9,7 @@ import { WEIGHTS } from './weights.ts';
 /** No way of arriving is as sure as breath, or rules a person out. */
 const MOST_ODDS = 9;
 /** In less contrast than this, the end of a gradual arrival is lost in the noise and looks sudden. */
-const Sudden = { Odds: 3, Contrast: 12 } as const;
+const Sudden = { Odds: 3, Contrast: 7 } as const;
 
 /** One way in which a body can be alive. Each is a logistic regression on the cues, and any one of them is enough. */
 export interface Hypothesis {

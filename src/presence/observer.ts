@@ -51,6 +51,7 @@ export class Observer {
   private learning: Learning | undefined;
   /** The background that held a body which has just been woken. */
   private woken: { from: Background; belief: Belief; at: number } | undefined;
+  private toldAt: number;
   private revisedAt: number;
   /** A time within the last rest that had someone in it. A dim mover is noticed late, so their movement may have begun at any time since. */
   private restedAt = -Infinity;
@@ -68,7 +69,7 @@ export class Observer {
     this.sway = new Sway(this.contrast);
     this.ledger = new Ledger(this.contrast);
     this.visit = new Visit(this.motion, this.ignored);
-    this.momentAt = this.revisedAt = now;
+    this.momentAt = this.revisedAt = this.toldAt = now;
   }
 
   get foreground(): Foreground {
@@ -106,6 +107,7 @@ export class Observer {
       const [likeliest] = this.foreground.someone ? ledger.beliefs.toSorted((a, b) => b.odds - a.odds) : [];
       likeliest?.showLife('someone said so', CERTAIN_ODDS);
       if (!likeliest || !this.judged) this.told = motion.latest.clone().add(motion.steady);
+      this.toldAt = this.now;
       this.revise();
     }
   }
@@ -157,6 +159,8 @@ export class Observer {
     sway.update(moment, ms, visit.underWay || dormant.length > 0, visit.underWay && !woken ? view : undefined);
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
     else if (woken && now - woken.at > WAKING_MS) this.woken = undefined;
+    const { backgroundAfterMs } = this.options;
+    if (backgroundAfterMs > 0 && now - Math.max(this.toldAt, motion.movedAt) > backgroundAfterMs) this.told = undefined;
     if (now - this.revisedAt > DRIFT_MS) this.revise();
     if (!this.judged && now - Math.max(motion.since, this.movedFrom ?? 0) >= REST_MS && motion.anchor.whole)
       this.judge();
@@ -210,11 +214,12 @@ export class Observer {
     if (told && !this.isStillTold(told, steps)) this.told = undefined;
   }
 
-  /** A user's word holds while the scene is as it was. If that has no body to be them, whoever walks out is them. */
+  /** A user's word holds while the scene is as it was, or has a visitor. If it has no body to be them, whoever walks out is. */
   private isStillTold(told: View, steps: readonly Step[]): boolean {
     const walked = sizeOfMover(steps) > LEAST_WALKER;
-    const same = this.contrast.compare(this.motion.steady, told, toleranceAt(Doubt.Shifted)) < CERTAIN;
-    return same && (!walked || peopleOf((this.background as Background).echoes).length > 1);
+    const same = this.contrast.compare(this.motion.steady, told, toleranceAt(Doubt.Rough)) < CERTAIN;
+    if (!same) return this.beliefs.some(({ body, odds }) => body.kind === 'solid' && odds > LEAST_KEPT_ODDS);
+    return !walked || peopleOf((this.background as Background).echoes).length > 1;
   }
 
   /** Whether a thing that was forgotten has gone, so that the room is as it was before. */

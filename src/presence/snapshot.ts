@@ -82,6 +82,12 @@ export function save(observer: Observer): Snapshot | undefined {
   };
 }
 
+/** The same after a start of ranging, which may have moved all distances, though no time has passed. */
+export const restarted = ({ cells, ...snapshot }: Snapshot): Snapshot => ({
+  ...snapshot,
+  cells: cells && { ...cells, doubt: Doubt.Rough, present: undefined },
+});
+
 function loadView({ motion }: Observer, { rates, exposure, frames, spads }: StoredView): View {
   const view = new View(motion.axis);
   fill(view.rates, rates);

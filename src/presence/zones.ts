@@ -63,7 +63,7 @@ export class Zones {
   all: { options: ZoneOptions; occupancy: Occupancy }[] = [];
 
   /** A zone keeps its state for as long as it keeps its name. */
-  configure(zones: readonly ZoneOptions[], fresh = (_: string): Occupancy => new Occupancy()): void {
+  configure(zones: readonly ZoneOptions[], fresh: (name: string) => Occupancy = () => new Occupancy()): void {
     this.all = zones.map((options) => ({
       options,
       occupancy: this.all.find((zone) => zone.options.name === options.name)?.occupancy ?? fresh(options.name),

@@ -156,6 +156,13 @@ describe("a user's word", () => {
     expect(room.run(55, [WALL]).last.present).to.equal(false);
   });
 
+  it('that someone is here ends after background_after_s in a room that shows nobody', () => {
+    const room = learned({ backgroundAfterMs: 10_000 });
+    room.detector.correct(true);
+    expect(room.run(9, [WALL]).share).to.equal(1);
+    expect(room.run(4, [WALL]).last.present).to.equal(false);
+  });
+
   it('that someone is here outweighs any silence', () => {
     const room = learned();
     visit(room, 900, [box(1600)]);
