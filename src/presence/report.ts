@@ -28,6 +28,7 @@ const Glimpse = { Ms: 220, Contrast: 25 } as const;
 const FAINT_SHARE = 0.25;
 /** After a restart, someone faint is found within this time and these frames. */
 const Finding = { Ms: 2200, Frames: 8 } as const;
+const SETTLED_MS = 30_000;
 /** Verdicts change slowly, and are put into words this often. */
 const VERDICT_MS = 1000;
 
@@ -64,8 +65,9 @@ function placesOf(observer: Observer, objects: readonly RangedObject[]): number[
 
 /** Gives what is in view its ids, delays, zones and events. */
 export class Reporter {
-  /** Goes up whenever presence or a zone changes. */
+  /** Goes up when someone has settled, and when they have gone, so that a power cut loses neither. Passers-by cost no write. */
   changes = 0;
+  private settled = false;
   /** Whether ranging still follows the nearest mover. */
   isRanged = false;
   private readonly ranged = { mm: 0, at: -Infinity, anchorMm: 0, movedAt: -Infinity };
@@ -139,11 +141,12 @@ export class Reporter {
     }
     // What goes on from a snapshot needs a few frames to be confirmed again.
     const decidedAt = (this.undecided ? Finding.Ms : 0) + Finding.Frames * frameMs;
-    const [was, zonesWere] = [occupancy.occupied, zones.occupied];
     const confirmed = someone.confirmed || observer.told !== undefined;
     occupancy.update(confirmed ? someone : undefined, this.options, now, decidedAt);
     zones.update(people, now, decidedAt, events);
-    if (occupancy.occupied !== was || zones.occupied !== zonesWere) this.changes++;
+    const settled = this.settled ? occupancy.occupied === true : beliefs.length > 0 && now - someone.since > SETTLED_MS;
+    if (settled !== this.settled) this.changes++;
+    this.settled = settled;
     return {
       present: occupancy.occupied,
       reason: occupancy.occupied ? this.reasonOf(observer, confirmed) : undefined,
