@@ -28,6 +28,8 @@ const STORIES = [
   { kinds: ['drawn'], seeds: [1, 999], weight: 0.7 },
   { kinds: ['vacuum'], seeds: [2071, 2140], weight: 1.5 },
   { kinds: 'motor-blind delivery lavatory pair table dog'.split(' '), seeds: [2025, 2070], weight: 1 },
+  { kinds: ['wanderer'], seeds: [2025, 2200], weight: 1.5 },
+  { kinds: ['hall'], seeds: [2071, 2200], weight: 1.5 },
   { kinds: HOME, seeds: [2001, 2070], weight: 1 },
   { kinds: OTHERS, seeds: [2001, 2024], weight: 1 },
 ];

@@ -151,6 +151,22 @@ export const SITTERS = {
     return storyOf({ sensor, fixed: room(luck, { width: 6000, depth: y + between(800, 2500) }) }, [child]);
   },
 
+  /** Someone walks about the room and stops here and there, before they sit down. */
+  wanderer(luck) {
+    const { between } = luck;
+    const { seat, setting } = parlour(luck, { y: between(1300, 2400) });
+    const who = arriving(luck, between(600, seat.y));
+    for (let stops = between(1, 3); stops >= 1; stops--) {
+      stroll(luck, who.moves, { x: between(-300, 300), y: between(450, seat.y - 400) }, between(500, 1100));
+      who.moves.to(between(0, 5));
+    }
+    who.sitDown(seat);
+    who.stay(120, Infinity);
+    who.getUp();
+    who.leave(who.door);
+    return storyOf(setting, [who]);
+  },
+
   /** One gets up and goes, just as another comes and takes their seat. */
   relay(luck) {
     const { seat, setting } = parlour(luck);
