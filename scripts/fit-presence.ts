@@ -5,7 +5,6 @@ import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { PresenceDetector } from '../src/presence/detector.ts';
 import { hypothesesOf } from '../src/presence/model.ts';
-import { WEIGHTS } from '../src/presence/weights.ts';
 import { Ranger } from '../src/ranging/ranger.ts';
 import { decodeFrame } from '../src/vl53l3cx/frame.ts';
 import { OPTIONS } from '../test/presence/room.ts';
@@ -43,7 +42,9 @@ const [LEAST_SHARE, REACH_MM] = [0.03, 200];
 const STARTS = {
   'stopped in view': { bias: -1, 'its light came last': 2, 'mover lost far from it': -1 },
   'sat down': { bias: -4, 'mover followed': 4, 'mover lost far from it': -3, 'mover closed in': 1 },
-  'came with someone': { bias: -3, 'someone was there': -2 },
+  'came with someone': { bias: -4, 'mover followed': 2, 'someone was there': -2 },
+  'came from the side': { bias: 0, 'mover followed': -4, 'its light is new': 1 },
+  'changed places': { bias: -3, 'mover closed in': 2, 'its light is new': 1, 'mover lost far from it': -1 },
   shifted: { bias: -1, 'size of the mover': -1, 'it has moved': -1 },
   'stayed while another moved': { bias: -1, 'its light has changed': -2, 'light that moved': 1 },
 };
@@ -158,7 +159,7 @@ export function fit(samples) {
       weights[at] -= (ADAM.rate * (1 - round / ADAM.rounds) * mean[at]) / Math.sqrt(power[at] + 1e-9);
     });
   }
-  const fitted = Object.fromEntries(Object.keys(WEIGHTS).map((name) => [name, {}]));
+  const fitted = Object.fromEntries(Object.keys(STARTS).map((name) => [name, {}]));
   keys.forEach(([name, cue], at) => {
     if (cue === 'bias' || Math.abs(weights[at]) >= LEAST_WEIGHT) fitted[name][cue] = Number(weights[at].toFixed(2));
   });

@@ -48,10 +48,14 @@ export function suddenOf({ body, fixed, changes, steps, path }: Arrival): { odds
 export function hypothesesOf(arrival: Arrival, predecessors: readonly Predecessor[]): Hypothesis[] {
   const values = valuesOf(CUES, (cue) => cue(arrival));
   return [
-    ...(['stopped in view', 'sat down', 'came with someone'] as const).map((name) => ({ name, given: 1, values })),
+    ...(['stopped in view', 'sat down', 'came with someone', 'came from the side'] as const).map((name) => ({
+      name,
+      given: 1,
+      values,
+    })),
     ...predecessors.flatMap((was) => {
       const all = { ...values, ...valuesOf(PREDECESSOR_CUES, (cue) => cue(arrival.body, was)) };
-      return (['shifted', 'stayed while another moved'] as const).map((name) => ({
+      return (['shifted', 'changed places', 'stayed while another moved'] as const).map((name) => ({
         name,
         given: was.alive,
         values: all,

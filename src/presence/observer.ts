@@ -30,6 +30,9 @@ const LEAN_MM = 300;
 /** The size of a mover that is more than a hand. */
 const LEAST_WALKER = 0.03;
 
+const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
+  breathes && breath.perMinute !== undefined && !breath.tooDeep;
+
 /** Keeps the background, what differs from it, and the beliefs about that, for one mode and budget. */
 export class Observer {
   readonly motion: MotionDetector;
@@ -158,7 +161,7 @@ export class Observer {
     const { view, dormant } = this.background as Background;
     sway.update(moment, ms, visit.underWay || dormant.length > 0, visit.underWay && !woken ? view : undefined);
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
-    else if (woken && now - woken.at > WAKING_MS) this.woken = undefined;
+    else if (woken && (now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
     const { backgroundAfterMs } = this.options;
     if (backgroundAfterMs > 0 && now - Math.max(this.toldAt, motion.movedAt) > backgroundAfterMs) this.told = undefined;
     if (now - this.revisedAt > DRIFT_MS) this.revise();
@@ -252,7 +255,7 @@ export class Observer {
     // What sways leaks into the rhythm of every other body.
     const sways = this.former.length === 0 && this.sway.includes(background.echoes, 0);
     if (sways || background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
-    const breather = background.dormant.find(({ breathes, breath }) => breathes && breath.perMinute !== undefined);
+    const breather = background.dormant.find(breathesAsPerson);
     if (breather) return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
     if (this.former.length > 0) return;
     const isOnTrial = ({ breath, body }: Belief): boolean =>
