@@ -1,6 +1,6 @@
 import type { Contrast } from '../difference/contrast.ts';
 import type { Body } from '../difference/echoes.ts';
-import { clamp, square } from '../ranging/numbers.ts';
+import { square } from '../ranging/numbers.ts';
 import { Breath } from './breath.ts';
 import type { Cue, PresenceOptions, Reason, Verdict } from './types.ts';
 
@@ -13,7 +13,7 @@ export const CERTAIN_ODDS = 12;
 /**
  * Dropping a person is ten times worse than holding an empty room. The weights were fitted to stories that are far harder
  * than most days, and at these odds they let go of about one sitter in 200 before breath is heard. A body must have been
- * listened to for this long, which with the off delay stays under a minute. Sooner takes far longer odds, and one
+ * listened to for this long, which with the off delay stays under a minute. At once takes far longer odds, and one
  * that came as a person would is listened to for longer.
  */
 const Forget = { Odds: -1.5, AfterMs: 48_000, AtOnceOdds: -8, LikelyOdds: 0.7, LikelyAfterMs: 100_000 } as const;
@@ -93,11 +93,7 @@ export class Belief {
   isOver({ backgroundAfterMs, stillObjects }: PresenceOptions): boolean {
     if (backgroundAfterMs > 0 && this.lifelessMs >= backgroundAfterMs) return true;
     if (stillObjects === 'hold' && this.body.kind !== 'uncovered') return false;
-    const listened = clamp(
-      this.lifelessMs / (this.prior > Forget.LikelyOdds ? Forget.LikelyAfterMs : Forget.AfterMs),
-      0,
-      1,
-    );
-    return this.odds < Forget.AtOnceOdds + listened * (Forget.Odds - Forget.AtOnceOdds);
+    const listened = this.lifelessMs >= (this.prior > Forget.LikelyOdds ? Forget.LikelyAfterMs : Forget.AfterMs);
+    return this.prior < Forget.AtOnceOdds || (listened && this.odds < Forget.Odds);
   }
 }

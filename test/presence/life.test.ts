@@ -22,8 +22,8 @@ describe('what comes to rest', () => {
   it('is forgotten within a minute if whoever brought it was seen to leave', () => {
     const room = learned();
     visit(room, 900, [box(1600)]);
-    expect(room.run(20, [box(1600), WALL]).last).to.include({ present: true, reason: 'held', motion: false });
-    expect(room.run(35, [box(1600), WALL]).last.present).to.equal(false);
+    expect(room.run(40, [box(1600), WALL]).last).to.include({ present: true, reason: 'held', motion: false });
+    expect(room.run(15, [box(1600), WALL]).last.present).to.equal(false);
     expect(room.detector.fixedMm[0]).to.be.closeTo(1600, 40);
   });
 
