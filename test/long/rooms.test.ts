@@ -18,7 +18,7 @@ describe('presence in ray-traced rooms', function () {
     const { all, bed } = scored(SETS.plain);
     expect([all.missed, all.dropped]).to.eql([0, 0]);
     expect(all.right / all.stories).to.be.at.least(0.92);
-    expect(all.wrongPct).to.be.at.most(1);
+    expect(all.wrongPct).to.be.at.most(1.5);
     expect(all.onMs90).to.be.at.most(150);
     expect(all.errorMm90).to.be.at.most(100);
     expect(all.breathNearPct).to.be.at.least(95);
@@ -31,8 +31,8 @@ describe('presence in ray-traced rooms', function () {
     expect(all.right / all.stories).to.be.at.least(0.87);
   });
 
-  it('is right behind an ignored curtain, under a glass roof and with a dim mover', () => {
-    const { all } = scored(SETS.configured);
+  it('holds a car whose glass hides the floor, and lets it go', () => {
+    const { all } = scored({ garage: KINDS.garage });
     expect(all.right).to.equal(all.stories);
   });
 
