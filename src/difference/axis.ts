@@ -2,7 +2,7 @@ import type { Shape } from '../ranging/fit.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import { modulo } from '../ranging/numbers.ts';
 import { Part } from '../ranging/part.ts';
-import { Outline } from '../ranging/pulse.ts';
+import { Outline, withTail } from '../ranging/pulse.ts';
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
 
 /** The distances at which light is looked for: a third of a bin apart, from the window to past the sensor's reach. */
@@ -74,8 +74,7 @@ export class Axis {
         outline.draw(zero + mm / this.binMm, this.width, SPREAD);
         for (let at = 0; at < outline.length; at++) {
           const bin = modulo(outline.firstBin + at, starts[timing + 1] - starts[timing]);
-          rates[starts[timing] + bin] +=
-            rate * ((1 - tail) * outline.share[at] + (at > 0 ? tail * outline.share[at - 1] : 0));
+          rates[starts[timing] + bin] += rate * withTail(outline.share, at, tail);
         }
       });
     }

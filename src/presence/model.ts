@@ -1,4 +1,5 @@
 import { BODY_GAP_MM, lightAround } from '../difference/echoes.ts';
+import { clamp } from '../ranging/numbers.ts';
 import { probabilityOf } from './belief.ts';
 import { CUES, PREDECESSOR_CUES, type Arrival, type Predecessor } from './cues.ts';
 import { isNear, UNCOVERED_MM } from './foreground.ts';
@@ -72,7 +73,7 @@ export function weigh(hypotheses: readonly Hypothesis[]): { odds: number; cues: 
     return { name, cues, chance: given * probabilityOf(cues.reduce((sum, { weight }) => sum + weight, bias)) };
   });
   const none = weighed.reduce((product, { chance }) => product * (1 - chance), 1);
-  const odds = Math.max(Math.min(Math.log((1 - none) / none), MOST_ODDS), -MOST_ODDS);
+  const odds = clamp(Math.log((1 - none) / none), -MOST_ODDS, MOST_ODDS);
   const likeliest = weighed.reduce((one, other) => (other.chance > one.chance ? other : one));
   const cues = likeliest.cues.sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight)).slice(0, 3);
   const rest = cues.reduce((left, { weight }) => left - weight, odds);

@@ -3,7 +3,7 @@ import type { Gaussian } from './gaussian.ts';
 import { GroupOffsets, type Equations, type Scatter } from './group-offsets.ts';
 import { highestAround, MAX_CELLS, type Histogram } from './histogram.ts';
 import { clamp, modulo, square } from './numbers.ts';
-import { MAX_BLUR, MIN_BLUR, Outline, type Pulse } from './pulse.ts';
+import { MAX_BLUR, MIN_BLUR, Outline, withTail, type Pulse } from './pulse.ts';
 
 export const MAX_PULSES = 7;
 
@@ -267,6 +267,3 @@ export class Fit implements Equations {
     return (this.cost -= gain);
   }
 }
-
-const withTail = (bins: Float64Array, at: number, tail: number): number =>
-  (1 - tail) * bins[at] + (at > 0 ? tail * bins[at - 1] : 0);

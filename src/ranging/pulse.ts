@@ -104,3 +104,6 @@ export class Outline {
     }
   }
 }
+
+export const withTail = (bins: Float64Array, at: number, tail: number): number =>
+  (1 - tail) * bins[at] + (at > 0 ? tail * bins[at - 1] : 0);
