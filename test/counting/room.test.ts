@@ -19,7 +19,12 @@ const someone = (mm) => ({ objects: [{ mm, reflectance: 0.4, fill: 0.4 }, { mm: 
 async function home(earlier = {}) {
   const wiring = wiringOf(3).map((each) => ({ ...each, scene: wall(2200) }));
   const run = published({ wiring, config: CONFIG, settings: { timing_budget_ms: 100 }, ...earlier });
-  await run.clock.run(7000);
+  /** A count is published once it is on disk, which takes real time. */
+  const pass = async (ms) => {
+    await run.clock.run(ms);
+    await run.bridge.counting.flush();
+  };
+  await pass(7000);
   const walk = async (index, fromMm, toMm) => {
     run.setScene(
       someone([
@@ -28,11 +33,11 @@ async function home(earlier = {}) {
       ]),
       index,
     );
-    await run.clock.run(toMm > fromMm ? 4500 : 9500);
-    await run.bridge.counting.flush();
+    await pass(toMm > fromMm ? 4500 : 9500);
   };
   return {
     ...run,
+    pass,
     awayFrom: (index) => walk(index, 500, 1500),
     towards: (index) => walk(index, 1500, 500),
     counts: () => ['lounge', 'study'].map((name) => run.on(`room/${name}/state`).at(-1).count),
@@ -60,30 +65,30 @@ describe('a room', () => {
   });
 
   it('counts once someone whom a sensor sees before they are through the door, and after they have left', async () => {
-    const { awayFrom, towards, counts, setScene, clock } = await home();
+    const { awayFrom, towards, counts, setScene, pass } = await home();
     setScene(someone(900), SOFA);
-    await clock.run(1000);
+    await pass(1000);
     expect(counts()).to.deep.equal([1, 0]);
     await awayFrom(FRONT);
     expect(counts()).to.deep.equal([1, 0]);
     await towards(FRONT);
     setScene(wall(2200), SOFA);
-    await clock.run(4000);
+    await pass(4000);
     expect(counts()).to.deep.equal([0, 0]);
   });
 
   it('forgets its count after the set time with no presence, in which its sensor must be looking', async () => {
-    const { counts, setScene, clock, bridge } = await home();
+    const { counts, setScene, pass, bridge } = await home();
     for (const room of bridge.rooms) room.correct('3');
     setScene(someone(900), SOFA);
-    await clock.run(16_000);
+    await pass(16_000);
     bridge.sensors[SOFA].set('ranging', 'off');
     setScene(wall(2200), SOFA);
-    await clock.run(16_000);
+    await pass(16_000);
     bridge.sensors[SOFA].set('ranging', 'on');
-    await clock.run(14_000);
+    await pass(14_000);
     expect(counts()).to.deep.equal([3, 3]);
-    await clock.run(6000);
+    await pass(6000);
     expect(counts()).to.deep.equal([0, 3]);
   });
 });
