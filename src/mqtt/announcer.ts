@@ -5,6 +5,7 @@ import type { Sensor } from '../daemon/sensor.ts';
 import { explainFormerRoot } from './advice.ts';
 import type { Connection } from './connection.ts';
 import { announcementsOf, type Announcement } from './discovery.ts';
+import { Removals } from './removals.ts';
 import { inventoryJson, Roster } from './roster.ts';
 import { during, listenTo, probe } from './session.ts';
 import { Topics } from './topics.ts';
@@ -19,11 +20,6 @@ const REST_MS_PER_TOPIC = 0.2;
 /** Entities are announced in groups: those of each sensor, and as undefined those of the bridge, doorways and rooms. */
 type Group = Sensor | undefined;
 
-interface Sent {
-  device: string;
-  digest?: string;
-}
-
 interface AnnouncerParts {
   bridge: Bridge;
   connection: Connection;
@@ -35,8 +31,11 @@ interface AnnouncerParts {
 
 /** Keeps discovery and the inventory in step with the bridge for one session, and removes what it no longer has. */
 export class Announcer {
-  /** What each discovery topic was last given. */
-  private readonly sent = new Map<Group, Map<string, Sent>>();
+  /** The discovery topics of each group, with their devices. */
+  private readonly devices = new Map<Group, Map<string, string>>();
+  /** Of what each discovery topic holds. */
+  private readonly digests = new Map<string, string>();
+  private readonly removals: Removals;
   private listed: string[] = [];
   private stockTaken = false;
   private due: Set<Group> | 'all' = 'all';
@@ -46,7 +45,9 @@ export class Announcer {
   constructor(
     private readonly roster: Roster,
     private readonly parts: AnnouncerParts,
-  ) {}
+  ) {
+    this.removals = new Removals(roster.session, (topics) => this.refill(topics));
+  }
 
   /** Sends everything again. */
   announce(): void {
@@ -132,28 +133,29 @@ export class Announcer {
   }
 
   private async update(): Promise<void> {
-    const { due, roster, parts, sent } = this;
+    const { due, roster, parts, devices, digests } = this;
     this.due = new Set();
     const groups = new Map<Group, Announcement[]>();
     for (const group of due === 'all' ? this.groups : due) {
       if (!(await this.giveWay())) return;
       groups.set(group, this.announcementsOf(group));
     }
-    const before = new Map([...groups.keys()].flatMap((group) => [...(sent.get(group) ?? [])]));
+    const before = new Map([...groups.keys()].flatMap((group) => [...(devices.get(group) ?? [])]));
     for (const [group, entities] of groups) {
       this.withdrawChanged(group, entities, before);
-      sent.set(group, new Map(entities.map(({ topic, device }) => [topic, { device }])));
+      devices.set(group, new Map(entities.map(({ topic, device }) => [topic, device])));
     }
     const relisted = this.takeStock() || due === 'all';
     if (relisted) this.publishOwnInventory();
 
-    for (const [group, entities] of groups) {
+    for (const entities of groups.values()) {
       if (!(await this.giveWay())) return;
-      for (const { topic, device, payload } of entities) {
+      for (const { topic, payload } of entities) {
+        if (this.removals.isResting(topic)) continue;
         const text = payload();
         const digest = createHash('sha1').update(text).digest('base64');
-        if (due === 'all' || digest !== before.get(topic)?.digest) parts.connection.retain(topic, text);
-        sent.get(group)?.set(topic, { device, digest });
+        if (due === 'all' || digest !== digests.get(topic)) parts.connection.retain(topic, text);
+        digests.set(topic, digest);
       }
     }
     // A bridge that writes unsigned inventories removes whatever that one lists, so it is left to such a bridge.
@@ -162,24 +164,31 @@ export class Announcer {
   }
 
   /** Home Assistant enables an entity, or puts it on another device, only as it adds it. */
-  private withdrawChanged(group: Group, entities: Announcement[], before: Map<string, Sent>): void {
+  private withdrawChanged(group: Group, entities: Announcement[], before: Map<string, string>): void {
     const { announced } = this.parts.bridge.state;
     const key = `disabled/${group?.slug ?? ''}`;
     const wereDisabled = new Set(announced.get(key));
-    for (const { topic, name, device, enabled } of entities) {
-      const moved = device !== (before.get(topic)?.device ?? device);
-      if (moved || (enabled && wereDisabled.has(name))) this.parts.connection.retain(topic, '');
-    }
+    const changed = entities.filter(
+      ({ topic, name, device, enabled }) =>
+        device !== (before.get(topic) ?? device) || (enabled && wereDisabled.has(name)),
+    );
+    this.remove(changed.map(({ topic }) => topic));
     // A zone's entities are left out, to spare the card a write for each new zone.
     const disabled = entities.flatMap(({ name, enabled }) => (enabled || name.startsWith('zone_') ? [] : name));
     announced.set(key, disabled.length > 0 ? disabled : undefined);
+  }
+
+  /** Announces again those of these empty topics that have an entity. */
+  private refill(topics: Set<string>): void {
+    for (const topic of topics) this.digests.delete(topic);
+    for (const [group, wanted] of this.devices) if ([...topics].some((topic) => wanted.has(topic))) this.follow(group);
   }
 
   /** Lists the topics that the bridge has now, and removes its others. True if the list has changed. */
   private takeStock(): boolean {
     const { roster, parts, listed: before } = this;
     const { topics, installation } = roster;
-    const listed = [...[...this.sent.values()].flatMap((group) => [...group.keys()]), ...parts.stateTopics()];
+    const listed = [...[...this.devices.values()].flatMap((group) => [...group.keys()]), ...parts.stateTopics()];
     const { ours, theirs } = roster.divide(this.knows, !this.stockTaken);
     const kept = [...listed, ...theirs, topics.availability, topics.inventory, topics.inventoryOf(installation)];
     this.remove([...(this.stockTaken ? [] : ours), ...parts.connection.retained], kept);
@@ -188,12 +197,13 @@ export class Announcer {
   }
 
   /** Entities go before their state, so that Home Assistant never reads an empty one. */
-  private remove(candidates: string[], kept: string[]): void {
+  private remove(candidates: string[], kept: string[] = []): void {
     const gone = new Set(candidates);
     for (const topic of kept) gone.delete(topic);
-    const isEntity = (topic: string): number => Number(topic.endsWith('/config'));
-    const inOrder = [...gone].reverse().sort((a, b) => isEntity(b) - isEntity(a));
-    for (const topic of inOrder) this.parts.connection.retain(topic, '');
+    const lastFirst = [...gone].reverse();
+    const entities = lastFirst.filter((topic) => topic.endsWith('/config'));
+    this.removals.add(entities);
+    for (const topic of new Set([...entities, ...lastFirst])) this.parts.connection.retain(topic, '');
   }
 
   private publishInventory(topic: string): void {

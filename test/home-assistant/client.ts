@@ -50,6 +50,12 @@ export class HomeAssistant {
     await this.#closed;
   }
 
+  /** Holds it still during `work`, as a busy machine does. */
+  async stalledDuring(work) {
+    this.#child.kill('SIGSTOP');
+    await work().finally(() => this.#child.kill('SIGCONT'));
+  }
+
   #receive({ id, entity_id, state, warning, version, ...answer }) {
     if (id !== undefined) this.#answers[id](answer);
     else if (warning) this.warnings.push(warning);

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { scratchFolder } from '../support/cleanup.ts';
+import { MqttService } from '../../src/mqtt/service.ts';
+import { defer, scratchFolder } from '../support/cleanup.ts';
 import { setUpHome } from '../support/conversation.ts';
 import { runProgram, startProgram } from '../support/program.ts';
 import { startRig } from '../support/rig.ts';
-import { wall, wiringOf } from '../support/simulation.ts';
+import { simulate, wall, wiringOf } from '../support/simulation.ts';
 import { subscribe } from '../support/subscriber.ts';
 import { backgroundsLearned, near, room, walkThrough } from './home.ts';
 
@@ -135,6 +136,44 @@ export function describeUses(home) {
       for (const kind of ['rooms', 'doorways']) await post(`${kind}/Cellar/remove`);
       await expectPages({ Cellar: [] });
       await daemon.kill();
+    });
+  });
+
+  describe('a Home Assistant that is late', () => {
+    it('ends up with the entities that were removed and announced again in the meantime', async () => {
+      const { ha, broker } = home;
+      const zone = { name: 'Near', max_mm: 900 };
+      const { bridge, clock, log, sensors } = simulate({
+        config: { bridge_id: 'late', mqtt: { url: broker.url }, sensors: [{ name: 'Late', use: 'presence' }] },
+      });
+      sensors[0].set('add_zone', zone);
+      const service = new MqttService(bridge, clock, log);
+      defer(() => service.close());
+      const { client, sees, all } = await subscribe(broker.url, { root: 'tof2mqtt/late' });
+      await expectPages({ Late: [...PRESENCE_PAGE, 'Near'] });
+      const { topics } = await sees('inventory');
+      const topicOf = (key) => `/${topics.find((topic) => topic.endsWith(`_Late/${key}/config`))}`;
+      const [distance, edge] = ['distance', 'zone_Near_max_mm'].map(topicOf);
+
+      await ha.stalledDuring(async () => {
+        sensors[0].set('use', 'tank');
+        sensors[0].set('remove_zone', 'Near');
+        await sees(edge, '');
+        sensors[0].set('add_zone', zone);
+        await sees(distance, (config) => config && config.enabled_by_default !== false);
+        await sees(edge, Boolean);
+      });
+      const emptied = (topic) => all(topic).filter((value) => value === '').length;
+      // Its own empty messages come first, and take both entities away.
+      for (const topic of [distance, edge])
+        await ha.until(
+          () => emptied(topic) > 1,
+          () => `an answer on ${topic}`,
+        );
+      for (const topic of [distance, edge]) await sees(topic, Boolean);
+      await expectPages({ Late: ['Distance', 'Window covered', 'Near'] });
+      client.end(true);
+      await service.close();
     });
   });
 }

@@ -173,6 +173,17 @@ describe('the MQTT service', () => {
     await client.sees('/homeassistant/binary_sensor/tof2mqtt_test_a28afe_sensor_a/presence/config', '');
   });
 
+  it('announces an entity again if a late answer to its removal empties its topic', async () => {
+    const { sensors } = await onBroker(broker.url, { settings: { use: 'presence' } });
+    const distance = '/homeassistant/sensor/tof2mqtt_test_a28afe_sensor_a/distance/config';
+    await client.sees(distance);
+    sensors[0].set('use', 'tank');
+    const config = await client.sees(distance, ({ enabled_by_default: enabled }) => enabled);
+    await client.publish(distance, '', { retain: true });
+    await until(() => client.all(distance).length === 5);
+    expect(client.all(distance).slice(1)).to.deep.equal(['', config, '', config]);
+  });
+
   it('says while changes cannot be stored', async () => {
     const { sensors, stateDir, bridge, clock } = await onBroker(broker.url);
     await client.sees('state', (state) => state.storage_problem === false);
