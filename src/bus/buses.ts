@@ -87,8 +87,9 @@ export class Buses {
 
   close(): void {
     for (const { bus, sequencer } of this.buses.values()) {
-      bus.close();
       sequencer.close();
+      // A boot that outlasts the stop may claim pins again, and after a restore this process needs them back.
+      void bus.close().then(() => sequencer.close());
     }
   }
 

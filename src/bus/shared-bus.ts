@@ -77,10 +77,11 @@ export class SharedBus {
     return this.arbiter.alongside(async () => work(this.open()));
   }
 
-  close(): void {
+  /** Work that is under way still uses the descriptor, so its lock is let go when that ends, if it ever does. */
+  close(): Promise<void> {
     this.closed = true;
-    // A transfer that hangs still uses the descriptor, which the end of the process then frees.
-    if (!this.arbiter.busy) this.bus?.close();
+    const close = async (): Promise<void> => this.bus?.close();
+    return this.arbiter.busy ? this.arbiter.exclusive(close) : close();
   }
 
   private open(): I2cBus {

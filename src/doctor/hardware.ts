@@ -94,7 +94,7 @@ export async function checkHardware(
     ];
   } finally {
     pins.close();
-    for (const bus of buses) bus.close();
+    for (const bus of buses) void bus.close();
     // A transfer that has not come back would hold up an ordinary exit.
     if (buses.some(({ hung }) => hung)) process.on('exit', (code) => libc().exitNow(code));
   }

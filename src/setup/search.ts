@@ -105,7 +105,7 @@ export async function searchSensors(board: Board, hints: Hints, clock: Clock): P
     for (const bus of buses) searches.push(await searchBus(bus, pins, hints, clock));
   } finally {
     pins.close();
-    for (const bus of buses) bus.close();
+    for (const bus of buses) void bus.close();
   }
   return {
     sightings: withoutEchoes(searches.flatMap(({ sightings }) => sightings)),
