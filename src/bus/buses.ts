@@ -26,11 +26,11 @@ interface BusParts {
 
 /** A line for each configured pin that this board forbids. After one, no other pin's number can be trusted. */
 export function refusedPins(sensors: readonly BusMember[], board: Board): string[] {
-  const buses = [...new Set(sensors.map(({ bus }) => bus))];
+  const refusalOf = board.pinRules(sensors.map(({ bus }) => bus));
   return sensors.flatMap((sensor) =>
     (['xshut_pin', 'interrupt_pin'] as const).flatMap((key) => {
       const pin = sensor[key];
-      const refusal = pin !== null && board.pinRefusal(pin, buses);
+      const refusal = pin !== null && refusalOf(pin);
       return refusal ? `GPIO${pin}, the ${key} of ${sensor.name}, ${refusal}` : [];
     }),
   );

@@ -95,7 +95,7 @@ function offsetOf(node: unknown, [step, ...rest]: Path): number | undefined {
 export function parseConfigText(typed: string, source: string): ConfigDocument {
   refuseDeepNesting(typed, source);
   const text = mendConfigText(typed);
-  refuseDeepNesting(text, source);
+  if (text !== typed) refuseDeepNesting(text, source);
 
   const lineCounter = new LineCounter();
   const options = { schema: 'failsafe', merge: true, uniqueKeys: false, prettyErrors: false, lineCounter };

@@ -32,7 +32,7 @@ export interface Board {
   openBus(number: number): I2cBus;
   openGpio(): Gpio;
   /** Why a pin must not be touched while these buses are in use, with the cure. The words follow the pin's name. */
-  pinRefusal(pin: number, buses: readonly number[]): string | undefined;
+  pinRules(buses: readonly number[]): (pin: number) => string | undefined;
   /** The bus whose wires carry this one's transfers: itself, unless it is a channel of a multiplexer. */
   wireOf(bus: number): number;
   /** What is wrong with the drivers, although they work. Each with its cure. */

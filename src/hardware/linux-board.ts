@@ -4,7 +4,7 @@ import { openCdevGpio } from './gpio-cdev.ts';
 import { openSysfsGpio } from './gpio-sysfs.ts';
 import { wireOf } from './i2c-adapters.ts';
 import { openI2cBus } from './i2c.ts';
-import { pinRefusal } from './pin-rules.ts';
+import { pinRules } from './pin-rules.ts';
 
 export type GpioDriver = 'auto' | 'cdev' | 'sysfs';
 
@@ -40,7 +40,7 @@ export function linuxBoard(driver: GpioDriver): Board {
   return {
     openBus: openI2cBus,
     openGpio: () => (gpio ??= GPIO_DRIVERS[driver]()),
-    pinRefusal,
+    pinRules,
     wireOf,
     cautions: addonCautions,
   };

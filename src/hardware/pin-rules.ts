@@ -55,30 +55,37 @@ function isPi(): boolean {
   return boardModel()?.startsWith('Raspberry Pi') ?? (hasCdevHeader() || findSysfsBase() !== undefined);
 }
 
-function objection(pin: number, buses: readonly number[]): string | undefined {
-  if (pin >= POSITIONS.length && !boardModel()?.includes('Compute Module')) {
-    return 'is not on the header, and the Pi may use it for its Wi-Fi or its SD card';
-  }
-  for (const bus of new Set([...buses, ...buses.map(wireOf), ...kernelBuses()])) {
-    const role = ['SDA', 'SCL'][pinsOfBus(bus).indexOf(pin)];
-    if (role) return `is the ${role} line of ${busPath(bus)}`;
-  }
-  return undefined;
+/** What the pins of these buses are, and of those that lead to them or that the kernel uses. */
+function busRoles(buses: readonly number[]): [pin: number | undefined, role: string][] {
+  return [...new Set([...buses, ...buses.map(wireOf), ...kernelBuses()])].flatMap((bus) => {
+    const [sda, scl] = pinsOfBus(bus);
+    return [
+      [sda, `is the SDA line of ${busPath(bus)}`],
+      [scl, `is the SCL line of ${busPath(bus)}`],
+    ];
+  });
 }
 
 /**
- * Why a pin must not be touched, and the cure, as words that follow the pin's name. `buses` are those of our sensors.
- * To claim a pin takes it from whatever it was routed to, until the next boot.
+ * Tells why a pin must not be touched, and the cure, as words that follow the pin's name. `buses` are those of our
+ * sensors. To claim a pin takes it from whatever it was routed to, until the next boot.
  */
-export function pinRefusal(pin: number, buses: readonly number[]): string | undefined {
-  const why = objection(pin, buses);
-  if (!why || !isPi()) return undefined;
-  const meant = POSITIONS.indexOf(pin);
-  if (meant >= 0 && !objection(meant, buses)) {
-    return `${why}. Pins go by their BCM numbers: for header pin ${pin}, which is GPIO${meant}, write ${meant}`;
-  }
-  const supply = meant < 0 && pin >= 1 && pin <= LAST_POSITION ? `, and header pin ${pin} is power or ground` : '';
-  return `${why}${supply}. Wire a free pin, and give its BCM number, such as 17 for header pin 11`;
+export function pinRules(buses: readonly number[]): (pin: number) => string | undefined {
+  const roles = busRoles(buses);
+  const objection = (pin: number): string | undefined =>
+    pin >= POSITIONS.length && !boardModel()?.includes('Compute Module')
+      ? 'is not on the header, and the Pi may use it for its Wi-Fi or its SD card'
+      : roles.find(([taken]) => taken === pin)?.[1];
+  return (pin) => {
+    const why = objection(pin);
+    if (!why || !isPi()) return undefined;
+    const meant = POSITIONS.indexOf(pin);
+    if (meant >= 0 && !objection(meant)) {
+      return `${why}. Pins go by their BCM numbers: for header pin ${pin}, which is GPIO${meant}, write ${meant}`;
+    }
+    const supply = meant < 0 && pin >= 1 && pin <= LAST_POSITION ? `, and header pin ${pin} is power or ground` : '';
+    return `${why}${supply}. Wire a free pin, and give its BCM number, such as 17 for header pin 11`;
+  };
 }
 
 /** The header's pins that are routed to no bus or port. `Gpio.isIdle` says which of them nothing else uses. */

@@ -1,6 +1,6 @@
 import { pin as pinFormat, Refusal, scalar, type Format } from '../config/formats.ts';
 import { gpio } from '../doctor/finding.ts';
-import { pinRefusal } from '../hardware/pin-rules.ts';
+import { pinRules } from '../hardware/pin-rules.ts';
 
 /** A list of pins that may be driven beside these buses. */
 export function xshutPins(buses: number[]): Format<number[]> {
@@ -9,7 +9,7 @@ export function xshutPins(buses: number[]): Format<number[]> {
     const pins = words.filter(Boolean).map((word) => pinFormat.parse(word));
     if (!pins.every((pin) => pin !== undefined)) return undefined;
     for (const pin of pins) {
-      const refusal = pinRefusal(pin, buses);
+      const refusal = pinRules(buses)(pin);
       if (refusal) throw new Refusal(`${gpio(pin)} ${refusal}`);
     }
     return [...new Set(pins)];

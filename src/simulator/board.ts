@@ -154,7 +154,7 @@ export class SimulatedBoard implements Board {
     };
   }
 
-  pinRefusal = (): undefined => undefined;
+  pinRules = () => (): undefined => undefined;
   wireOf = (bus: number): number => bus;
   cautions = (): string[] => [];
 }

@@ -12,7 +12,7 @@ async function evaluate(rig, expression) {
   const { env } = await startOwnRig(rig);
   const module = (name) => new URL(`../../dist/hardware/${name}.js`, import.meta.url);
   const script = `
-    import { freeHeaderPins, pinRefusal } from '${module('pin-rules')}';
+    import { freeHeaderPins, pinRules } from '${module('pin-rules')}';
     import { openCdevGpio } from '${module('gpio-cdev')}';
     const gpio = openCdevGpio();
     console.log(JSON.stringify(${expression}));
@@ -22,7 +22,7 @@ async function evaluate(rig, expression) {
   return JSON.parse(stdout);
 }
 
-const refusals = (rig, buses) => evaluate(rig, `[...Array(54).keys()].map((pin) => pinRefusal(pin, [${buses}]))`);
+const refusals = (rig, buses) => evaluate(rig, `[...Array(54).keys()].map(pinRules([${buses}]))`);
 const refused = async (rig, buses) => (await refusals(rig, buses)).flatMap((text, pin) => (text ? pin : []));
 
 describe('pins on a modelled Pi', () => {
