@@ -5,6 +5,7 @@ import { linuxBoard } from '../hardware/linux-board.ts';
 import { runDaemon } from './daemon.ts';
 import { UsageError } from './exit.ts';
 import { createLog } from './logger.ts';
+import { compileSooner } from './memory.ts';
 
 export interface AppOptions {
   config?: string;
@@ -26,6 +27,7 @@ export async function app(options: AppOptions, flags: Record<string, string>, st
     throw new UsageError('app is for Home Assistant, whose Supervisor sets SUPERVISOR_TOKEN. Elsewhere, use run.');
   const places = { data: options.data, file: options.config ?? '/config/config.yaml' };
   const config = appConfig(places, flags);
+  compileSooner();
   const log = await createLog({ ...config.log, format: config.log.format === 'auto' ? 'pretty' : config.log.format });
   await giveFirstUse(places, config, log.warn);
   const board = linuxBoard(config.gpio.driver);

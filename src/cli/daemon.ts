@@ -13,6 +13,7 @@ import { systemClock as clock } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
 import { Exit } from './exit.ts';
 import { createLog, recentLog } from './logger.ts';
+import { compileSooner } from './memory.ts';
 import { reportToSystemd } from './systemd.ts';
 
 /** Opens the control socket. Only another daemon is a reason not to go on without it. */
@@ -85,6 +86,7 @@ export async function runDaemon(
 /** The daemon on this machine's sensors. A restore makes it read its configuration again. */
 export async function run(loadConfig: () => Promise<Config>, stop: AbortSignal): Promise<number> {
   const config = await loadConfig();
+  compileSooner();
   const startAgain = (): Promise<number> => run(loadConfig, stop);
   return runDaemon(config, linuxBoard(config.gpio.driver), await createLog(config.log), stop, { startAgain });
 }

@@ -24,7 +24,8 @@ export interface Libc {
   sendDatagram(name: string, text: string): void;
   /** Ends the process without waiting for a thread that is stuck in a transfer, as `process.exit` would. */
   exitNow(code: number): void;
-  shareOneHeap(): void;
+  /** Only with glibc. Makes all threads share one heap, and gives the way to return its free pages to the system. */
+  shareOneHeap(): { trim: () => void };
   /** The handle must stay referenced, or the calls silently stop. */
   whenReadable(fd: number, callback: () => void): { close(): void };
 }
@@ -63,7 +64,11 @@ export function libc(): Libc {
     exitNow: checked('int _exit(int code)'),
     ioctl: checked('int ioctl(int fd, unsigned long request, void *argument)'),
     flock: checked('int flock(int fd, int operation)'),
-    shareOneHeap: () => void checked('int mallopt(int option, int value)')(M_ARENA_MAX, 1),
+    shareOneHeap() {
+      checked('int mallopt(int option, int value)')(M_ARENA_MAX, 1);
+      const trim = checked('int malloc_trim(size_t spare)');
+      return { trim: () => trim(0) };
+    },
     whenReadable: (fd, callback) => koffi.node.poll(fd, { readable: true }, callback),
   });
 }
