@@ -8,18 +8,32 @@ import { build } from 'esbuild';
 const described = spawnSync('git', ['--git-dir=.git', 'describe', '--always', '--dirty'], { encoding: 'utf8' });
 const commit = described.stdout?.trim() ?? '';
 
-// mqtt loads WebSockets and SOCKS for every connection, which costs 3 MB. This loads each when it is first called.
-const lazyTransports = {
-  name: 'lazy-transports',
+const lazy = (file) => `exports.__esModule = true;
+  for (const name of ['default', 'streamBuilder']) exports[name] = (...args) => require('${file}')[name](...args);`;
+
+// What mqtt and its libraries get in place of the modules that they ask for.
+const STAND_INS = {
+  // It loads WebSockets and SOCKS for every connection, which costs 3 MB. These load each when it is first called.
+  './ws': lazy('./ws.js'),
+  './socks': lazy('./socks.js'),
+  // A copy of Node's streams, and timers, both for browsers.
+  'readable-stream': `module.exports = require('node:stream');`,
+  'worker-timers': '',
+  // Even when it prints nothing, it makes a tenth of the daemon's garbage.
+  debug: `module.exports = process.env.DEBUG ? require('debug/src/node.js') : () => () => {};`,
+};
+
+const standIns = {
+  name: 'stand-ins',
   setup(bundler) {
-    const folder = 'node_modules/mqtt/build/lib/connect';
-    bundler.onResolve({ filter: /^\.\/(ws|socks)$/ }, ({ path, resolveDir }) =>
-      resolveDir.endsWith(folder) ? { path, namespace: 'lazy' } : undefined,
+    bundler.onResolve({ filter: /./ }, ({ path, resolveDir }) =>
+      Object.hasOwn(STAND_INS, path) && /node_modules\/(mqtt|mqtt-packet|number-allocator|bl)(\/|$)/.test(resolveDir)
+        ? { path, namespace: 'stand-in' }
+        : undefined,
     );
-    bundler.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
-      resolveDir: folder,
-      contents: `exports.__esModule = true;
-        for (const name of ['default', 'streamBuilder']) exports[name] = (...args) => require('${path}.js')[name](...args);`,
+    bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({
+      resolveDir: 'node_modules/mqtt/build/lib/connect',
+      contents: STAND_INS[path],
     }));
   },
 };
@@ -32,13 +46,14 @@ const { metafile } = await build({
   target: 'node20',
   // Names stay, so that a stack trace can be read.
   minifyWhitespace: true,
+  minifySyntax: true,
   lineLimit: 160,
   // Most daemons never load these.
   external: ['aedes', 'pino-pretty', 'prom-client'],
   // Code finds the package's files from its own URL, so the bundle lies as deep in dist/ as the modules that do so.
   define: { 'import.meta.url': 'bundleUrl', BUILT_FROM: JSON.stringify(commit) },
   banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
-  plugins: [lazyTransports],
+  plugins: [standIns],
   logLevel: 'warning',
   metafile: true,
 });

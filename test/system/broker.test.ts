@@ -52,6 +52,16 @@ describe('the bridge and Mosquitto', () => {
     expect((await daemon.kill()).code).to.equal(0);
   });
 
+  it('publishes and takes commands over WebSockets', async () => {
+    const port = await freePort();
+    const lines = ['allow_anonymous true', `listener ${port} 127.0.0.1`, 'protocol websockets', 'socket_domain ipv4'];
+    const client = await subscribe((await startMosquitto({ lines })).url);
+    await startBridge({ mqtt: { url: `ws://127.0.0.1:${port}` } });
+    await expectEverything(client, 600);
+    await client.publish('a/set/off_delay_s', '9');
+    await client.sees('a/settings', (settings) => settings.off_delay_s === 9);
+  });
+
   it('ranges while the broker stalls, and stops without it', async () => {
     const broker = await startMosquitto();
     const client = await subscribe(broker.url);
