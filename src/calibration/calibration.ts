@@ -61,3 +61,30 @@ export function correctionsOf({ offset_mm: offset, crosstalk }: Calibration, mod
 export function chipCalibrationOf({ ref_spads: refSpads, offset_mm: offset }: Calibration): ChipCalibration {
   return { refSpads, offsetMm: typeof offset === 'number' ? offset : undefined };
 }
+
+export interface Exported {
+  /** The chip that it was measured on. */
+  uid: string;
+  calibration: Calibration;
+}
+
+export const exportText = ({ uid, calibration }: Exported): string =>
+  `${JSON.stringify({ version: CALIBRATION_VERSION, uid, calibration }, null, 2)}\n`;
+
+/** Throws an error that completes the sentence "the file …". */
+export function parseExport(text: string): Exported {
+  let content: unknown;
+  try {
+    content = JSON.parse(text);
+  } catch {
+    // Reported below, like any other content that is no export.
+  }
+  const { version, uid, calibration } = (content ?? {}) as Record<string, unknown>;
+  if (typeof version === 'number' && version > CALIBRATION_VERSION) {
+    throw new Error(`has version ${version}, from a newer tof2mqtt than this one`);
+  }
+  if (version === CALIBRATION_VERSION && typeof uid === 'string' && isCalibration(calibration)) {
+    return { uid, calibration };
+  }
+  throw new Error('is damaged, or was not made by "tof2mqtt calibrate SENSOR export"');
+}

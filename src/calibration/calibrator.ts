@@ -1,14 +1,13 @@
 import { EventEmitter } from 'node:events';
-import type { Bench } from './bench.ts';
-import type { Calibration } from './calibration.ts';
-import { calibrate, type Outcome } from './procedures.ts';
-import { STEPS, targetMmOf, type Step } from './steps.ts';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import type { StateFile } from '../storage/state-file.ts';
+import type { Log } from '../text/log.ts';
 import { messageOf } from '../text/quote.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import type { DistanceMode } from '../vl53l3cx/settings.ts';
-import type { Log } from '../text/log.ts';
+import type { Calibration } from './calibration.ts';
+import { calibrate, type Bench, type Outcome } from './procedures.ts';
+import { STEPS, targetMmOf, type Step } from './steps.ts';
 
 /** How the last calibration went, as the `calibration` topic carries it. */
 export interface CalibrationReport {

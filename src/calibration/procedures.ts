@@ -1,10 +1,12 @@
 import { RANGE_GAIN } from '../ranging/histogram.ts';
 import { round } from '../ranging/numbers.ts';
 import type { Corrections, RangingSetup } from '../ranging/types.ts';
+import type { Part } from '../vl53l3cx/boot.ts';
 import { DriverError } from '../vl53l3cx/errors.ts';
 import type { Frame } from '../vl53l3cx/frame.ts';
-import { DEFAULT_CHIP_SETTINGS, type DistanceMode } from '../vl53l3cx/settings.ts';
-import type { Bench } from './bench.ts';
+import type { RefSpadResult } from '../vl53l3cx/ref-spads.ts';
+import { DEFAULT_CHIP_SETTINGS, type ChipSettings, type DistanceMode } from '../vl53l3cx/settings.ts';
+import type { ChipCalibration } from '../vl53l3cx/start-block.ts';
 import { chipCalibrationOf, correctionsOf, type Calibration, type PerTiming } from './calibration.ts';
 import { mean, observe, SETTLING_FRAMES, type Observation } from './observation.ts';
 import { checkSetup, type Purpose } from './setup-checks.ts';
@@ -17,6 +19,15 @@ const OFFSET_ROUNDS = 3;
 const PAPER_LIFT_MM = 100;
 /** The greatest error in a fresh run after an offset calibration that is put down to noise. */
 const MOST_RESIDUAL_MM = 15;
+
+/** A freshly booted chip that calibration has to itself. */
+export interface Bench {
+  part: Part;
+  /** Only before the first `collect`. */
+  characteriseRefSpads(): Promise<RefSpadResult>;
+  /** Starts the chip, takes `count` frames, the meaningless first one among them, and stops it. */
+  collect(settings: ChipSettings, calibration: ChipCalibration, count: number, onFrame: () => void): Promise<Frame[]>;
+}
 
 export interface Request {
   step: Step;

@@ -1,6 +1,6 @@
 export const CROSSTALK_TARGET_MM = 600;
 /** What ST has a sheet of paper on the glass read. */
-export const PAPER_MM = 9;
+const PAPER_MM = 9;
 /** Nearer than this, the target's pulse covers the window's. */
 const LEAST_CROSSTALK_TARGET_MM = 400;
 

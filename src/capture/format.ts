@@ -14,7 +14,7 @@ import { isMapping } from '../text/mapping.ts';
 import { FRAME_BYTES } from '../vl53l3cx/frame.ts';
 import { DISTANCE_MODES, TIMING_BUDGET_MS } from '../vl53l3cx/settings.ts';
 
-export const CAPTURE_VERSION = 1;
+const CAPTURE_VERSION = 1;
 /** About 30 years. It keeps every timestamp within what a date can hold. */
 const MAX_MS = 1e12;
 const FRAME_HEX = new RegExp(`^[0-9a-f]{${2 * FRAME_BYTES}}$`, 'i');

@@ -162,15 +162,9 @@ export class Recorder {
       const inClip = (segment: Segment): boolean => clips.some((span) => overlaps(segment, span));
       this.segments = this.segments.filter((segment) => inClip(segment) || overlaps(segment, this.minute));
       if (this.bytes <= MOST_BYTES) return;
+      const firstOutside = this.segments.findIndex((segment) => !inClip(segment));
       if (this.changes.length > 1) this.changes = this.changes.slice(1);
-      else
-        this.segments.splice(
-          Math.max(
-            this.segments.findIndex((segment) => !inClip(segment)),
-            0,
-          ),
-          1,
-        );
+      else this.segments.splice(Math.max(firstOutside, 0), 1);
     }
   }
 

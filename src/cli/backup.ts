@@ -15,7 +15,7 @@ import { messageOf, quote } from '../text/quote.ts';
 import { sleep, systemClock as clock } from '../time/clock.ts';
 import { afterWaking } from '../time/waking.ts';
 import { Exit, stopSignal, UsageError } from './exit.ts';
-import { protectConfig } from './install-service.ts';
+import { openToService } from './install-service.ts';
 
 const CREDENTIAL = '/etc/credstore/tof2mqtt.mqtt_password';
 /** Loading the configuration and opening the control socket, on the slowest Pi. */
@@ -93,13 +93,7 @@ async function requireConsent({ bridgeId, madeAt, beside }: Backup, configFile?:
 function putConfig(replacement: Replacement, file: string, { config, beside }: Backup): void {
   const isNew = !existsSync(file);
   replacement.put(file, config, isNew ? { mode: 0o600 } : statSync(file));
-  if (isNew && file === SYSTEM_CONFIG_FILE) {
-    try {
-      protectConfig(file);
-    } catch {
-      // There is no service yet. Setup opens the file to it.
-    }
-  }
+  if (isNew && file === SYSTEM_CONFIG_FILE) openToService(file);
   for (const [name, content] of beside) {
     const path = join(dirname(file), name);
     replacement.put(path, content, statSync(existsSync(path) ? path : file));

@@ -1,12 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
-import type { PerTiming } from '../calibration/calibration.ts';
-import { exportText, parseExport, type Exported } from '../calibration/export-file.ts';
+import { exportText, parseExport, type PerTiming, type Exported } from '../calibration/calibration.ts';
+import type { CalibrationReport } from '../calibration/calibrator.ts';
 import { instructionsFor, targetMmOf, type Step } from '../calibration/steps.ts';
 import type { Config } from '../config/schema.ts';
 import { readTextFile } from '../config/text-file.ts';
 import type { Owner, SensorInfo } from '../control/protocol.ts';
-import type { CalibrationReport } from '../calibration/calibrator.ts';
 import { messageOf, quote } from '../text/quote.ts';
 import { Exit } from './exit.ts';
 import { withOwner } from './owner.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { connect } from 'mqtt';
 import { loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import { connectOptions } from '../mqtt/connect-options.ts';
+import { connectOptions } from '../mqtt/session.ts';
 import { Topics } from '../mqtt/topics.ts';
 import { SimulatedBoard } from '../simulator/board.ts';
 import { startBroker } from '../simulator/broker.ts';

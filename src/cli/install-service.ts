@@ -75,6 +75,15 @@ export function protectConfig(path: string, root = '/'): void {
   chmodSync(path, 0o640);
 }
 
+/** A service that is installed already must be able to read its file at the next boot. */
+export function openToService(file: string): void {
+  try {
+    protectConfig(file);
+  } catch {
+    // There is no service, so the file stays root's alone.
+  }
+}
+
 /** Makes the service run this copy from the next start, and at boot. */
 export function installUnit(root = '/'): void {
   process.umask(0o022);

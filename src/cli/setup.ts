@@ -9,11 +9,11 @@ import { Draft, enterGivenKeys } from '../setup/draft.ts';
 import { describeLiveView } from '../setup/network.ts';
 import { placeToRemove } from '../setup/removal.ts';
 import { controlService, lastingFaults, pauseUntilExit, serviceIsActive } from '../setup/service.ts';
-import { xshutPins } from '../setup/xshut-pins.ts';
+import { xshutPins } from '../setup/sensors.ts';
 import { messageOf } from '../text/quote.ts';
 import { systemClock as clock } from '../time/clock.ts';
 import { Exit, UsageError } from './exit.ts';
-import { installUnit, protectConfig } from './install-service.ts';
+import { installUnit, openToService, protectConfig } from './install-service.ts';
 
 export interface SetupOptions extends Pick<Agenda, 'xshut' | 'use' | 'remove' | 'openLiveView'> {
   config?: string;
@@ -60,15 +60,6 @@ async function startService(dialogue: Dialogue, draft: Draft): Promise<boolean> 
   for (const { subject, text } of faults) dialogue.warn(`${subject}: ${text}.`);
   if (faults.length === 0) dialogue.say('The service runs, and starts at boot.');
   return faults.every(({ subject }) => subject !== 'daemon');
-}
-
-/** A service that is installed already must be able to read its file at the next boot. */
-function openToService(file: string): void {
-  try {
-    protectConfig(file);
-  } catch {
-    // There is no service, so the file stays root's alone.
-  }
 }
 
 /** Asks what it cannot find out, writes the configuration and starts the service. */

@@ -3,7 +3,7 @@ import { messageOf, quote } from '../text/quote.ts';
 import { mendConfigText } from './mend.ts';
 import { ConfigError, type Path } from './section.ts';
 
-export const MAX_NESTING = 16;
+const MAX_NESTING = 16;
 const MAX_ALIASES = 100;
 
 /** The parser's own messages can quote the line, which may hold a password. */

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { Refusal } from './formats.ts';
 
-export const MAX_FILE_BYTES = 256 * 1024;
+const MAX_FILE_BYTES = 256 * 1024;
 
 const READ_FAULTS: Record<string, string> = {
   ENOENT: 'does not exist',

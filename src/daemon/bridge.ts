@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import { Buses } from '../bus/buses.ts';
 import type { Config } from '../config/schema.ts';
-import type { Counter, DoorwayCounter, RoomCounter } from '../counting/counters.ts';
+import type { DoorwayCounter, RoomCounter } from '../counting/counters.ts';
 import { Counting } from '../counting/counting.ts';
 import type { Board } from '../hardware/board.ts';
 import { State } from '../storage/state.ts';
@@ -71,10 +71,6 @@ export class Bridge {
 
   get rooms(): RoomCounter[] {
     return this.counting.rooms;
-  }
-
-  get counters(): Counter[] {
-    return this.counting.counters;
   }
 
   /** By name or slug, in any case. */

@@ -1,4 +1,4 @@
-import type { Bench } from '../calibration/bench.ts';
+import type { Bench } from '../calibration/procedures.ts';
 import type { RawFrame } from '../pipeline/pipeline.ts';
 import { Pause } from '../time/clock.ts';
 import type { Part } from '../vl53l3cx/boot.ts';

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import type { Sequencer } from '../bus/sequencer.ts';
 import type { SharedBus } from '../bus/shared-bus.ts';
-import type { Bench } from '../calibration/bench.ts';
+import type { Bench } from '../calibration/procedures.ts';
 import { chipCalibrationOf } from '../calibration/calibration.ts';
 import { Calibrator } from '../calibration/calibrator.ts';
 import type { Measurer } from '../calibration/measurer.ts';

@@ -1,9 +1,8 @@
 import type { Config } from '../config/schema.ts';
 import * as advice from '../mqtt/advice.ts';
-import { connectOptions } from '../mqtt/connect-options.ts';
 import { isProvisional, rosterOf } from '../mqtt/identity.ts';
 import type { Roster } from '../mqtt/roster.ts';
-import { endSession, listenTo, probe, visitBroker, type Session } from '../mqtt/session.ts';
+import { connectOptions, endSession, listenTo, probe, visitBroker, type Session } from '../mqtt/session.ts';
 import { State } from '../storage/state.ts';
 import { fault, ok, type Finding } from './finding.ts';
 

@@ -12,7 +12,7 @@ const SOFTWARE_HZ = 160_000;
 const LAST_NAMED_BUS = 6;
 const SPEED_PARAMETERS = ['i2c_vc_baudrate', 'i2c_arm_baudrate'];
 
-export const isHomeAssistantApp = (): boolean => Boolean(process.env.SUPERVISOR_TOKEN);
+const isHomeAssistantApp = (): boolean => Boolean(process.env.SUPERVISOR_TOKEN);
 
 /** Advice that takes a shell, which the app's user lacks. */
 export const inShell = (advice: string): string => (isHomeAssistantApp() ? '' : advice);

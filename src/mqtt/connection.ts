@@ -6,9 +6,8 @@ import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
 import { explainBrokerError, THROWN_OUT } from './advice.ts';
-import { connectOptions } from './connect-options.ts';
 import { Outbox } from './outbox.ts';
-import { during, endSession, openSession, type Rejection, type Session } from './session.ts';
+import { connectOptions, during, endSession, openSession, type Rejection, type Session } from './session.ts';
 
 const RECONNECT_MS = 1000;
 const CONNECT_TIMEOUT_MS = 10_000;

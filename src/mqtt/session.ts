@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { connect, type IClientOptions, type IConnackPacket, type MqttClient } from 'mqtt';
+import { readCredentials } from '../config/credentials.ts';
 import type { Config } from '../config/schema.ts';
 import { every, systemClock, within } from '../time/clock.ts';
-import { connectOptions } from './connect-options.ts';
 import { isLookingUp } from './lookup.ts';
 
+const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
 const TICK_MS = 250;
 /** A lookup that fails takes 5 s for a name in .local, and its own error says more. */
 const SLOW_LOOKUP_MS = 7000;
@@ -45,6 +46,19 @@ interface Patience {
   limitMs: number;
   signal: AbortSignal;
   onSlowLookup(error: Error): void;
+}
+
+/** How to reach and log in to the broker, and its URL without any secret. */
+export function connectOptions(mqtt: Config['mqtt']): { shownUrl: string; options: IClientOptions } {
+  const { url: href, ...credentials } = readCredentials(mqtt);
+  const url = new URL(href);
+  const protocol = url.protocol.slice(0, -1) as keyof typeof DEFAULT_PORTS;
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const websocket = protocol.startsWith('ws') && { hostname: url.hostname, path: url.pathname + url.search };
+  return {
+    shownUrl: `${protocol}://${url.host}`,
+    options: { ...credentials, ...websocket, protocol, host, port: Number(url.port) || DEFAULT_PORTS[protocol] },
+  };
 }
 
 const failure = (code: string, message: string): Error => Object.assign(new Error(message), { code });

@@ -3,7 +3,7 @@ import { brokerUrl, text } from '../config/formats.ts';
 import type { Config } from '../config/schema.ts';
 import { examineBroker } from '../doctor/broker.ts';
 import type { Finding } from '../doctor/finding.ts';
-import { connectOptions } from '../mqtt/connect-options.ts';
+import { connectOptions } from '../mqtt/session.ts';
 import { orBlank, type Dialogue } from './dialogue.ts';
 import { setPassword, setUrl, type Draft } from './draft.ts';
 

@@ -1,4 +1,6 @@
-import { busName, gpio } from '../doctor/finding.ts';
+import { pin as pinFormat, Refusal, scalar, type Format } from '../config/formats.ts';
+import { gpio, busName } from '../doctor/finding.ts';
+import { pinRules } from '../hardware/pin-rules.ts';
 import { caveatOf } from '../vl53l3cx/models.ts';
 import { Cancelled } from './dialogue.ts';
 import type { Draft } from './draft.ts';
@@ -6,12 +8,25 @@ import type { Session } from './live.ts';
 import { nameSensors } from './naming.ts';
 import { searchSensors, type Sighting } from './search.ts';
 import { describeWiring, enterWiring, type Wiring } from './wiring.ts';
-import { xshutPins } from './xshut-pins.ts';
 
 const XSHUT_QUESTION = 'Which pins have an XSHUT wire? BCM numbers, such as 17, 22. One sensor needs none.';
 const NONE_FOUND =
   'No sensor was found. Check that VIN goes to header pin 1, SDA to 3, SCL to 5 and GND to 6, ' +
   'and that every XSHUT wire is named';
+
+/** A list of pins that may be driven beside these buses. */
+export function xshutPins(buses: number[]): Format<number[]> {
+  return scalar('BCM numbers with commas between them, such as 17, 22', (typed) => {
+    const words = typed.replace(/(gpio|bcm) /gi, '$1').split(/[\s,]+/);
+    const pins = words.filter(Boolean).map((word) => pinFormat.parse(word));
+    if (!pins.every((pin) => pin !== undefined)) return undefined;
+    for (const pin of pins) {
+      const refusal = pinRules(buses)(pin);
+      if (refusal) throw new Refusal(`${gpio(pin)} ${refusal}`);
+    }
+    return [...new Set(pins)];
+  });
+}
 
 const wiringOf = ({ bus, wokenBy, interruptPins }: Sighting): Wiring => ({
   bus,

@@ -16,7 +16,7 @@ export interface StoredSetting {
 /** Everything in `state_dir`. Calibration goes by the chip's unique id, and the rest by slugs. */
 export class State extends EventEmitter<{ status: [] }> {
   readonly identity: StateFile<string>;
-  /** The topics that this bridge has published under, and not yet cleared. */
+  /** The topics that this bridge has published under and not yet cleared, and the entities that it announced as disabled. */
   readonly announced: StateFile<string[]>;
   readonly addresses: StateFile<number>;
   readonly settings: StateFile<StoredSetting>;

@@ -39,7 +39,7 @@ export interface ChipCalibration {
   offsetMm?: number;
 }
 
-export function encodeRoi({ left, top, right, bottom }: Roi): [centre: number, size: number] {
+function encodeRoi({ left, top, right, bottom }: Roi): [centre: number, size: number] {
   const [column, row] = [(left + right + 1) >> 1, (top + bottom + 1) >> 1];
   const centre = row > 7 ? 128 + column * 8 + (15 - row) : (15 - column) * 8 + row;
   return [centre, (top - bottom) * 16 + (right - left)];
