@@ -1,13 +1,8 @@
 import type { Sighting } from './beam.ts';
 import type { Outcome } from './outcome.ts';
 import { Streaks, type Streak } from './streaks.ts';
+import { PASSAGE_MM, unlikeness, walkOf, type Walk } from './walk.ts';
 
-/** The least change of distance that is a passage. A head that only nods or turns changes it by less. */
-const PASSAGE_MM = 160;
-/** Less will do for someone who only brushes the edge of the beam. */
-const Glimpse = { Ms: 500, Mm: 100 } as const;
-/** A walk that ends less than this share of its whole range from where it began has turned back. */
-const ONE_WAY_SHARE = 0.65;
 /** Someone who shows this far behind a walker is the next person: less if they too are seen to walk that way. */
 const BehindMm = { Walking: 120, Any: 350 } as const;
 /**
@@ -15,58 +10,35 @@ const BehindMm = { Walking: 120, Any: 350 } as const;
  * stand for a while, and a slow walker takes longer to get there and back. One who stands in view becomes the reference.
  */
 const UnseenMs = { Anywhere: 2500, InFrame: 6000, ToFrame: 3000, Standing: 60_000 } as const;
-/** Two walks are one person's if they come as near and as fast, and in most stretches of the beam are as bright, to within this. */
-const Alike = { Mm: 170, HeadMm: 450, Times: 1.23, Share: 0.6, PaceTimes: 1.9 } as const;
 /** A trolley or a pram is low, and so flat that its distance hardly changes. Its pusher shows before it has gone. */
 const Pushed = { LowerMm: 350, DeepMm: 400, WithinMs: 300, PaceShare: 0.6 } as const;
+/**
+ * A shoulder that shows from the frame is small, near to where the head left the beam, and slower than a walk. After
+ * that sign of someone standing there, whoever comes back may be this many times as unlike them.
+ */
+const Shoulder = { Share: 0.35, WithinMm: 500, MmPerMs: 0.3, Unlike: 2 } as const;
 /** Someone who came through the door, and has been in view for this long, is counted without waiting for them to go. */
 const STAYED_MS = 8000;
 
-/** 1 for a way from the door into the view, −1 for one to the door, and 0 for one that ends on the side where it began. */
-function headingOf({ firstMm, lastMm, leastMm, mostMm, fromMs, toMs }: Streak): number {
-  const netMm = lastMm - firstMm;
-  const passageMm = toMs - fromMs < Glimpse.Ms ? Glimpse.Mm : PASSAGE_MM;
-  return Math.abs(netMm) < Math.max(passageMm, ONE_WAY_SHARE * (mostMm - leastMm)) ? 0 : Math.sign(netMm);
-}
-
-const isAtDoor = (walk: Streak): boolean =>
-  headingOf(walk) < 0 || (walk.firstMm - walk.lastMm > PASSAGE_MM && walk.lastMm - walk.leastMm < BehindMm.Any);
-
-function isAlike(one: Streak, other: Streak): boolean {
-  const ratios = one.sizes.map((size, at) => size / other.sizes[at]).filter((ratio) => ratio > 0 && ratio < Infinity);
-  const equal = ratios.filter((ratio) => Math.max(ratio, 1 / ratio) < Alike.Times);
-  const tallerMm = Math.max(one.leastMm, Alike.HeadMm) - Math.max(other.leastMm, Alike.HeadMm);
-  return (
-    Math.abs(tallerMm) < Alike.Mm &&
-    Math.max(one.pace / other.pace, other.pace / one.pace) < Alike.PaceTimes &&
-    equal.length >= Alike.Share * Math.max(ratios.length, 1)
-  );
-}
-
-const isPushed = (thing: Streak, pusher: Streak): boolean =>
-  headingOf(pusher) > 0 &&
+const isPushed = (thing: Walk, pusher: Walk): boolean =>
+  pusher.heading > 0 &&
   thing.leastMm - pusher.leastMm > Pushed.LowerMm &&
-  thing.mostMm - thing.leastMm < Pushed.DeepMm &&
+  thing.rangeMm < Pushed.DeepMm &&
   thing.pace < Pushed.PaceShare * pusher.pace &&
   pusher.fromMs - thing.toMs < Pushed.WithinMs;
 
-function isNextPerson(walk: Streak, streak: Streak, standing: boolean): boolean {
-  const [before, now] = [headingOf(walk), headingOf(streak)];
-  const lingers = standing || Math.max(streak.mostMm - walk.lastMm, walk.lastMm - streak.leastMm) < PASSAGE_MM;
-  if (!lingers && streak.fromMs - walk.toMs > UnseenMs.Anywhere && !isAlike(walk, streak)) return true;
-  const behindMm = (walk.lastMm - streak.firstMm) * before;
-  return now !== -before && behindMm > (now === before ? BehindMm.Walking : BehindMm.Any);
-}
+const isShoulder = (walk: Walk, next: Walk): boolean =>
+  walk.heading < 0 &&
+  next.size < Shoulder.Share * walk.size &&
+  next.leastMm + next.rangeMm < walk.headMm + Shoulder.WithinMm &&
+  (next.heading === 0 || Math.abs(next.lastMm - next.firstMm) < Shoulder.MmPerMs * (next.toMs - next.fromMs));
 
-const joined = (walk: Streak, streak: Streak): Streak => ({
-  ...walk,
-  lastMm: streak.lastMm,
-  toMs: streak.toMs,
-  leastMm: Math.min(walk.leastMm, streak.leastMm),
-  mostMm: Math.max(walk.mostMm, streak.mostMm),
-  pace: Math.max(walk.pace, streak.pace),
-  sizes: walk.sizes.map((size, at) => Math.max(size, streak.sizes[at])),
-});
+function isNextPerson(walk: Walk, next: Walk): boolean {
+  const stepMm = next.firstMm - walk.lastMm;
+  if (walk.heading === 0) return Math.abs(stepMm) > BehindMm.Any && Math.abs(walk.lastMm - walk.firstMm) < BehindMm.Any;
+  const leastMm = next.heading === walk.heading ? BehindMm.Walking : BehindMm.Any;
+  return next.heading !== -walk.heading && -stepMm * walk.heading > leastMm;
+}
 
 /**
  * Tells who passes, and which way, from one sensor that is tilted from the top of a door's frame. Its beam meets a
@@ -75,9 +47,12 @@ const joined = (walk: Streak, streak: Streak): Streak => ({
 export class Lintel {
   private streaks = new Streaks();
   /** One person's streaks, joined. */
-  private walk: Streak | undefined;
-  /** What has been reported of that walk, as `headingOf` gives it. */
+  private walk: Walk | undefined;
+  /** What has been reported of that walk, as a heading. */
   private counted = 0;
+  /** Someone who went to the door, and may be standing in its frame. */
+  private inFrame: Walk | undefined;
+  private shoulderAt = -Infinity;
   private clearAt = 0;
   private readonly outcomes: Outcome[] = [];
 
@@ -94,46 +69,72 @@ export class Lintel {
   interrupt(): void {
     this.take(this.streaks.end());
     this.endWalk();
+    this.endWait();
     this.streaks = new Streaks();
-  }
-
-  /** The beam was clear until the walker came and has not been since, so they have come to rest in it. */
-  private get standing(): boolean {
-    const { walk, clearAt } = this;
-    return walk !== undefined && clearAt < walk.toMs && clearAt > walk.fromMs - UnseenMs.Anywhere;
   }
 
   private watch(beam: Sighting, ms: number): void {
     this.take(this.streaks.update(beam.gains(), ms));
     if (beam.verdicts.at(-1)?.state === 'clear') this.clearAt = ms;
-    const { walk } = this;
-    if (!walk) return;
-    const heading = headingOf(walk);
-    if (heading > 0 && (this.standing ? ms : walk.toMs) - walk.fromMs >= STAYED_MS) this.report(1);
-    const inFrameMs = UnseenMs.InFrame + Math.min(walk.toMs - walk.fromMs, UnseenMs.ToFrame);
-    const unseenMs = this.standing ? UnseenMs.Standing : isAtDoor(walk) ? inFrameMs : UnseenMs.Anywhere;
-    if (!this.streaks.busy && !beam.blocked && ms - walk.toMs > unseenMs) this.endWalk();
+    const { walk, inFrame, clearAt } = this;
+    const quiet = !this.streaks.busy && !beam.blocked;
+    if (walk) {
+      // The beam was clear until the walker came and has not been since, so they have come to rest in it.
+      const standing = clearAt < walk.toMs && clearAt > walk.fromMs - UnseenMs.Anywhere;
+      if (walk.heading > 0 && (standing ? ms : walk.toMs) - walk.fromMs >= STAYED_MS) this.count(walk);
+      if (quiet && ms - walk.toMs > (standing ? UnseenMs.Standing : UnseenMs.Anywhere)) this.endWalk();
+    } else if (inFrame && quiet) {
+      const walkMs = Math.min(inFrame.toMs - inFrame.fromMs, UnseenMs.ToFrame);
+      if (ms - Math.max(inFrame.toMs, this.shoulderAt) > UnseenMs.InFrame + walkMs) this.endWait();
+    }
   }
 
   private take(streak: Streak | undefined): void {
     if (!streak) return;
-    if (this.walk && this.counted === 0 && isPushed(this.walk, streak)) this.walk = undefined;
-    if (this.walk && isNextPerson(this.walk, streak, this.standing)) this.endWalk();
-    this.walk = this.walk ? joined(this.walk, streak) : streak;
+    const [{ walk }, next] = [this, walkOf(streak)];
+    const last = walk ?? this.inFrame;
+    if (last && isShoulder(last, next)) {
+      this.shoulderAt = next.toMs;
+      return;
+    }
+    if (walk && this.counted === 0 && isPushed(walk, next)) this.walk = undefined;
+    else if (walk && isNextPerson(walk, next)) this.endWalk();
+    this.walk = this.walk ? walkOf([...this.walk.peaks, ...streak]) : next;
+    if (this.walk.heading < 0) this.endWait();
   }
 
   private endWalk(): void {
     const { walk, counted } = this;
     if (!walk) return;
-    if (counted !== 0 || headingOf(walk) !== 0) this.report(headingOf(walk));
-    else this.outcomes.push(walk.mostMm - walk.leastMm < PASSAGE_MM ? 'no_direction' : 'turned_back');
+    if (counted !== 0 || walk.heading > 0) this.count(walk);
+    else {
+      this.endWait();
+      if (walk.heading < 0) this.inFrame = walk;
+      else this.outcomes.push(walk.rangeMm < PASSAGE_MM ? 'no_direction' : 'turned_back');
+    }
     [this.walk, this.counted] = [undefined, 0];
   }
 
-  private report(heading: number): void {
-    if (heading === this.counted) return;
-    const awayFromDoor = heading > this.counted;
+  /** Reports a walk from the door, or its undoing. It cancels the walk to the door, if that was the same person's. */
+  private count(walk: Walk): void {
+    const { inFrame, counted } = this;
+    if (walk.heading === counted) return;
+    this.counted = walk.heading;
+    if (inFrame && unlikeness(inFrame, walk) < (this.shoulderAt > inFrame.toMs ? Shoulder.Unlike : 1)) {
+      this.inFrame = undefined;
+      this.outcomes.push('turned_back');
+    } else {
+      this.endWait();
+      this.report(walk.heading > counted);
+    }
+  }
+
+  private endWait(): void {
+    if (this.inFrame) this.report(false);
+    this.inFrame = undefined;
+  }
+
+  private report(awayFromDoor: boolean): void {
     this.outcomes.push(awayFromDoor === (this.facing === 'inside') ? 'entered' : 'left');
-    this.counted = heading;
   }
 }

@@ -1,46 +1,43 @@
+import { impliedReflectance } from '../ranging/pulse.ts';
 import { stronger, type Gain } from './gains.ts';
 
 /** So many frames are summed, both timings alike. In that time a walker moves by less than a pulse is wide. */
 const FRAMES = 4;
 /** What a peak must reach to be followed, and what a streak must gather above that, summed over its frames. */
-const Sigmas = { ToFollow: 2.6, ToBelieve: 5 } as const;
+const Sigmas = { ToFollow: 2.6, ToBelieve: 10 } as const;
 /** A peak's place is the centre of its top: of what is above this share of it, within this distance. */
 const Top = { Share: 0.6, Mm: 260 } as const;
 /** A streak ends when its peak is gone for this long, or turns up this far away. One that goes on is given in parts. */
 const End = { GoneMs: 120, JumpMm: 350, LongestMs: 4000 } as const;
+/** What is smaller than this share of a walker is a hand or a foot at the beam's edge. */
+const LIMB_SHARE = 0.05;
+/**
+ * Peaks too weak to follow are a `Hint`, and the frames around them are searched for a steady walk. Noise reaches that
+ * many `Sigmas` once in days. Nobody walks more slowly, or is smaller, than a toddler in black.
+ */
+const Faint = { Hint: 2.2, GoneMs: 300, Sigmas: 5.4, MmPerMs: 0.25, Size: 0.008 } as const;
 
-/** From a head near the door to feet far from it. */
-const STRETCH_MM = 150;
-const STRETCHES_MM = Array.from({ length: 10 }, (_, index) => 500 + index * STRETCH_MM);
-
-/** Someone's way through the beam, for as long as they were seen without a break. */
-export interface Streak {
-  firstMm: number;
-  lastMm: number;
-  leastMm: number;
-  mostMm: number;
-  fromMs: number;
-  toMs: number;
-  /** For each stretch of the beam, the most light from there, times the square of its distance. 0 where unseen. */
-  sizes: number[];
-  /** In mm a frame, over the middle half of its range. */
-  pace: number;
+export interface Peak {
+  ms: number;
+  mm: number;
+  sigmas: number;
+  /** Its share of the beam times its reflectance. */
+  size: number;
 }
 
-/** Of one place, or of two in a row. */
-const middleOf = ([one, other = one]: number[]): number => (one + other) / 2;
+/** Someone's way through the beam, for as long as they were seen without a break. */
+export type Streak = readonly Peak[];
 
-const sizesOf = (peaks: readonly Gain[]): number[] =>
-  STRETCHES_MM.map((middleMm) => {
-    const near = peaks.filter(({ mm }) => Math.abs(mm - middleMm) < STRETCH_MM);
-    return near.length < 2 ? 0 : Math.max(...near.map(({ mm, rate }) => rate * mm ** 2));
-  });
+interface Frame {
+  ms: number;
+  gains: readonly Gain[];
+}
 
-function peakOf(frames: readonly (readonly Gain[])[]): Gain {
-  const sums = frames[0].map(({ mm }, place) => ({
+function peakOf(frames: readonly Frame[], ms: number): Peak {
+  const sums = frames[0].gains.map(({ mm }, place) => ({
     mm,
-    rate: frames.reduce((sum, gains) => sum + gains[place].rate, 0) / FRAMES,
-    sigmas: frames.reduce((sum, gains) => sum + gains[place].sigmas, 0) / Math.sqrt(FRAMES),
+    rate: frames.reduce((sum, { gains }) => sum + gains[place].rate, 0) / FRAMES,
+    sigmas: frames.reduce((sum, { gains }) => sum + gains[place].sigmas, 0) / Math.sqrt(FRAMES),
   }));
   const peak = sums.reduce(stronger);
   let [weight, moment] = [0, 0];
@@ -49,44 +46,85 @@ function peakOf(frames: readonly (readonly Gain[])[]): Gain {
     weight += above;
     moment += above * mm;
   }
-  return { mm: moment / weight, sigmas: peak.sigmas, rate: peak.rate };
+  return { ms, mm: moment / weight, sigmas: peak.sigmas, size: impliedReflectance(peak.rate, moment / weight) };
 }
 
-/** Follows the strongest gain of light from frame to frame. A child in dark clothes shows only this way. */
-export class Streaks {
-  private frames: (readonly Gain[])[] = [];
-  private open: { peaks: Gain[]; evidence: number; fromMs: number; toMs: number } | undefined;
+/** Sums the gains along each straight way from the first frame to the last, and gives the best if it is a walker's. */
+function faintStreakOf(frames: readonly Frame[]): Streak | undefined {
+  const last = frames.length - 1;
+  if (last < 2 * FRAMES) return undefined;
+  const { gains } = frames[0];
+  const along = (from: number, to: number, at: number): Gain =>
+    frames[at].gains[Math.round(from + ((to - from) * at) / last)];
+  let best = { sum: 0, from: 0, to: 0 };
+  for (let from = 0; from < gains.length; from++) {
+    for (let to = 0; to < gains.length; to++) {
+      let sum = 0;
+      for (let at = 0; at <= last; at++) sum += along(from, to, at).sigmas;
+      if (sum > best.sum) best = { sum, from, to };
+    }
+  }
+  const { sum, from, to } = best;
+  const way = frames.map((_, at) => along(from, to, at));
+  const size = way.reduce((total, { rate, mm }) => total + impliedReflectance(rate, mm), 0) / way.length;
+  const pace = Math.abs(gains[to].mm - gains[from].mm) / (frames[last].ms - frames[0].ms);
+  if (sum < Faint.Sigmas * Math.sqrt(way.length) || pace < Faint.MmPerMs || size < Faint.Size) return undefined;
+  return way.map(({ mm }, at) => ({ ms: frames[at].ms, mm, size, sigmas: (sum / way.length) * Math.sqrt(FRAMES) }));
+}
 
-  /** Whether someone is in view. */
+/** Follows the strongest gain of light from frame to frame. */
+export class Streaks {
+  private readonly recent: Frame[] = [];
+  private peaks: Peak[] = [];
+  private evidence = 0;
+  /** The frames since the first of a row of hints. */
+  private hinted: Frame[] = [];
+  private hintedAt = 0;
+
+  /** Whether someone may be in view. */
   get busy(): boolean {
-    return (this.open?.evidence ?? 0) >= Sigmas.ToBelieve;
+    return this.believed || this.hinted.length > 0;
   }
 
   /** Gives the streak that has just ended, if one has. */
   update(gains: readonly Gain[], ms: number): Streak | undefined {
-    if (this.frames.push(gains) > FRAMES) this.frames.shift();
-    const { open } = this;
-    const peak = peakOf(this.frames);
-    if (peak.sigmas < Sigmas.ToFollow) return open && ms - open.toMs > End.GoneMs ? this.end() : undefined;
-    const jumpMm = Math.abs(peak.mm - (open?.peaks.at(-1) ?? peak).mm);
-    const ended = open && (jumpMm > End.JumpMm || ms - open.fromMs > End.LongestMs) ? this.end() : undefined;
-    this.open ??= { peaks: [], evidence: 0, fromMs: ms, toMs: ms };
-    this.open.peaks.push(peak);
-    this.open.evidence += peak.sigmas - Sigmas.ToFollow;
-    this.open.toMs = ms;
-    return ended;
+    if (this.recent.push({ ms, gains }) > FRAMES) this.recent.shift();
+    const peak = peakOf(this.recent, ms);
+    return this.follow(peak) ?? this.search(peak);
   }
 
   end(): Streak | undefined {
-    const { open, busy } = this;
-    this.open = undefined;
-    if (!open || !busy) return undefined;
-    const { peaks, fromMs, toMs } = open;
-    const places = peaks.map(({ mm }) => mm);
-    const [firstMm, lastMm] = [middleOf(places.slice(0, 2)), middleOf(places.slice(-2))];
-    const [leastMm, mostMm] = [Math.min(...places), Math.max(...places)];
-    const middle = places.filter((mm) => Math.abs(mm - (leastMm + mostMm) / 2) <= (mostMm - leastMm) / 4);
-    const pace = (mostMm - leastMm) / 2 / Math.max(middle.length, 1);
-    return { firstMm, lastMm, leastMm, mostMm, fromMs, toMs, sizes: sizesOf(peaks), pace };
+    const { peaks, believed } = this;
+    [this.peaks, this.evidence] = [[], 0];
+    const least = LIMB_SHARE * Math.max(...peaks.map(({ size }) => size));
+    return believed ? peaks.filter(({ size }) => size >= least) : undefined;
+  }
+
+  private get believed(): boolean {
+    return this.evidence >= Sigmas.ToBelieve;
+  }
+
+  private follow(peak: Peak): Streak | undefined {
+    const [first = peak, last = peak] = [this.peaks.at(0), this.peaks.at(-1)];
+    if (peak.sigmas < Sigmas.ToFollow) return peak.ms - last.ms > End.GoneMs ? this.end() : undefined;
+    const breaks = Math.abs(peak.mm - last.mm) > End.JumpMm || peak.ms - first.ms > End.LongestMs;
+    const ended = breaks ? this.end() : undefined;
+    this.peaks.push(peak);
+    this.evidence += peak.sigmas - Sigmas.ToFollow;
+    return ended;
+  }
+
+  private search({ sigmas, ms }: Peak): Streak | undefined {
+    const { hinted, recent, believed } = this;
+    if (sigmas >= Faint.Hint) this.hintedAt = ms;
+    if (hinted.length === 0) {
+      if (sigmas >= Faint.Hint && !believed) hinted.push(...recent);
+      return undefined;
+    }
+    hinted.push(...recent.slice(-1));
+    if (!believed && ms - this.hintedAt <= Faint.GoneMs && ms - hinted[0].ms <= End.LongestMs) return undefined;
+    this.hinted = [];
+    const untilMs = believed ? this.peaks[0].ms - End.GoneMs : this.hintedAt;
+    return faintStreakOf(hinted.filter((frame) => frame.ms <= untilMs));
   }
 }
