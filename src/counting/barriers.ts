@@ -11,6 +11,12 @@ const SLOW_FRAME_MS = 45;
 /** Someone who turns or lingers is lost now and then, for up to this share of their time in view. */
 const Lull = { Share: 0.3, MostMs: 700 } as const;
 
+/**
+ * A door is so narrow that whoever passes comes near. So for this long after its leaf has moved, what is faint is the
+ * leaf, or someone who works it from beside the beam.
+ */
+const LEAF_MS = 20_000;
+
 /** A time in which one beam or both were blocked without a break. */
 export interface Visit {
   first: Side;
@@ -26,13 +32,22 @@ export interface Visit {
 export class Feed {
   readonly waiting: Verdict[] = [];
   frameAt = -Infinity;
+  private sweptAt = -Infinity;
   private clear = true;
   private stayed = false;
   private stoodIn = false;
 
+  add(verdicts: readonly Verdict[], ms: number): void {
+    this.waiting.push(...verdicts);
+    this.frameAt = ms;
+    if (verdicts.some(({ swept }) => swept)) this.sweptAt = ms;
+  }
+
   /** What comes to stay in one beam is a bag. While the other beam is not clear either, it is someone standing. */
   next(other: Feed): { ms: number; sighted: boolean } {
-    const { ms, state } = this.waiting.shift() as Verdict;
+    const { ms, state: seen } = this.waiting.shift() as Verdict;
+    const byLeaf = ms - Math.max(this.sweptAt, other.sweptAt) < LEAF_MS;
+    const state = seen === 'faint' ? (byLeaf ? 'clear' : 'blocked') : seen;
     this.stoodIn = state === 'stays' && (this.stoodIn || !this.stayed) && !other.clear;
     if (state !== 'blocked') this.stayed = state === 'stays';
     this.clear = state === 'clear';

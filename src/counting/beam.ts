@@ -3,14 +3,18 @@ import { CERTAIN, Contrast, LIKELY, type Tolerance } from '../difference/contras
 import { View } from '../difference/view.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import type { Ranger } from '../ranging/ranger.ts';
-import { blocksOf, type Blocks } from './blocks.ts';
+import { blocksOf, distanceOf, type Blocks } from './blocks.ts';
 import { gainsOf, stronger, type Gain } from './gains.ts';
-import { lightOf } from './light.ts';
 
-/** Whether someone was in the beam in one frame. What `stays` has been there for so long that it is now the reference. */
+/**
+ * Whether someone was in the beam in one frame. What is `faint` changed the light, and hardly its distance. What `stays`
+ * has been there for so long that it is now the reference.
+ */
 export interface Verdict {
   ms: number;
-  state: 'clear' | 'blocked' | 'stays';
+  state: 'clear' | 'faint' | 'blocked' | 'stays';
+  /** A door's leaf swept the beam at about this time. */
+  swept?: boolean;
 }
 
 /** What one frame shows of a doorway. */
@@ -147,7 +151,7 @@ class Run {
     if (this.rest?.changedAt !== changedAt) {
       const { standing, swept } = this.blocksUntil(recent);
       if (swept && !standing) return this.judge(recent.clone());
-      const { mm } = lightOf(recent, reference);
+      const mm = distanceOf(recent, reference);
       const same = this.rest && Math.max(mm / this.rest.mm, this.rest.mm / mm) < Stays.Times ? this.rest : undefined;
       this.rest = { mm, standing, since: same?.since ?? changedAt, changedAt };
     }
@@ -163,19 +167,20 @@ class Run {
 
   private blocksUntil(end: View): Blocks {
     const { reference, samples } = this;
-    return blocksOf([reference, ...samples.map(({ view }) => view), end].map((view) => lightOf(view, reference)));
+    return blocksOf([reference, ...samples.map(({ view }) => view), end].map((view) => distanceOf(view, reference)));
   }
 
   /** Gives a verdict on each sample, and takes the view in which they end as the reference. */
   private judge(end: View, otherwise: 'clear' | 'stays' = 'clear'): Verdict[] {
-    const { blocked } = this.blocksUntil(end);
+    const { blocked, faint, swept } = this.blocksUntil(end);
+    const sighted = faint ? 'faint' : 'blocked';
     const verdicts = this.samples.map(({ ms, view, differs, ignored }, at): Verdict => {
       const someone = blocked ? blocked[at + 1] : differs && this.differs(view, end, LIKELY);
-      return { ms, state: someone && !ignored ? 'blocked' : otherwise };
+      return { ms, state: someone && !ignored ? sighted : otherwise, swept };
     });
     if (end !== this.reference) {
       const before = this.emptier ?? this.reference;
-      this.emptier = lightOf(before, before).mm > Stays.NearerTimes * lightOf(end, before).mm ? before : undefined;
+      this.emptier = distanceOf(before, before) > Stays.NearerTimes * distanceOf(end, before) ? before : undefined;
     }
     [this.reference, this.samples, this.rest, this.stays] = [end, [], undefined, otherwise === 'stays'];
     return verdicts;

@@ -2,8 +2,14 @@
 // into the beam and out of it, so the distance drops and comes back at once. A door's leaf comes in at one end of the
 // beam and slides along it, so on one side of its dip the distance glides. The leaf's dips are cut out, and what dips are left are people.
 
-import type { Light } from './light.ts';
+import type { View } from '../difference/view.ts';
+import { modulo } from '../ranging/numbers.ts';
 
+/** All light from beyond this is taken to come from here, and to be at least so bright, in kcps a SPAD. */
+const Far = { Mm: 1500, Rate: 2 } as const;
+/** Up to here, the doorway's usual light is left out with a margin: the window's own, or a bag's that would outshine all else. */
+const Usual = { Mm: 350, Times: 1.05 } as const;
+const LEAST_MM = 60;
 /**
  * Distances are compared by their ratio. Where a dip is `Deep`, what is `Blocked` is told by distance alone, so that a
  * leaf that grazes the beam is nobody. Where none is, even a rest that is slightly nearer may be someone `Standing`.
@@ -11,17 +17,38 @@ import type { Light } from './light.ts';
 const Nearer = { Standing: 1.08, Blocked: 1.35, Deep: 2 } as const;
 /** A dip is told from the next by a rise of this ratio between them. */
 const PROMINENCE = 1.25;
-/** A leaf slides at least this far, and to this many times the distance at which it came in. */
-const Slide = { LeastMm: 380, Times: 2.5 } as const;
+/** A leaf slides at least this far, to this many times the distance at which it came in, and for so many frames. */
+const Slide = { LeastMm: 380, Times: 2.5, Frames: 4 } as const;
 /**
- * It is fastest while it is near, where a walker lingers. So it is in the far half for these frames, and this many times
- * as long as in the near. It also slows down from the first part of its way to the second, where a walker speeds up.
+ * The angle between a leaf and the beam widens as it opens, so it slides more slowly over each of these parts of its
+ * way than over the one before. It does not stop on the way, as a walker's body and limbs do.
  */
-const Slow = { Frames: 3, Times: 1.4, Slowdown: 1.45 } as const;
-/** It slides for this many times as long as it takes to come in. */
-const LOPSIDED = 2;
-/** It is one surface all the way. A walker at the beam's edge lets light through from far, which spreads it by more. */
-const LEAF_SPREAD_MM = 275;
+const Slowing = { Shares: [0.15, 0.4, 0.6, 0.75, 0.88], LeastTimes: 1.15, MostTimes: 5.5 } as const;
+/** It spends this many times as long in the far half as in the near, where a walker lingers, and sliding as jumping. */
+const Longer = { Far: 1.25, Sliding: 3 } as const;
+
+/** A far wall can show as near in one timing, so only the light that both have in a bin counts. */
+function nearLightOf(view: View): (bin: number) => number {
+  const { rates, axis } = view;
+  const [a, b] = [view.ambient(0), view.ambient(1)];
+  const second = axis.starts[1];
+  return (bin) => Math.min(rates[modulo(bin, second)] - a, rates[second + modulo(bin, axis.cells - second)] - b);
+}
+
+/** The mean distance of a view's light. */
+export function distanceOf(view: View, reference: View): number {
+  const { starts, binMm, zeroBins } = view.axis;
+  const [seen, usual] = [nearLightOf(view), nearLightOf(reference)];
+  const first = Math.floor(zeroBins[0] - 1);
+  let [total, moment]: number[] = [Far.Rate, Far.Rate * Far.Mm];
+  for (let bin = first; bin < first + starts[1]; bin++) {
+    const mm = Math.min((bin + 0.5 - zeroBins[0]) * binMm, Far.Mm);
+    const rate = Math.max(seen(bin) - (mm < Usual.Mm ? Usual.Times * usual(bin) : 0), 0);
+    total += rate;
+    moment += rate * mm;
+  }
+  return Math.max(moment / total, LEAST_MM);
+}
 
 /** The places at which the distance turns, starting and ending with a top. */
 function turnsOf(mms: readonly number[]): number[] {
@@ -35,58 +62,56 @@ function turnsOf(mms: readonly number[]): number[] {
 }
 
 /** Whether a dip is a leaf's, with a flank that it slides along and one that it jumps. Both run from the bottom up. */
-function isLeaf(slide: readonly Light[], jump: readonly Light[]): boolean {
-  const [bottomMm, topMm] = [slide[0].mm, slide[slide.length - 1].mm];
+function isLeaf(slide: readonly number[], jump: readonly number[]): boolean {
+  const [bottomMm, topMm] = [slide[0], slide[slide.length - 1]];
   if (topMm < Math.max(bottomMm + Slide.LeastMm, Slide.Times * bottomMm)) return false;
-  const heightMm = topMm - bottomMm;
-  const within = (flank: readonly Light[], from: number, to: number): Light[] =>
-    flank.filter(({ mm }) => mm >= bottomMm + from * heightMm && mm < bottomMm + to * heightMm);
-  const nearFrames = within([...slide, ...jump.slice(1)], 0, 0.5).length;
-  const frameAt = (share: number): number => {
-    const wantedMm = bottomMm + share * heightMm;
-    const at = slide.findIndex(({ mm }) => mm >= wantedMm);
-    return at - (slide[at].mm - wantedMm) / (slide[at].mm - slide[at - 1].mm);
-  };
-  const slowness = (from: number, to: number): number => (frameAt(to) - frameAt(from)) / (to - from);
-  const arrival = Math.ceil(frameAt(0.92));
-  const steady = within(slide, 0.1, 0.8);
+  const mmAt = (share: number): number => bottomMm + share * (topMm - bottomMm);
+  const framesIn = (flank: readonly number[], from: number, to: number): number =>
+    flank.filter((mm) => mm >= mmAt(from) && mm < mmAt(to)).length;
+  const { Shares } = Slowing;
+  const times = Shares.map((share) => {
+    const at = slide.findIndex((mm) => mm >= mmAt(share));
+    return at - (slide[at] - mmAt(share)) / (slide[at] - slide[at - 1]);
+  });
+  const slowness = times.slice(1).map((time, at) => (time - times[at]) / (Shares[at + 1] - Shares[at]));
+  const slowdowns = slowness.slice(1).map((each, at) => each / slowness[at]);
+  const sliding = times[times.length - 1] - times[0];
   return (
-    jump[jump.length - 1].mm * PROMINENCE > topMm &&
-    within(slide.slice(0, arrival), 0.5, 1).length >= Math.max(Slow.Frames, Slow.Times * nearFrames) &&
-    within(slide, 0.15, 0.85).length > LOPSIDED * within(jump, 0.15, 0.85).length &&
-    slowness(0.45, 0.75) > Slow.Slowdown * slowness(0.1, 0.45) &&
-    steady.every(({ mm }, at) => at === 0 || mm >= steady[at - 1].mm) &&
-    within(slide, 0.3, 0.75).every(({ spreadMm }) => spreadMm < LEAF_SPREAD_MM)
+    slowdowns.every((each) => each > Slowing.LeastTimes && each < Slowing.MostTimes) &&
+    sliding >= Math.max(Slide.Frames, Longer.Sliding * framesIn(jump, 0.15, 0.6)) &&
+    framesIn(slide, 0.5, 0.92) >= Longer.Far * framesIn([...slide, ...jump.slice(1)], 0, 0.5)
   );
 }
 
 /** The bottoms of the dips that a leaf made. */
-function leavesOf(lights: readonly Light[]): number[] {
-  const turns = turnsOf(lights.map(({ mm }) => mm));
+function leavesOf(mms: readonly number[]): number[] {
+  const turns = turnsOf(mms);
   return turns.filter((bottom, at) => {
     if (at % 2 === 0) return false;
-    const [before, after] = [
-      lights.slice(turns[at - 1], bottom + 1).reverse(),
-      lights.slice(bottom, turns[at + 1] + 1),
-    ];
+    const [before, after] = [mms.slice(turns[at - 1], bottom + 1).reverse(), mms.slice(bottom, turns[at + 1] + 1)];
     return isLeaf(before, after) || isLeaf(after, before);
   });
 }
 
-/** How many times nearer each frame is than the water that would fill its dip. An open end may be in a dip itself. */
-function depthsOf(mms: readonly number[], openStart: boolean, openEnd: boolean): number[] {
+/**
+ * How many times nearer each frame is than the water that would fill its dip. An end that is so many times nearer than
+ * the top is in a dip itself.
+ */
+function depthsOf(mms: readonly number[], startTimes: number, endTimes: number): number[] {
   const topMm = Math.max(...mms);
-  const rimsOf = (row: readonly number[], open: boolean): number[] => {
-    let rimMm = open && topMm > Nearer.Deep * row[0] ? topMm : 0;
+  const rimsOf = (row: readonly number[], times: number): number[] => {
+    let rimMm = topMm > times * row[0] ? topMm : 0;
     return row.map((mm) => (rimMm = Math.max(rimMm, mm)));
   };
-  const [before, after] = [rimsOf(mms, openStart), rimsOf(mms.toReversed(), openEnd).reverse()];
+  const [before, after] = [rimsOf(mms, startTimes), rimsOf(mms.toReversed(), endTimes).reverse()];
   return mms.map((mm, at) => Math.min(before[at], after[at]) / mm);
 }
 
 export interface Blocks {
   /** For each frame. Undefined if nothing came near enough to tell by its distance. */
   blocked: boolean[] | undefined;
+  /** Nothing came near enough to block the beam at all. */
+  faint: boolean;
   /** What is in the beam at the end may be someone who stands there. */
   standing: boolean;
   /** A leaf has swept the beam. */
@@ -94,16 +119,25 @@ export interface Blocks {
 }
 
 /** The first and the last frame are at rest. */
-export function blocksOf(lights: readonly Light[]): Blocks {
-  const [mms, leaves] = [lights.map(({ mm }) => mm), leavesOf(lights)];
+export function blocksOf(mms: readonly number[]): Blocks {
+  const leaves = leavesOf(mms);
+  const swept = leaves.length > 0;
+  // A leaf stays where its slide ends, so what then comes nearer is someone, though they stop at the beam's edge.
+  const endTimes = swept ? PROMINENCE : Nearer.Deep;
   const depths = [0, ...leaves].flatMap((from, at) =>
-    depthsOf(mms.slice(from, leaves.at(at)), at === 0, at === leaves.length),
+    depthsOf(
+      mms.slice(from, leaves.at(at)),
+      at === 0 ? Nearer.Deep : Infinity,
+      at === leaves.length ? endTimes : Infinity,
+    ),
   );
-  const tells = leaves.length > 0 || depths.some((depth) => depth > Nearer.Deep);
+  const deepest = Math.max(...depths);
+  const tells = swept || deepest > Nearer.Deep;
   const blocked = depths.map((depth) => depth > Nearer.Blocked);
   return {
-    swept: leaves.length > 0,
+    swept,
+    faint: deepest < Nearer.Blocked,
     blocked: tells ? blocked : undefined,
-    standing: tells ? blocked[blocked.length - 1] : mms[0] > Nearer.Standing * mms[mms.length - 1],
+    standing: tells ? depths[depths.length - 1] > 1 : mms[0] > Nearer.Standing * mms[mms.length - 1],
   };
 }

@@ -45,8 +45,7 @@ export class Pair {
   /** Takes each frame of either sensor. A crossing is reported once it is too late to turn back. */
   update(side: Side, verdicts: readonly Verdict[], ms: number): Outcome | undefined {
     const { outer, inner } = this.feeds;
-    this.feeds[side].waiting.push(...verdicts);
-    this.feeds[side].frameAt = ms;
+    this.feeds[side].add(verdicts, ms);
     // Each beam's verdicts come late by its own time, so one waits for the other, unless that one has no frames.
     if (ms - Math.min(outer.frameAt, inner.frameAt) > GAP_MS.max) this.drain();
     while (outer.waiting.length > 0 && inner.waiting.length > 0) this.step();

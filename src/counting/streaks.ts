@@ -3,8 +3,8 @@ import { stronger, type Gain } from './gains.ts';
 
 /** So many frames are summed, both timings alike. In that time a walker moves by less than a pulse is wide. */
 const FRAMES = 4;
-/** What a peak must reach to be followed, and what a streak must gather above that, summed over its frames. */
-const Sigmas = { ToFollow: 2.6, ToBelieve: 10 } as const;
+/** What a peak must reach to be followed. Summed over its frames, a streak must gather more to be no noise, and more to show its way. */
+const Sigmas = { ToFollow: 2.6, ToNotice: 5, ToBelieve: 10 } as const;
 /** A peak's place is the centre of its top: of what is above this share of it, within this distance. */
 const Top = { Share: 0.6, Mm: 260 } as const;
 /** A streak ends when its peak is gone for this long, or turns up this far away. One that goes on is given in parts. */
@@ -13,9 +13,9 @@ const End = { GoneMs: 120, JumpMm: 350, LongestMs: 4000 } as const;
 const LIMB_SHARE = 0.05;
 /**
  * Peaks too weak to follow are a `Hint`, and the frames around them are searched for a steady walk. Noise reaches that
- * many `Sigmas` once in days. Nobody walks more slowly, or is smaller, than a toddler in black.
+ * many `Sigmas` once in days. Fewer will do where a streak was noticed. Nobody is slower or smaller than a toddler in black.
  */
-const Faint = { Hint: 2.2, GoneMs: 300, Sigmas: 5.4, MmPerMs: 0.25, Size: 0.008 } as const;
+const Faint = { Hint: 2.2, GoneMs: 300, Sigmas: 5.4, NoticedSigmas: 4, MmPerMs: 0.25, Size: 0.008 } as const;
 
 export interface Peak {
   ms: number;
@@ -50,7 +50,7 @@ function peakOf(frames: readonly Frame[], ms: number): Peak {
 }
 
 /** Sums the gains along each straight way from the first frame to the last, and gives the best if it is a walker's. */
-function faintStreakOf(frames: readonly Frame[]): Streak | undefined {
+function faintStreakOf(frames: readonly Frame[], sigmas: number): Streak | undefined {
   const last = frames.length - 1;
   if (last < 2 * FRAMES) return undefined;
   const { gains } = frames[0];
@@ -68,7 +68,7 @@ function faintStreakOf(frames: readonly Frame[]): Streak | undefined {
   const way = frames.map((_, at) => along(from, to, at));
   const size = way.reduce((total, { rate, mm }) => total + impliedReflectance(rate, mm), 0) / way.length;
   const pace = Math.abs(gains[to].mm - gains[from].mm) / (frames[last].ms - frames[0].ms);
-  if (sum < Faint.Sigmas * Math.sqrt(way.length) || pace < Faint.MmPerMs || size < Faint.Size) return undefined;
+  if (sum < sigmas * Math.sqrt(way.length) || pace < Faint.MmPerMs || size < Faint.Size) return undefined;
   return way.map(({ mm }, at) => ({ ms: frames[at].ms, mm, size, sigmas: (sum / way.length) * Math.sqrt(FRAMES) }));
 }
 
@@ -80,6 +80,7 @@ export class Streaks {
   /** The frames since the first of a row of hints. */
   private hinted: Frame[] = [];
   private hintedAt = 0;
+  private noticedAt = 0;
 
   /** Whether someone may be in view. */
   get busy(): boolean {
@@ -95,6 +96,7 @@ export class Streaks {
 
   end(): Streak | undefined {
     const { peaks, believed } = this;
+    if (!believed && this.evidence >= Sigmas.ToNotice) this.noticedAt = peaks[peaks.length - 1].ms;
     [this.peaks, this.evidence] = [[], 0];
     const least = LIMB_SHARE * Math.max(...peaks.map(({ size }) => size));
     return believed ? peaks.filter(({ size }) => size >= least) : undefined;
@@ -125,6 +127,7 @@ export class Streaks {
     if (!believed && ms - this.hintedAt <= Faint.GoneMs && ms - hinted[0].ms <= End.LongestMs) return undefined;
     this.hinted = [];
     const untilMs = believed ? this.peaks[0].ms - End.GoneMs : this.hintedAt;
-    return faintStreakOf(hinted.filter((frame) => frame.ms <= untilMs));
+    const frames = hinted.filter((frame) => frame.ms <= untilMs);
+    return faintStreakOf(frames, this.noticedAt > hinted[0].ms ? Faint.NoticedSigmas : Faint.Sigmas);
   }
 }

@@ -1,3 +1,4 @@
+import { figure } from '../rooms/figure.ts';
 import { box, person, place, room, timeline } from '../rooms/props.ts';
 
 const LEARNING_S = 8;
@@ -249,6 +250,24 @@ export function hallway(luck, count) {
     moves.to(now);
     walk(-x, y + luck.between(-60, 60));
     return { kind: 'walks past', fromS: now, toS: (now = moves.now + 3), crossings: [], shapesAt };
+  });
+  return { ...story, episodes, seconds: now, shapesAt: shapesOf(episodes) };
+}
+
+/** People who stand in the frame below a tilted sensor for 3 to 5 s, and go back along another line at another pace. */
+export function lingering(luck, count) {
+  const { between } = luck;
+  const story = doorway(luck, 1, { mounting: 'tilted', swing: -1, shuts: 0 });
+  let now = 4;
+  const episodes = Array.from({ length: count }, () => {
+    const [{ moves, enter, walk, stay, shapesAt }, x] = [figure(luck), between(-150, 150)];
+    const inRoom = () => ({ x: x + between(-300, 300), y: 2900 });
+    moves.to(now);
+    enter(inRoom());
+    walk({ x, y: between(-150, 100) }, undefined, between(-0.05, 0.05));
+    stay(between(3, 5));
+    walk(inRoom(), undefined, between(-0.05, 0.05)).to(0, { away: 1 });
+    return { kind: 'turn-back', fromS: now, toS: (now = moves.now + REST_S), crossings: [], shapesAt };
   });
   return { ...story, episodes, seconds: now, shapesAt: shapesOf(episodes) };
 }

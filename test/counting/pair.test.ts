@@ -3,10 +3,11 @@ import fc from 'fast-check';
 import { isCrossing } from '../../src/counting/outcome.ts';
 import { Pair } from '../../src/counting/pair.ts';
 
-const STATES = { '#': 'blocked', s: 'stays' };
-const show = (pair, side, mark, ms) => pair.update(side, [{ ms, state: STATES[mark] ?? 'clear' }], ms);
+const STATES = { '#': 'blocked', f: 'faint', s: 'stays' };
+const show = (pair, side, mark, ms) =>
+  pair.update(side, [{ ms, state: STATES[mark] ?? 'clear', swept: mark === 'L' }], ms);
 
-/** Plays two rows of frames, `#` where a sensor sees someone and `s` where something stays, followed by 3 s of nobody. */
+/** Plays two rows of frames, followed by 3 s of nobody: `#` is someone, `f` is faint, `s` stays and `L` is a leaf. */
 function outcomesOf(outer, inner, doorway = new Pair()) {
   const crossings = [];
   for (let frame = 0; frame < outer.length + 90; frame++) {
@@ -48,6 +49,12 @@ describe('a door with two sensors', () => {
       ['entered'],
     ],
     'those who pass a bag': [`${' '.repeat(400)}########....`, `##${'s'.repeat(401)}########s`, ['entered']],
+    'a faint pass': ['ffffffff........', '...ffffffff.....', ['entered']],
+    'a pass after a leaf has shown faintly in the other beam': [
+      'LLLL..########.....',
+      'ffffffff.########..',
+      ['entered'],
+    ],
     'one in and one out': ['########..............########', '...########........########...', ['entered', 'left']],
     'one in and one who turns back': [
       '########...........############',

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { archway, doorway, hallway, passage } from '../counting/door-stories.ts';
+import { archway, doorway, hallway, lingering, passage } from '../counting/door-stories.ts';
 import { mistakesOf, watchDoor } from '../counting/watch-door.ts';
 
 const FIRST = Number(process.env.FIRST_DOOR ?? 8001);
@@ -15,8 +15,7 @@ const KINDS = {
   'two sensors at the side, clear of the leaf': [door({ mounting: 'beside' }), 30, 0.97],
   'one sensor, tilted away from the leaf': [door({ mounting: 'tilted' }), 30, 0.97],
   'two sensors and no leaf': [(luck) => passage(luck, 10, { overhead: luck.chance(1 / 3) }), 50, 0.99],
-  // Here strangers come and go within seconds, and two who look alike pass for one who stood in the frame.
-  'one sensor and no leaf, with children': [(luck) => archway(luck, 10), 50, 0.95],
+  'one sensor and no leaf, with children': [(luck) => archway(luck, 10), 50, 0.97],
 };
 
 const MEASURED = {
@@ -27,6 +26,7 @@ const MEASURED = {
   'two sensors and a bag': door({ mounting: 'astride', bag: true }),
   'one sensor and a bag': door({ mounting: 'tilted', bag: true }),
   'one sensor, standing in the frame for 5 s': (luck) => archway(luck, 10, { standS: 5 }),
+  'the same, coming back another way at another pace': (luck) => lingering(luck, 10),
   'one sensor and a trolley': open({ kinds: ['trolley'] }),
   'one sensor, and people who walk past': (luck) => hallway(luck, 10),
   ...Object.fromEntries(
