@@ -7,6 +7,8 @@ import { isWindowCovered, SurfaceFinder, type Surface } from './surface.ts';
 
 /** Frames are judged together over this time. */
 const LOOK_MS = 950;
+/** A level that may be out by more than this share of the tank is not given. */
+const TOLERANCE = 0.05;
 /** A greater change from one look to the next is a jump. */
 const JUMP_MM = 60;
 /** A pump moves the surface on and on, by steps of this size. A lid is lifted faster, and then stops. */
@@ -87,7 +89,7 @@ export class Gauge {
     finder.add(histogram, measurement);
     if (state.now - state.lookedAt >= LOOK_MS) {
       state.lookedAt = state.now;
-      this.judge(finder.look(), measurement, tank.empty_mm);
+      this.judge(finder.look(TOLERANCE * (tank.empty_mm - tank.full_mm)), measurement, tank.empty_mm);
       this.given = undefined;
     }
     if (this.given?.tank !== tank) {

@@ -6,12 +6,19 @@ import { Walls } from './walls.ts';
 
 /** Nearer than this is the window, and what clings to it. */
 const WINDOW_MM = 60;
-/** Share of the view times reflectance. No strut is this large, nor is a wall, which the beam meets at a slant. */
+/** Share of the view times reflectance. No wall is this large, since the beam meets it at a slant, nor is a strut far from the lid. */
 const LARGE_SIZE = 0.12;
+/** Near the lid a strut takes much of the beam, and outshines a dark surface. Its size is at most so many mm over its distance. */
+const Strut = { NearMm: 300, SizeMm: 55 } as const;
 /** Light that bounced twice shows beyond a large surface, far smaller than this share of it. */
 const ECHO_SHARE = 0.2;
 /** Not even a heap is this deep, or deeper by a share of its distance. That is a strut and the surface, merged. */
 const Depth = { Mm: 40, Share: 0.13 } as const;
+/**
+ * How far a strut can move the distance of a surface. Merged with one this dark, it is so many times their depth. Ranged
+ * apart but this near, it is so many mm.
+ */
+const Pull = { DarkSize: 0.25, Times: 1.4, WithinMm: 300, Mm: 70 } as const;
 /** Objects this near to each other in the frames of one look are the same. */
 const SAME_MM = 100;
 /** Light is gathered until it shows a surface, for at most this many looks. */
@@ -58,7 +65,7 @@ export class SurfaceFinder {
   }
 
   /** Judges the frames since the last look. The surface closes the view, so it is the furthest thing that is no echo. */
-  look(): Surface | undefined {
+  look(toleranceMm: number): Surface | undefined {
     const all = this.steadyThings();
     const largest = Math.max(...all.map(({ size }) => size));
     const large = largest >= LARGE_SIZE;
@@ -67,13 +74,21 @@ export class SurfaceFinder {
       const strutsMm = things.slice(0, index).flatMap((thing) => (thing.flat ? thing.mm : []));
       return (large && flat && things.length === 1) || this.walls?.endAt(mm, strutsMm);
     });
-    const surface = found && found.depthMm <= Math.max(Depth.Mm, Depth.Share * found.mm) ? found : undefined;
+    const surface = found && !this.mayBeStrut(found, all, toleranceMm) ? found : undefined;
     this.frames = [];
     if (surface || ++this.looks >= MOST_LOOKS) {
       this.walls?.clear();
       this.looks = 0;
     }
     return surface;
+  }
+
+  /** Whether a thing may be a strut, or be moved by one, so that the surface is further from it than the tolerance. */
+  private mayBeStrut({ mm, depthMm, size }: Thing, all: readonly Thing[], toleranceMm: number): boolean {
+    const crowded = all.some((other) => other.mm < mm && other.mm > mm - Pull.WithinMm);
+    const pullMm = Math.max(size < Pull.DarkSize ? Pull.Times * depthMm : 0, crowded ? Pull.Mm : 0);
+    if (pullMm > toleranceMm || depthMm > Math.max(Depth.Mm, Depth.Share * mm)) return true;
+    return mm < Strut.NearMm && size < Strut.SizeMm / mm && (this.walls?.lightBehind(mm) ?? true);
   }
 
   /** What the newest frame and most of the others show, nearest first. That outvotes ripples and a changing split. */

@@ -7,7 +7,9 @@ import { leastCost } from './least-squares.ts';
 /** Where the window and what clings to it can show. */
 const WINDOW_MM = [-40, 20, 80];
 /** A pulse of any part's width is a mixture of sharp ones this far from its centre. */
-const PULSE_MM = [-60, 0, 60];
+const pulseOf = (mm: number): number[] => [mm - 60, mm, mm + 60];
+/** Ranging can take a faint surface this far behind a bright thing for the tail of that thing's pulse. */
+const BEHIND_MM = [190, 250, 320, 400];
 /** The distances at which the beam is tried as first touching a wall. */
 const WALLS_MM = Array.from({ length: 12 }, (_, index) => 250 * 1.3 ** index);
 const STEP_MM = 64;
@@ -52,23 +54,33 @@ export class Walls {
   /** Whether the frames since `clear` need a surface at a distance. Things may stand before it. */
   endAt(surfaceMm: number, thingsMm: readonly number[]): boolean {
     if (!this.view.whole) return false;
-    const { starts, cells } = this.axis;
-    const weights = this.weigh();
-    const pulsesAt = (mm: number): Float64Array[] => PULSE_MM.map((off) => this.pulseAt(mm + off));
-    const common = [
-      ...[0, 1].map((timing) => new Float64Array(cells).fill(1, starts[timing], starts[timing + 1])),
-      ...WINDOW_MM.map((mm) => this.pulseAt(mm)),
-      ...thingsMm.flatMap(pulsesAt),
-    ];
-    const costOf = (columns: Float64Array[]): number => leastCost([...common, ...columns], this.view.rates, weights);
-    const costAt = (endMm: number): number => {
-      const bounce = this.smear((mm) => Number(mm > endMm + Bounce.FromMm && mm < endMm + Bounce.ToMm));
-      return costOf([...this.wallsUpTo(endMm), ...pulsesAt(endMm), bounce]);
-    };
-    const cost = costAt(surfaceMm);
-    if (costOf(this.wallsUpTo(Infinity)) < Worse.Times * cost + Worse.By) return false;
+    const cost = this.costOf(this.endingAt(surfaceMm), thingsMm);
+    if (this.costOf(this.wallsUpTo(Infinity), thingsMm) < Worse.Times * cost + Worse.By) return false;
     // A nearer surface in one timing and a wall in the other can pass for one far surface.
-    return this.histograms.every(({ periodMm }) => surfaceMm < periodMm || costAt(surfaceMm - periodMm) > cost);
+    return this.histograms.every(
+      ({ periodMm }) => surfaceMm < periodMm || this.costOf(this.endingAt(surfaceMm - periodMm), thingsMm) > cost,
+    );
+  }
+
+  /** Whether light comes from just behind a thing, where its own pulse may hide a surface. */
+  lightBehind(mm: number): boolean {
+    const ending = this.endingAt(mm);
+    const behind = BEHIND_MM.map((furtherMm) => this.pulseAt(mm + furtherMm));
+    return !this.view.whole || this.costOf(ending, []) > this.costOf([...ending, ...behind], []) + Worse.By;
+  }
+
+  /** The chi-square of the best fit of these shapes, with the ambient light, the window and things at these distances. */
+  private costOf(shapes: readonly Float64Array[], thingsMm: readonly number[]): number {
+    const { starts, cells } = this.axis;
+    const ambient = [0, 1].map((timing) => new Float64Array(cells).fill(1, starts[timing], starts[timing + 1]));
+    const pulses = [...WINDOW_MM, ...thingsMm.flatMap(pulseOf)].map((mm) => this.pulseAt(mm));
+    return leastCost([...ambient, ...pulses, ...shapes], this.view.rates, this.weigh());
+  }
+
+  /** The shapes that the light of a tank with a surface is made of. */
+  private endingAt(endMm: number): Float64Array[] {
+    const bounce = this.smear((mm) => Number(mm > endMm + Bounce.FromMm && mm < endMm + Bounce.ToMm));
+    return [...this.wallsUpTo(endMm), ...pulseOf(endMm).map((mm) => this.pulseAt(mm)), bounce];
   }
 
   private pulseAt(mm: number): Float64Array {

@@ -36,6 +36,21 @@ describe('a gauge', () => {
     expectRight(during(watch({ strutMm: 250, width: 350, walls: 0.8 }), 3));
   });
 
+  it('is right or gives its reason when a strut is just above a dark surface', () => {
+    for (const [strutMm, surface] of [
+      [130, 420],
+      [200, 420],
+      [560, 680],
+    ]) {
+      for (const seed of [1, 2, 3]) {
+        const levels = watch({ emptyMm: 900, strutMm, surface, reflectance: 0.07, seconds: 4 }, seed);
+        expect(worstOf(levels), `${strutMm} mm, seed ${seed}`).to.be.below(5);
+      }
+    }
+    const hidden = watch({ strutMm: 130, surface: 420, reflectance: 0.07, seconds: 22 }, 1);
+    expect(reasonsOf(hidden)).to.deep.equal(['starting', 'no_surface']);
+  });
+
   it('never takes the wall of a deep shaft for its float, and says why there is no level', () => {
     for (const seed of [1, 2, 3]) {
       const levels = watch({ ...SHAFT, surface: 5500, reflectance: 0.5 }, seed);

@@ -39,8 +39,6 @@ export function tank(luck, { seconds, emptyMm, fullMm = 200, surface, width, wal
 
 /** What to give `tank` for one of any width, depth and surface. A third have dew, and some a strut. */
 export function anyTank({ between, chance }) {
-  // A strut just above a dark surface hides it as the tail of its own pulse would, which the docs give as a limit.
-  const apart = (strutMm) => (strutMm < surface - 300 ? strutMm : undefined);
   const emptyMm = 700 * (6000 / 700) ** between(0, 1);
   const [surface, width] = [between(250, emptyMm), between(400, 2000)];
   return {
@@ -50,7 +48,7 @@ export function anyTank({ between, chance }) {
     asideMm: chance(0.5) ? between(0, 0.3 * width) : 0,
     walls: between(0.05, 0.8),
     reflectance: chance(0.3) ? between(0.05, 0.15) : between(0.2, 0.8),
-    strutMm: chance(0.3) ? apart(between(150, 0.7 * emptyMm)) : undefined,
+    strutMm: chance(0.3) ? between(150, 0.7 * emptyMm) : undefined,
     dew: chance(0.3) ? 0.002 * 50 ** between(0, 1) : undefined,
   };
 }
