@@ -77,13 +77,13 @@ export class Lintel {
     this.take(this.streaks.update(beam.gains(), ms));
     if (beam.verdicts.at(-1)?.state === 'clear') this.clearAt = ms;
     const { walk, inFrame, clearAt } = this;
-    const quiet = !this.streaks.busy && !beam.blocked;
+    const quiet = !this.streaks.believed && !beam.blocked;
     if (walk) {
       // The beam was clear until the walker came and has not been since, so they have come to rest in it.
       const standing = clearAt < walk.toMs && clearAt > walk.fromMs - UnseenMs.Anywhere;
       if (walk.heading > 0 && (standing ? ms : walk.toMs) - walk.fromMs >= STAYED_MS) this.count(walk);
       if (quiet && ms - walk.toMs > (standing ? UnseenMs.Standing : UnseenMs.Anywhere)) this.endWalk();
-    } else if (inFrame && quiet) {
+    } else if (inFrame && quiet && !this.streaks.searching) {
       const walkMs = Math.min(inFrame.toMs - inFrame.fromMs, UnseenMs.ToFrame);
       if (ms - Math.max(inFrame.toMs, this.shoulderAt) > UnseenMs.InFrame + walkMs) this.endWait();
     }

@@ -3,7 +3,10 @@ import { stronger, type Gain } from './gains.ts';
 
 /** So many frames are summed, both timings alike. In that time a walker moves by less than a pulse is wide. */
 const FRAMES = 4;
-/** What a peak must reach to be followed. Summed over its frames, a streak must gather more to be no noise, and more to show its way. */
+/**
+ * What a peak must reach to be followed, and what a streak must gather above that, summed over its frames. One that is
+ * only noticed is no noise, but its peaks are too rough to show its way.
+ */
 const Sigmas = { ToFollow: 2.6, ToNotice: 5, ToBelieve: 10 } as const;
 /** A peak's place is the centre of its top: of what is above this share of it, within this distance. */
 const Top = { Share: 0.6, Mm: 260 } as const;
@@ -13,9 +16,12 @@ const End = { GoneMs: 120, JumpMm: 350, LongestMs: 4000 } as const;
 const LIMB_SHARE = 0.05;
 /**
  * Peaks too weak to follow are a `Hint`, and the frames around them are searched for a steady walk. Noise reaches that
- * many `Sigmas` once in days. Fewer will do where a streak was noticed. Nobody is slower or smaller than a toddler in black.
+ * many `Sigmas` once in days. Fewer will do where a streak was noticed. No walker is slower, and a toddler in black is
+ * no smaller.
  */
-const Faint = { Hint: 2.2, GoneMs: 300, Sigmas: 5.4, NoticedSigmas: 4, MmPerMs: 0.25, Size: 0.008 } as const;
+const Faint = { Hint: 2.2, GoneMs: 300, Sigmas: 6, NoticedSigmas: 4.3, MmPerMs: 0.25, Size: 0.008 } as const;
+/** Dark clothes hide as much of the floor as pale ones. That shadow shows no way, so it can only add to the light. */
+const Shadow = { Share: 0.6, MostSigmas: 3.5 } as const;
 
 export interface Peak {
   ms: number;
@@ -33,11 +39,14 @@ interface Frame {
   gains: readonly Gain[];
 }
 
+const sumOf = <T>(all: readonly T[], valueOf: (each: T) => number): number =>
+  all.reduce((sum, each) => sum + valueOf(each), 0);
+
 function peakOf(frames: readonly Frame[], ms: number): Peak {
   const sums = frames[0].gains.map(({ mm }, place) => ({
     mm,
-    rate: frames.reduce((sum, { gains }) => sum + gains[place].rate, 0) / FRAMES,
-    sigmas: frames.reduce((sum, { gains }) => sum + gains[place].sigmas, 0) / Math.sqrt(FRAMES),
+    rate: sumOf(frames, ({ gains }) => gains[place].rate) / FRAMES,
+    sigmas: sumOf(frames, ({ gains }) => gains[place].sigmas) / Math.sqrt(FRAMES),
   }));
   const peak = sums.reduce(stronger);
   let [weight, moment] = [0, 0];
@@ -66,9 +75,11 @@ function faintStreakOf(frames: readonly Frame[], sigmas: number): Streak | undef
   }
   const { sum, from, to } = best;
   const way = frames.map((_, at) => along(from, to, at));
-  const size = way.reduce((total, { rate, mm }) => total + impliedReflectance(rate, mm), 0) / way.length;
+  const size = sumOf(way, ({ rate, mm }) => impliedReflectance(rate, mm)) / way.length;
   const pace = Math.abs(gains[to].mm - gains[from].mm) / (frames[last].ms - frames[0].ms);
-  if (sum < sigmas * Math.sqrt(way.length) || pace < Faint.MmPerMs || size < Faint.Size) return undefined;
+  const root = Math.sqrt(way.length);
+  const shadow = Math.min(sumOf(way, (gain) => gain.shadow) / root, Shadow.MostSigmas);
+  if (sum / root + Shadow.Share * shadow < sigmas || pace < Faint.MmPerMs || size < Faint.Size) return undefined;
   return way.map(({ mm }, at) => ({ ms: frames[at].ms, mm, size, sigmas: (sum / way.length) * Math.sqrt(FRAMES) }));
 }
 
@@ -82,9 +93,14 @@ export class Streaks {
   private hintedAt = 0;
   private noticedAt = 0;
 
-  /** Whether someone may be in view. */
-  get busy(): boolean {
-    return this.believed || this.hinted.length > 0;
+  /** Whether someone is in view. */
+  get believed(): boolean {
+    return this.evidence >= Sigmas.ToBelieve;
+  }
+
+  /** Whether someone faint may be. */
+  get searching(): boolean {
+    return this.hinted.length > 0;
   }
 
   /** Gives the streak that has just ended, if one has. */
@@ -100,10 +116,6 @@ export class Streaks {
     [this.peaks, this.evidence] = [[], 0];
     const least = LIMB_SHARE * Math.max(...peaks.map(({ size }) => size));
     return believed ? peaks.filter(({ size }) => size >= least) : undefined;
-  }
-
-  private get believed(): boolean {
-    return this.evidence >= Sigmas.ToBelieve;
   }
 
   private follow(peak: Peak): Streak | undefined {

@@ -13,7 +13,7 @@ function crossings(paths, { facing = 'inside', untilMs = 30_000, stopsAtMs = Inf
     const people = objectsAt({ objects: paths.map((mm, index) => ({ mm, fill: shares[index] })) }, ms);
     const lightAt = (place) =>
       Math.max(0, ...people.map(({ mm, fill = 1 }) => fill * (4 - mm / 1000) * Math.exp(-(((place - mm) / 250) ** 2))));
-    const gains = () => PLACES.map((mm) => ({ mm, sigmas: lightAt(mm), rate: lightAt(mm) }));
+    const gains = () => PLACES.map((mm) => ({ mm, sigmas: lightAt(mm), rate: lightAt(mm), shadow: 0 }));
     told.push(
       lintel.update(ms < stopsAtMs ? { gains, blocked: false, verdicts: [{ ms, state: 'clear' }] } : undefined, ms),
     );
