@@ -1,10 +1,10 @@
-import { Axis, type Place } from '../difference/axis.ts';
+import { Axis } from '../difference/axis.ts';
 import { CERTAIN, Contrast, LIKELY, type Tolerance } from '../difference/contrast.ts';
 import { View } from '../difference/view.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import type { Ranger } from '../ranging/ranger.ts';
 import { blocksOf, distanceOf, type Blocks } from './blocks.ts';
-import { gainsOf, stronger, type Gain } from './gains.ts';
+import { Gains, stronger, type Gain } from './gains.ts';
 
 /**
  * Whether someone was in the beam in one frame. What is `faint` changed the light, and hardly its distance. What `stays`
@@ -73,7 +73,7 @@ export class Beam {
 /** A beam for as long as the chip's settings stay the same. */
 class Run {
   private readonly contrast: Contrast;
-  private readonly places: Place[];
+  private readonly filter: Gains;
   private readonly budgetMs: number;
   private readonly frame: View;
   /** The newest frame of each timing. */
@@ -99,7 +99,10 @@ class Run {
     const axis = new Axis(histograms, setup.distanceMode);
     axis.align([0, 1].map(() => zeroBins - offsetMm / binMm));
     this.contrast = new Contrast(axis);
-    this.places = axis.places.filter(({ mm }) => mm >= 0 && mm <= REACH_MM);
+    this.filter = new Gains(
+      this.contrast,
+      axis.places.filter(({ mm }) => mm >= 0 && mm <= REACH_MM),
+    );
     this.budgetMs = setup.timingBudgetMs;
     [this.frame, this.latest, this.reference, this.recent] = [0, 1, 2, 3].map(() => new View(axis));
   }
@@ -190,7 +193,7 @@ class Run {
   private gains(): Gain[] {
     return [this.reference, this.emptier]
       .filter((view) => view !== undefined)
-      .map((view) => gainsOf(this.contrast, this.frame, view, this.phase.tolerance, this.places))
+      .map((view) => this.filter.of(this.frame, view, this.phase.tolerance))
       .reduce((least, gains) => gains.map((gain, at) => (gain.sigmas < least[at].sigmas ? gain : least[at])));
   }
 }

@@ -24,6 +24,8 @@ const Slide = { LeastMm: 380, Times: 2.5, Frames: 4 } as const;
  * way than over the one before. It does not stop on the way, as a walker's body and limbs do.
  */
 const Slowing = { Shares: [0.15, 0.4, 0.6, 0.75, 0.88], LeastTimes: 1.15, MostTimes: 5.5 } as const;
+/** A walker leaves the view as it was, which a leaf seldom does. Such a dip must be smoother to be a leaf's. */
+const Unchanged = { Share: 0.04, MostTimes: 3.2 } as const;
 /** It spends this many times as long in the far half as in the near, where a walker lingers, and sliding as jumping. */
 const Longer = { Far: 1.25, Sliding: 3 } as const;
 
@@ -75,9 +77,11 @@ function isLeaf(slide: readonly number[], jump: readonly number[]): boolean {
   });
   const slowness = times.slice(1).map((time, at) => (time - times[at]) / (Shares[at + 1] - Shares[at]));
   const slowdowns = slowness.slice(1).map((each, at) => each / slowness[at]);
+  const mostTimes =
+    Math.abs(jump[jump.length - 1] / topMm - 1) < Unchanged.Share ? Unchanged.MostTimes : Slowing.MostTimes;
   const sliding = times[times.length - 1] - times[0];
   return (
-    slowdowns.every((each) => each > Slowing.LeastTimes && each < Slowing.MostTimes) &&
+    slowdowns.every((each) => each > Slowing.LeastTimes && each < mostTimes) &&
     sliding >= Math.max(Slide.Frames, Longer.Sliding * framesIn(jump, 0.15, 0.6)) &&
     framesIn(slide, 0.5, 0.92) >= Longer.Far * framesIn([...slide, ...jump.slice(1)], 0, 0.5)
   );

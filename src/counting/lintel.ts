@@ -5,6 +5,8 @@ import { PASSAGE_MM, unlikeness, walkOf, type Walk } from './walk.ts';
 
 /** Someone who shows this far behind a walker is the next person: less if they too are seen to walk that way. */
 const BehindMm = { Walking: 120, Any: 350 } as const;
+/** A walker who is lost from view goes on at this share of their pace at least. */
+const UNSEEN_PACE = 0.4;
 /**
  * How long someone may be out of view and still be the same walker. The beam cannot see into the frame, where people
  * stand for a while, and a slow walker takes longer to get there and back. One who stands in view becomes the reference.
@@ -36,8 +38,9 @@ const isShoulder = (walk: Walk, next: Walk): boolean =>
 function isNextPerson(walk: Walk, next: Walk): boolean {
   const stepMm = next.firstMm - walk.lastMm;
   if (walk.heading === 0) return Math.abs(stepMm) > BehindMm.Any && Math.abs(walk.lastMm - walk.firstMm) < BehindMm.Any;
-  const leastMm = next.heading === walk.heading ? BehindMm.Walking : BehindMm.Any;
-  return next.heading !== -walk.heading && -stepMm * walk.heading > leastMm;
+  const behindMm = -stepMm * walk.heading;
+  if (next.heading !== walk.heading) return next.heading === 0 && behindMm > BehindMm.Any;
+  return behindMm + UNSEEN_PACE * walk.pace * (next.fromMs - walk.toMs) > BehindMm.Walking;
 }
 
 /**

@@ -11,7 +11,7 @@ const WIDEST_GAP_RATIO = 3;
 /** How long someone may stand between views that lie apart. */
 const PAUSE_MS = 7000;
 /** Whoever walks through a beam blocks it for longer than this, or than this share of their time in the other. */
-const Brush = { Ms: 140, Share: 0.3 } as const;
+const Brush = { Ms: 200, Share: 0.5 } as const;
 
 const crossingFrom = (side: Side): Outcome => (side === 'outer' ? 'entered' : 'left');
 

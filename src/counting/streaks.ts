@@ -19,7 +19,7 @@ const LIMB_SHARE = 0.05;
  * many `Sigmas` once in days. Fewer will do where a streak was noticed. No walker is slower, and a toddler in black is
  * no smaller.
  */
-const Faint = { Hint: 2.2, GoneMs: 300, Sigmas: 6, NoticedSigmas: 4.3, MmPerMs: 0.25, Size: 0.008 } as const;
+const Faint = { Hint: 2.4, GoneMs: 200, Sigmas: 6.2, NoticedSigmas: 4.3, MmPerMs: 0.25, Size: 0.005 } as const;
 /** Dark clothes hide as much of the floor as pale ones. That shadow shows no way, so it can only add to the light. */
 const Shadow = { Share: 0.6, MostSigmas: 3.5 } as const;
 

@@ -7,6 +7,8 @@ export const PASSAGE_MM = 160;
 const Brush = { Ms: 500, Mm: 100 } as const;
 /** A walk that ends less than this share of its whole range from where it began has turned back. */
 const ONE_WAY_SHARE = 0.7;
+/** Whoever walks along the beam is dim at its near end. Someone who crosses it briefly is nearest and brightest on the way. */
+const Across = { Times: 1.15, Share: 0.15, Ms: 1200 } as const;
 /** The head is the nearest part with this share of the body's size. The beam meets the legs at about this distance. */
 const Parts = { HeadShare: 0.25, LegsMm: 1450, LegsDepthMm: 220, LeastSize: 0.015 } as const;
 /**
@@ -55,11 +57,14 @@ export function walkOf(peaks: readonly Peak[]): Walk {
   const leastMm = Math.min(...peaks.map(({ mm }) => mm));
   const rangeMm = Math.max(...peaks.map(({ mm }) => mm)) - leastMm;
   const passageMm = Math.max(toMs - fromMs < Brush.Ms ? Brush.Mm : PASSAGE_MM, ONE_WAY_SHARE * rangeMm);
-  const heading = Math.abs(lastMm - firstMm) < passageMm ? 0 : Math.sign(lastMm - firstMm);
   // By the way that they cover and not by time, so that a pause changes nothing.
   const [size, pace, sigmas] = (['size', 'pace', 'sigmas'] as const).map((key) =>
     meanOf(steps, key, (step) => step.pace * step.size),
   );
+  const nearest = peaks.reduce((one, other) => (other.mm < one.mm ? other : one));
+  const inside = Math.min(nearest.ms - fromMs, toMs - nearest.ms) > Across.Share * (toMs - fromMs);
+  const across = inside && nearest.size > Across.Times * size && toMs - fromMs < Across.Ms;
+  const heading = across || Math.abs(lastMm - firstMm) < passageMm ? 0 : Math.sign(lastMm - firstMm);
   const headMm = Math.min(...peaks.filter((peak) => peak.size >= Parts.HeadShare * size).map(({ mm }) => mm));
   const legsSize = meanOf(steps, 'size', ({ mm }) => Math.exp(-square((mm - Parts.LegsMm) / Parts.LegsDepthMm)));
   return { peaks, heading, firstMm, lastMm, leastMm, rangeMm, fromMs, toMs, headMm, size, legsSize, pace, sigmas };
