@@ -8,8 +8,11 @@ import { Walls } from './walls.ts';
 const WINDOW_MM = 60;
 /** Share of the view times reflectance. No wall is this large, since the beam meets it at a slant, nor is a strut far from the lid. */
 const LARGE_SIZE = 0.12;
-/** Near the lid a strut takes much of the beam, and outshines a dark surface. Its size is at most so many mm over its distance. */
-const Strut = { NearMm: 300, SizeMm: 55 } as const;
+/**
+ * A strut's size is at most so many mm over its distance. Near the lid it outshines a dark surface, and far from it
+ * it is fainter than any.
+ */
+const Strut = { NearMm: 300, FarMm: 1500, SizeMm: 55 } as const;
 /** Light that bounced twice shows beyond a large surface, far smaller than this share of it. */
 const ECHO_SHARE = 0.2;
 /** Not even a heap is this deep, or deeper by a share of its distance. That is a strut and the surface, merged. */
@@ -85,10 +88,13 @@ export class SurfaceFinder {
 
   /** Whether a thing may be a strut, or be moved by one, so that the surface is further from it than the tolerance. */
   private mayBeStrut({ mm, depthMm, size }: Thing, all: readonly Thing[], toleranceMm: number): boolean {
-    const crowded = all.some((other) => other.mm < mm && other.mm > mm - Pull.WithinMm);
+    const beforeMm = all.flatMap((other) => (other.mm < mm ? other.mm : []));
+    const crowded = beforeMm.some((otherMm) => otherMm > mm - Pull.WithinMm);
     const pullMm = Math.max(size < Pull.DarkSize ? Pull.Times * depthMm : 0, crowded ? Pull.Mm : 0);
     if (pullMm > toleranceMm || depthMm > Math.max(Depth.Mm, Depth.Share * mm)) return true;
-    return mm < Strut.NearMm && size < Strut.SizeMm / mm && (this.walls?.lightBehind(mm) ?? true);
+    const byLid = mm < Strut.NearMm;
+    const small = size < LARGE_SIZE + Strut.SizeMm / mm && mm < Strut.FarMm;
+    return small && (this.walls?.lightBehind(mm, beforeMm, byLid) ?? byLid);
   }
 
   /** What the newest frame and most of the others show, nearest first. That outvotes ripples and a changing split. */

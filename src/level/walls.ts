@@ -8,8 +8,8 @@ import { leastCost } from './least-squares.ts';
 const WINDOW_MM = [-40, 20, 80];
 /** A pulse of any part's width is a mixture of sharp ones this far from its centre. */
 const pulseOf = (mm: number): number[] => [mm - 60, mm, mm + 60];
-/** Ranging can take a faint surface this far behind a bright thing for the tail of that thing's pulse. */
-const BEHIND_MM = [190, 250, 320, 400];
+/** Ranging can miss a faint surface behind a bright thing. It is looked for from this far on, and must improve the fit by so much. */
+const Behind = { Mm: 150, TailMm: [190, 250, 320, 400], Times: 2, By: 50 } as const;
 /** The distances at which the beam is tried as first touching a wall. */
 const WALLS_MM = Array.from({ length: 12 }, (_, index) => 250 * 1.3 ** index);
 const STEP_MM = 64;
@@ -62,11 +62,15 @@ export class Walls {
     );
   }
 
-  /** Whether light comes from just behind a thing, where its own pulse may hide a surface. */
-  lightBehind(mm: number): boolean {
+  /** Whether light comes from behind a thing. With `slight`, as little will do as the tail of its own pulse may hold. */
+  lightBehind(mm: number, thingsMm: readonly number[], slight: boolean): boolean {
+    if (!this.view.whole) return slight;
     const ending = this.endingAt(mm);
-    const behind = BEHIND_MM.map((furtherMm) => this.pulseAt(mm + furtherMm));
-    return !this.view.whole || this.costOf(ending, []) > this.costOf([...ending, ...behind], []) + Worse.By;
+    const behind = slight
+      ? Behind.TailMm.map((furtherMm) => this.pulseAt(mm + furtherMm))
+      : this.pulses.slice(Math.ceil((mm + Behind.Mm) / STEP_MM));
+    const [without, cost] = [ending, [...ending, ...behind]].map((shapes) => this.costOf(shapes, thingsMm));
+    return without > (slight ? cost + Worse.By : Behind.Times * cost + Behind.By);
   }
 
   /** The chi-square of the best fit of these shapes, with the ambient light, the window and things at these distances. */
