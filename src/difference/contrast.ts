@@ -1,6 +1,6 @@
 import { Gaussian } from '../ranging/gaussian.ts';
 import { GROUP_BINS } from '../ranging/histogram.ts';
-import { square } from '../ranging/numbers.ts';
+import { clamp, square } from '../ranging/numbers.ts';
 import type { Axis, Place } from './axis.ts';
 import type { View } from './view.ts';
 
@@ -12,8 +12,12 @@ export interface Tolerance {
   share: number;
   /** Of each surface's distance. */
   mm: number;
+  /** Of the ambient light, in kcps a SPAD, where `evenLight` holds. Any unless given. */
+  ambient?: number;
   /** How many times the variance of what sways is allowed for. 1 unless given. */
   sway?: number;
+  /** A gust may raise that this many times, but only as far as the cells that sway most show one. */
+  gust?: number;
   /** Takes it that no lamp was switched and no remote control flashed, which shows a faint difference better. */
   evenLight?: boolean;
 }
@@ -123,7 +127,7 @@ export class Contrast {
       for (let cell = first; cell < end; cell += GROUP_BINS) this.precision[cell / GROUP_BINS] = 1 / flicker;
       if (even) {
         nuisances[2 + timing].fill(0).set(weights.subarray(first, end), first);
-        this.allow(2 + timing, square(ANY_RATE));
+        this.allow(2 + timing, square(tolerance.ambient ?? ANY_RATE));
       }
       const spads = reference.spads && SPAD_MISMATCH * Math.log(view.spads / reference.spads);
       const runs = Math.min(FLUTTER_FRAMES * perFrame, Math.max(perFrame, 1));
@@ -210,11 +214,21 @@ export class Contrast {
     return norm;
   }
 
+  /** How many times its allowed variance a timing's sway has now. */
+  private gustIn(timing: number, seen: Float64Array, known: Float64Array): number {
+    let [found, allowed] = [0, 0];
+    for (let cell = this.axis.starts[timing]; cell < this.axis.starts[timing + 1]; cell++) {
+      found += square(seen[cell] - known[cell]) * this.sway[cell];
+      allowed += square(this.sway[cell]);
+    }
+    return allowed && found / allowed;
+  }
+
   private weigh(
     timing: number,
     view: View,
     reference: View,
-    { share, mm, sway = 1 }: Tolerance,
+    { share, mm, sway = 1, gust = 1 }: Tolerance,
     perFrame: number,
     shape: number,
   ): void {
@@ -228,6 +242,7 @@ export class Contrast {
     const gain = this.nuisances[timing].fill(0);
     const shiftVariance = (square(mm) + square(JITTER_MM) * perFrame) / square(axis.binMm);
     const ambient = reference.ambient(timing);
+    if (gust > 1) sway *= clamp(this.gustIn(timing, seen, known), 1, gust);
     for (let group = first; group < end; group += GROUP_BINS) {
       let brighter = 0;
       for (let cell = group; cell < group + GROUP_BINS; cell++) brighter += (seen[cell] - known[cell]) / GROUP_BINS;

@@ -10,6 +10,8 @@ const Rounds = { ToFind: 16, ToRefine: 2 } as const;
 const ChiSquare = { ToTry: 2, ToKeep: 10 } as const;
 /** The reflectance, times the share of the view, that one echo usually stays under. It makes far aliases unlikely. */
 const USUAL_SIZE = 0.2;
+/** How far the darkest cell may be from the ambient light: by this rate, and this share of itself. */
+const Ambient = { Rate: 0.02, Share: 0.05 } as const;
 /** From knees to back. Echoes that follow each other within this are one body. */
 export const BODY_GAP_MM = 450;
 
@@ -168,9 +170,13 @@ export function echoesOf(contrast: Contrast, view: View, reference: Scene, toler
     .sort((a, b) => a.mm - b.mm);
 }
 
-/** All the echoes in a view. */
-export const sceneOf = (contrast: Contrast, view: View): Echo[] =>
-  echoesOf(contrast, view, { view: View.of(view.axis, []), echoes: [] }, EXACT);
+/** All the echoes in a view, also those that sway. A row of echoes looks like ambient light, so that is held to the darkest cell. */
+export function sceneOf(contrast: Contrast, view: View): Echo[] {
+  const [dark, { starts }] = [View.of(view.axis, []), view.axis];
+  for (const timing of [0, 1]) dark.rates.fill(view.ambient(timing), starts[timing], starts[timing + 1]);
+  const ambient = Ambient.Rate + Ambient.Share * view.ambient(0);
+  return echoesOf(contrast, view, { view: dark, echoes: [] }, { ...EXACT, sway: 0, ambient });
+}
 
 /** Joins the light that has come into bodies, nearest first. */
 export function bodiesOf(echoes: readonly Echo[], gapMm = BODY_GAP_MM): Body[] {

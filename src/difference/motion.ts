@@ -121,7 +121,7 @@ export class MotionDetector {
   private motionIn(frame: View, empty: boolean): View | undefined {
     const { recent, steady, onset } = this;
     const own = this.contrast.compare(frame, steady, STIR);
-    if (own > CERTAIN && this.differs(frame, steady, this.latest)) return frame;
+    if (own > CERTAIN && this.outlasts(frame, steady, this.latest)) return frame;
     if (this.odds === 0) onset.clear();
     this.odds = Math.max(this.odds + own - ODD, 0);
     if (this.odds === 0) return undefined;
@@ -153,10 +153,19 @@ export class MotionDetector {
     this.steady.add(this.recent);
   }
 
-  /** It takes both timings to say where a difference is, so `whole` stands in for a view that may have only one. */
   private differs(view: View, reference: View, whole = view, tolerance = STIR, limit = CERTAIN): boolean {
-    const isCertain = (): boolean => this.contrast.compare(view, reference, tolerance) > limit;
-    return isCertain() && (!this.excuse(whole, reference) || isCertain());
+    return (
+      this.contrast.compare(view, reference, tolerance) > limit &&
+      this.outlasts(view, reference, whole, tolerance, limit)
+    );
+  }
+
+  /**
+   * Whether a difference is still there once it has had its excuse. It takes both timings to say where it is, so `whole`
+   * stands in for a view that may have only one.
+   */
+  private outlasts(view: View, reference: View, whole: View, tolerance = STIR, limit = CERTAIN): boolean {
+    return !this.excuse(whole, reference) || this.contrast.compare(view, reference, tolerance) > limit;
   }
 
   private begin(now: number): void {

@@ -7,13 +7,13 @@ import { View } from './view.ts';
 /** Each block of frames is compared with the one two before it. */
 const BLOCK_MS = 400;
 /** What does not count as a change: with someone about, as much as their breath. */
-const Still = { Nobody: { gain: 0.01, share: 0.005, mm: 1.5, sway: 0 }, Someone: { ...STIR, sway: 0 } } as const;
+const Still = { Nobody: { gain: 0.01, share: 0.005, mm: 1.5 }, Someone: STIR } as const;
 /** A cell sways once it has changed by this many standard deviations in this share of the blocks. Noise does in 13 %. */
 const Restless = { Sigmas: 1.5, Share: 0.5, AloneShare: 0.35 } as const;
 /** How far back that share reaches, and a cell's mean light and mean change. */
 const Span = { ShareMs: 20_000, MeanMs: 6000 } as const;
 /** What is allowed for, over the mean change. A gust may be stronger, and reach the next cell. */
-const Allowance = { Own: 2.2, Neighbour: 1 } as const;
+const Allowance = { Own: 2.2, Neighbour: 0.6 } as const;
 /** How quickly an allowance fades: one that was learned, and one for a passing change in an ignored band. */
 const Fade = { LearnedMs: 3_600_000, IgnoredMs: 5000 } as const;
 
@@ -72,18 +72,20 @@ export class Sway {
     if ((this.blockMs += ms) < BLOCK_MS) return;
     const [slowly, quickly] = [Span.ShareMs, Span.MeanMs].map((spanMs) => Math.min(this.blockMs / spanMs, 1));
     mean.add(block, quickly);
+    // The cells that change most must not pull the fit of gain and ambient light, which would stir all the others.
+    change.forEach((each, cell) => (contrast.sway[cell] = square(each)));
     if (room) {
       contrast.prepare(mean, room, Still.Someone, true);
       for (let cell = 0; cell < offsets.length; cell++) offsets[cell] = Math.abs(residual[cell] / weights[cell]);
     }
     contrast.prepare(block, earlier, someone ? Still.Someone : Still.Nobody, true);
     for (let cell = 0; earlier.whole && cell < share.length; cell++) {
-      const sigmas = Math.abs(residual[cell]);
-      const counts = sigmas > Restless.Sigmas && (!room || offsets[cell] < change[cell] / 2);
+      const step = Math.abs(residual[cell] / weights[cell]);
+      const noise = Math.sqrt(weights[cell] ** -2 - contrast.sway[cell]);
+      const counts = step > Restless.Sigmas * noise && (!room || offsets[cell] < change[cell] / 2);
       share[cell] += slowly * (Number(counts) - share[cell]);
       // A passer-by's change is far larger, and must not be taken for the sway's.
-      change[cell] +=
-        quickly * (Math.min(sigmas / weights[cell], 3 * (change[cell] + 1 / weights[cell])) - change[cell]);
+      change[cell] += quickly * (Math.min(step, 3 * (change[cell] + noise)) - change[cell]);
       if (counts && share[cell] > (someone ? Restless.Share : Restless.AloneShare)) this.allow(cell);
     }
     this.apply(this.blockMs);
