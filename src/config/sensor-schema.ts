@@ -146,7 +146,7 @@ export const SENSOR = {
   still_objects: field(
     choice(STILL_OBJECTS),
     'forget',
-    '`forget` drops moved furniture within a minute. `hold` keeps it as presence until it becomes background.',
+    '`forget` drops most moved furniture within a minute. `hold` keeps it as presence until it becomes background.',
     { label: 'Still objects', choices: { forget: 'Forget', hold: 'Hold' } },
   ),
   background_after_s: field(

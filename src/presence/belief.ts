@@ -6,19 +6,26 @@ import type { Cue, PresenceOptions, Reason, Verdict } from './types.ts';
 
 // All odds here are natural logarithms of the odds that a body is alive.
 
-/** Evidence of breath that noise gives less than once in half a year. Less is enough to say `breathing`. */
-const Evidence = { Proof: 12, Heard: 5 } as const;
+/** Evidence of breath that noise gives less than once in half a year. Less is enough to say `breathing`, or to listen on. */
+const Evidence = { Proof: 12, Heard: 5, Hint: 1 } as const;
 /** The odds of a body that was heard to breathe, or that a user has called a person. */
 export const CERTAIN_ODDS = 12;
 /**
- * Dropping a person is ten times worse than holding an empty room. The weights were fitted to stories that are far harder
- * than most days, and at these odds they let go of about one sitter in 200 before breath is heard. A body must have been
- * listened to for this long, which with the off delay stays under a minute. At once takes far longer odds, and one
- * that came as a person would is listened to for longer.
+ * Dropping a person is ten times worse than holding an empty room. The model was fitted to stories with far more hard cases
+ * than a day has, and at these odds it lets go of few even of those.
  */
-const Forget = { Odds: -1.5, AfterMs: 48_000, AtOnceOdds: -8, LikelyOdds: 0.7, LikelyAfterMs: 100_000 } as const;
-/** Hardly anyone goes this long with neither a breath nor a stir, so silence then goes on counting, more and more slowly. */
-const SILENCE_MS = 900_000;
+const FORGET_ODDS = -1;
+/** Over these odds a body came as a person does. */
+const LIKELY_ODDS = 0.7;
+/** How long a body is listened to first, by the odds that it came with. */
+const LISTENING = [
+  { upToOdds: -7, ms: 0 },
+  { upToOdds: -4, ms: 15_000 },
+  { upToOdds: LIKELY_ODDS, ms: 40_000 },
+  { upToOdds: Infinity, ms: 100_000 },
+];
+/** Half of all people stir within this time. Sleepers give the others a long tail. */
+const STIR_MS = 600_000;
 
 /** Nearer than this, the beam may hold only a head, which shows no breath. */
 export const HEAD_MM = 1200;
@@ -40,10 +47,13 @@ export class Belief {
     contrast: Contrast,
     readonly body: RestingBody,
     /** From the way in which it came, or what it was before. */
-    public prior: number,
-    public cues: readonly Cue[] = [],
+    public cues: readonly Cue[],
   ) {
     this.breath = new Breath(contrast, body.echoes);
+  }
+
+  get prior(): number {
+    return this.cues.reduce((sum, { weight }) => sum + weight, 0);
   }
 
   get odds(): number {
@@ -69,31 +79,33 @@ export class Belief {
 
   /** What listening adds to the odds. A shadow has no light of its own to be silent in, and a person stays one. */
   private get heard(): number {
-    const { evidence, heardMs } = this.breath;
-    if (evidence > 0) return Math.min(evidence, CERTAIN_ODDS);
-    if (this.body.kind === 'shadow' || this.prior >= CERTAIN_ODDS) return 0;
-    const chest = this.prior > Forget.LikelyOdds ? square(Math.min(this.body.mm / HEAD_MM, 1)) : 1;
-    return evidence * chest * Math.max(1 + Math.log(heardMs / SILENCE_MS), 1);
+    const { body, breath, prior } = this;
+    const evidence = Math.min(breath.evidence, CERTAIN_ODDS);
+    if (body.kind === 'shadow' || prior >= CERTAIN_ODDS) return Math.max(evidence, 0);
+    const chest = evidence < 0 && prior > LIKELY_ODDS ? square(Math.min(body.mm / HEAD_MM, 1)) : 1;
+    return evidence * chest - Math.log1p(this.lifelessMs / STIR_MS);
   }
 
   /** Takes the contrast of one moment with the last few seconds. */
   listen(ms: number): void {
     this.breath.update(ms);
-    this.lifelessMs += ms;
-    if (this.breathes) this.showLife('it has breathed', this.breath.perMinute === undefined ? 0 : CERTAIN_ODDS);
+    // A thing that creeps to a halt gives evidence for a while too, but no rate.
+    this.lifelessMs = this.breathes ? 0 : this.lifelessMs + ms;
+    if (this.breathes && this.breath.perMinute !== undefined) this.showLife('it has breathed', CERTAIN_ODDS);
   }
 
   /** Raises the odds to at least these, and begins the time without life anew. */
   showLife(name: string, odds: number): void {
     this.lifelessMs = 0;
-    if (odds > this.prior) [this.prior, this.cues] = [odds, [{ name, weight: odds }]];
+    if (odds > this.prior) this.cues = [{ name, weight: odds }];
   }
 
   /** Whether it should become background. */
   isOver({ backgroundAfterMs, stillObjects }: PresenceOptions): boolean {
     if (backgroundAfterMs > 0 && this.lifelessMs >= backgroundAfterMs) return true;
     if (stillObjects === 'hold' && this.body.kind !== 'uncovered') return false;
-    const listened = this.lifelessMs >= (this.prior > Forget.LikelyOdds ? Forget.LikelyAfterMs : Forget.AfterMs);
-    return this.prior < Forget.AtOnceOdds || (listened && this.odds < Forget.Odds);
+    const cameWith = this.breath.evidence > Evidence.Hint ? Infinity : this.prior;
+    const listened = LISTENING.some(({ upToOdds, ms }) => cameWith <= upToOdds && this.lifelessMs >= ms);
+    return listened && this.odds < FORGET_ODDS;
   }
 }

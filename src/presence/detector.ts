@@ -4,7 +4,7 @@ import { backgroundProfile, type BackgroundProfile } from '../difference/profile
 import { View } from '../difference/view.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import type { Ranger } from '../ranging/ranger.ts';
-import type { RangedObject } from '../ranging/types.ts';
+import { isValid, type RangedObject } from '../ranging/types.ts';
 import { LEAST_SURFACE } from './background.ts';
 import { Observer } from './observer.ts';
 import { Reporter } from './report.ts';
@@ -130,7 +130,11 @@ export class PresenceDetector {
     const [observer, frame] = this.observer && this.frame ? [this.observer, this.frame] : this.begin(histogram);
     this.now += this.frameMs;
     const { revision } = observer;
-    observer.update(frame.load(histogram), this.frameMs, this.now, this.reporter.isRanged);
+    const ranged = objects.filter(isValid).map(({ distanceMm, signalMcps }) => ({
+      mm: distanceMm - observer.offsetMm,
+      rate: (1000 * signalMcps) / histogram.spads,
+    }));
+    observer.update(frame.load(histogram), this.frameMs, this.now, ranged);
     // Ranging learns the pulse while the room is learned, and goes on refining it.
     const isDue = observer.background ? observer.revision > revision : this.now % ALIGN_MS < this.frameMs;
     if (isDue) frame.axis.align(frame.axis.zeroBins, this.ranger?.shape);

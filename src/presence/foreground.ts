@@ -21,7 +21,9 @@ const Own = { WithinMm: 300, MostLost: 0.2 } as const;
 /** What moves in an ignored band hides up to this many times its own size, if it is darker than what is behind. */
 const MOST_HIDDEN = 4;
 /** With nobody about, a surface that moves by a few times this many mm is in a draught, and one that sways in a gust. */
-const Draught = { Mm: 8, Sway: 10 } as const;
+const Draught = { Mm: 8, Sway: 20 } as const;
+/** The contrast that is enough for someone who has only just gone. Noise reaches it after one visit in some thousands. */
+const RETURNING = 4.5;
 
 /** What differs from the background. */
 export interface Foreground {
@@ -66,30 +68,42 @@ export const shadowsOf = (changes: readonly Echo[]): Body[] =>
 /** The changes in ignored bands, with the errors of their fit and what they hide and uncover of the `fixed` echoes. */
 export function ignoredOf(changes: readonly Echo[], fixed: readonly Echo[], ignored: Ignored): Echo[] {
   const within = changes.filter(({ mm }) => ignored(mm));
+  // What only swings to and fro hides as much as before.
+  const net = Math.abs(within.reduce((sum, echo) => sum + sizeOf(echo), 0));
   return changes.filter((echo) =>
     within.some(
       ({ mm, rate }) =>
         Math.abs(echo.rate) <= (Math.abs(echo.mm - mm) < BODY_GAP_MM / 2 ? 1 : LEAST_SHARE) * Math.abs(rate) ||
-        (echo.mm > mm &&
-          isNear(fixed, echo.mm, UNCOVERED_MM) &&
-          Math.abs(sizeOf(echo) / sizeOf({ mm, rate })) < MOST_HIDDEN),
+        (echo.mm > mm && isNear(fixed, echo.mm, UNCOVERED_MM) && Math.abs(sizeOf(echo)) < MOST_HIDDEN * net),
     ),
   );
 }
 
-/** `lately` says whether someone has just been about, who may have sunk into a sofa. */
+/** What makes a faint difference likelier from a person than from noise or a lamp. */
+interface Expectation {
+  /** Someone was in view at the last look. */
+  someone: boolean;
+  /** Someone has just been about, who may have sunk into a sofa or be coming back. */
+  lately: boolean;
+  /** Ranging follows a mover. */
+  isRanged: boolean;
+}
+
 export function foregroundOf(
   { steady, recent, latest, contrast: comparer }: MotionDetector,
   background: Background,
-  before: Foreground,
-  lately: boolean,
+  { someone, lately, isRanged }: Expectation,
   ignored: Ignored,
 ): Foreground {
   const { tolerance } = background;
-  const keenest = { ...tolerance, evenLight: before.someone && lately };
-  const [long, short] = [comparer.compare(steady, background.view, keenest), background.contrastOf(recent)];
+  const keenest = { ...tolerance, evenLight: isRanged || (someone && lately) };
+  const [long, short] = [
+    comparer.compare(steady, background.view, keenest),
+    comparer.compare(recent, background.view, isRanged ? keenest : tolerance),
+  ];
   const contrast = Math.max(long, short);
-  if (contrast < (before.someone ? LIKELY : CERTAIN)) return NOBODY;
+  const certain = lately ? RETURNING : CERTAIN;
+  if (contrast < (someone ? LIKELY : certain)) return NOBODY;
   const agile =
     !steady.whole || (steady.frames[0] < Agile.MostFrames && short > Agile.Contrast && !background.sketched);
   const plainest = long < short ? recent : steady;
@@ -98,7 +112,7 @@ export function foregroundOf(
   const changes = all.filter((echo) => !left.includes(echo));
   const bodies = peopleOf(changes).filter(({ mm }) => !ignored(mm));
   if (background.sketched) {
-    const [frames, share] = before.someone ? [Infinity, LEAST_SHARE / 2] : [steady.frames[0], LEAST_SHARE];
+    const [frames, share] = someone ? [Infinity, LEAST_SHARE / 2] : [steady.frames[0], LEAST_SHARE];
     const plain = bodies.filter(
       (body) => isPlain(body, frames) && body.rate > share * lightAround(background.echoes, 0, body.mm - 1),
     );
@@ -112,8 +126,13 @@ export function foregroundOf(
     bodies.some(
       (body) => body.rate > lightAround(background.echoes, body.mm, Own.WithinMm) && !isAlias(body, changes),
     ) || lost > Own.MostLost * (lightAround(background.echoes, 0) - lightAround(background.echoes, 0, Window.Mm));
-  const draught = { ...tolerance, sway: Draught.Sway, mm: Math.max(tolerance.mm, lately ? 0 : Draught.Mm) };
+  const draught = {
+    ...tolerance,
+    evenLight: isRanged,
+    gust: Draught.Sway,
+    mm: Math.max(tolerance.mm, lately ? 0 : Draught.Mm),
+  };
   const isDraught =
-    !(before.someone && lately) && comparer.compare(plainest, background.view, draught) < (foreign ? LIKELY : CERTAIN);
+    !(someone && lately) && comparer.compare(plainest, background.view, draught) < (foreign ? LIKELY : certain);
   return isDraught ? NOBODY : { someone: true, foreign, contrast, changes, bodies };
 }

@@ -1,22 +1,19 @@
 import type { Echo } from '../difference/axis.ts';
 import { CERTAIN, dot, type Contrast, type Tolerance } from '../difference/contrast.ts';
-import { echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
+import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
 import { STIR } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
+import { OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
 import { Belief, probabilityOf, type RestingBody } from './belief.ts';
-import { type Arrival, type Predecessor } from './cues.ts';
-import { isAlias, shadowsOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
-import { hypothesesOf, suddenOf, weigh } from './model.ts';
-import { isShiftOf, pathOf, type Step } from './movement.ts';
+import { isAlias, isNear, shadowsOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
+import { weigh } from './model.ts';
+import { isShiftOf, type Step } from './movement.ts';
 
 const MOST_RESTS = 6;
 export const MOST_BODIES = 3;
-/** A body may be what one within this distance was before. */
-const SAME_MM = 600;
-/** A body is unchanged while the light within this distance of it has changed by less than this share. */
-const OWN_MM = 200;
-const UNCHANGED = 0.15;
+/** A body is unchanged while its own light has changed by less than the first share, and not gone by less than the second. */
+const [UNCHANGED, GONE] = [0.15, 0.5];
 /** The odds of a body that shifted by itself, of one that came while nobody looked, and of one that came with no motion. */
 export const Odds = { Shifted: 2, Unseen: 2, Crept: -5 } as const;
 
@@ -39,12 +36,14 @@ function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
   });
 }
 
+const beyondWindow = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ mm }) => mm > Window.Mm);
+
 /** Keeps the rests of one visit, and carries each body's belief from one to the next. */
 export class Ledger {
   /** The latest is last. */
   rests: Rest[] = [];
-  /** What the latest rest's bodies were judged on, if they were. The weights are fitted to these. */
-  judgements: { arrival: Arrival; predecessors: Predecessor[] }[] = [];
+  /** Fitting the model puts the truth in its place. */
+  weigh = weigh;
 
   constructor(private readonly contrast: Contrast) {}
 
@@ -54,10 +53,8 @@ export class Ledger {
 
   /** Things have come to rest with something in view. */
   enter(view: View, foreground: Foreground, background: Background, cause: Cause): void {
-    this.judgements = [];
     const same = this.sameAs(view, background, cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR);
-    const beliefs =
-      same?.beliefs ?? bodiesIn(foreground).map((body) => this.judge(body, view, foreground, background, cause));
+    const beliefs = same?.beliefs ?? this.judge(view, foreground, background, cause);
     // A difference that no echo fits says nothing new about anyone.
     if (beliefs.length === 0) beliefs.push(...this.beliefs);
     const steps = same && typeof cause !== 'string' ? cause.steps : [];
@@ -77,61 +74,42 @@ export class Ledger {
     );
   }
 
-  private judge(body: RestingBody, view: View, foreground: Foreground, background: Background, cause: Cause): Belief {
-    const { contrast } = this;
-    const predecessors = this.predecessorsOf(body, view);
-    const unchanged = predecessors.find(({ change }) => change < UNCHANGED)?.belief;
-    if (typeof cause === 'string') {
-      const [name, odds] = cause === 'gap' ? ['it came unseen', Odds.Unseen] : ['it came with no motion', Odds.Crept];
-      const prior = Math.max(odds, ...predecessors.map(({ belief }) => belief.odds));
-      return unchanged ?? new Belief(contrast, body, prior, [{ name, weight: prior }]);
-    }
-    const beyond = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ mm }) => mm > Window.Mm);
-    const [fixed, changes] = [background.echoes, foreground.changes].map(beyond);
-    const before = this.beliefs.map(({ body, odds }) => ({ body, alive: probabilityOf(odds) }));
-    const arrival = {
-      body,
-      fixed,
-      changes,
-      contrast: foreground.contrast,
-      ...cause,
-      path: pathOf(cause.steps),
-      before,
-    };
-    this.judgements.push({ arrival, predecessors });
-    const { odds, cues } = suddenOf(arrival) ?? weigh(hypothesesOf(arrival, predecessors));
-    // A body that is as it was stays what it was, unless the movement makes a person of it.
-    const isNews = !unchanged || (unchanged.odds < 0 && odds > Odds.Shifted);
-    return isNews ? new Belief(contrast, body, odds, cues) : unchanged;
-  }
-
-  /** What a body may have been: the likeliest near it in the latest rest, and the least changed in any before. */
-  private predecessorsOf(body: RestingBody, view: View): (Predecessor & { belief: Belief })[] {
-    const { contrast, rests } = this;
-    const all = rests.toReversed().flatMap((rest, age) => {
-      const near = rest.beliefs.filter(
-        (belief) => Math.abs(belief.body.mm - body.mm) <= SAME_MM || [belief.body.kind, body.kind].includes('shadow'),
-      );
-      if (near.length === 0) return [];
-      const changes = echoesOf(contrast, view, { view: rest.view, echoes: sceneOf(contrast, rest.view) }, STIR);
-      return near.map((belief) => ({
-        belief,
-        body: belief.body,
-        alive: probabilityOf(belief.odds),
-        age,
-        change: this.changeOf(belief.body, changes),
-      }));
+  private judge(view: View, foreground: Foreground, background: Background, cause: Cause): Belief[] {
+    const rests = this.rests.toReversed().map((rest) => this.since(rest, view));
+    const [fixed, changes] = [background.echoes, foreground.changes].map(beyondWindow);
+    const bodies = bodiesIn(foreground);
+    // Someone faint is lost in the fit beside a brighter newcomer, though their own light is still there.
+    const outshone = (rests.at(0)?.bodies ?? []).filter(
+      ({ body, alive, change }) =>
+        alive > 0.5 && change < GONE && body.kind === 'solid' && !isNear(bodies, body.mm, BODY_GAP_MM),
+    );
+    const beliefs = bodies.map((body) => {
+      const predecessors = predecessorsOf(body, rests).filter((was) => was !== undefined);
+      const unchanged = predecessors.find(({ change }) => change < UNCHANGED)?.belief;
+      if (typeof cause === 'string') {
+        const [name, odds] = cause === 'gap' ? ['it came unseen', Odds.Unseen] : ['it came with no motion', Odds.Crept];
+        const weight = Math.max(odds, ...predecessors.map(({ belief }) => belief.odds));
+        return unchanged ?? new Belief(this.contrast, body, [{ name, weight }]);
+      }
+      const cues = this.weigh({ body, fixed, changes, contrast: foreground.contrast, ...cause, rests });
+      const belief = new Belief(this.contrast, body, cues);
+      // A body that is as it was stays what it was, unless the movement makes a person of it.
+      return !unchanged || (unchanged.odds < 0 && belief.odds > Odds.Shifted) ? belief : unchanged;
     });
-    const latest = all.filter(({ age }) => age === 0).sort((a, b) => b.belief.odds - a.belief.odds);
-    const earlier = all.filter(({ age }) => age > 0).sort((a, b) => a.change - b.change);
-    return [...latest.slice(0, 1), ...earlier.slice(0, 1)];
+    return [...beliefs, ...outshone.map(({ belief }) => belief)].sort((a, b) => a.body.mm - b.body.mm);
   }
 
-  /** How much these changes alter a body's own light, as a share of that light. */
-  private changeOf({ echoes }: RestingBody, changes: readonly Echo[]): number {
-    const [nearest, farthest] = [echoes[0].mm - OWN_MM, echoes[echoes.length - 1].mm + OWN_MM];
-    const own = changes.filter(({ mm }) => mm >= nearest && mm <= farthest);
-    const [change, light] = [own, echoes].map((each) => this.contrast.axis.draw(each));
-    return Math.sqrt(dot(change, change) / dot(light, light));
+  /** How a view differs from an earlier rest, and how much that alters each of its bodies. */
+  private since(rest: Rest, view: View): { changes: Echo[]; bodies: (Earlier & { belief: Belief })[] } {
+    const { contrast } = this;
+    const changes = echoesOf(contrast, view, { view: rest.view, echoes: sceneOf(contrast, rest.view) }, STIR);
+    const bodies = rest.beliefs.map((belief) => {
+      const { body, odds } = belief;
+      const [nearest, farthest] = [body.echoes[0].mm - OWN_MM, body.echoes[body.echoes.length - 1].mm + OWN_MM];
+      const own = changes.filter(({ mm }) => mm >= nearest && mm <= farthest);
+      const [change, light] = [own, body.echoes].map((each) => contrast.axis.draw(each));
+      return { belief, body, alive: probabilityOf(odds), change: Math.sqrt(dot(change, change) / dot(light, light)) };
+    });
+    return { changes, bodies };
   }
 }

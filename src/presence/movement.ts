@@ -13,11 +13,6 @@ const TRAILING_MOMENTS = 2;
 const IN_FRONT_MM = 200;
 /** A sighting is noise unless a neighbour is within this distance, and as much again as a walker covers between them. */
 const Stride = { Mm: 150, MmPerMs: 1.2 } as const;
-/** How long the end of a path takes, and the approach to it. */
-const Span = { EndingMs: 1250, ApproachMs: 2500 } as const;
-const LEAST_STEPS = 3;
-/** Shares of a mover's size. Under the first it is only a trailing arm. */
-const Share = { Trailing: 0.2, Whole: 0.5 } as const;
 /** When a body shifts, this share of all change is within this distance of it, and its gains and losses nearly cancel. */
 const Shift = { Own: 0.7, WithinMm: 300, Net: 0.5 } as const;
 
@@ -97,41 +92,6 @@ export function isShiftOf({ mm, rate }: Body, steps: readonly Step[]): boolean {
   );
 }
 
-/** How the last mover of any size was lost to view, or came to rest. */
-export interface Path {
-  size: number;
-  /** Where they came from, where they were last seen whole, and where and when they were last seen at all. */
-  fromMm: number;
-  wholeMm: number;
-  toMm: number;
-  at: number;
-  /** The last second or so before that. */
-  steps: readonly Step[];
-}
-
-/** The steps that end at a time. At a slow budget a few of them are all there is. */
-export function stepsBefore(all: readonly Step[], endAt: number, ms: number = Span.EndingMs): Step[] {
-  const before = all.filter(({ at }) => at <= endAt);
-  return before.filter(({ at }, index) => at > endAt - ms || index >= before.length - LEAST_STEPS);
-}
-
-export const moverSize = ({ mover }: Step): number => (mover ? sizeOf(mover) : 0);
-
 /** The second largest, since any one may be wrong. */
-export const sizeOfMover = (steps: readonly Step[]): number => steps.map(moverSize).sort((a, b) => b - a)[1] ?? 0;
-
-/** Someone who has sat down goes on to shuffle, and what they leave may swing. Neither is the end of their path. */
-export function pathOf(all: readonly Step[]): Path | undefined {
-  const leastSize =
-    Share.Trailing * sizeOfMover(stepsBefore(all, all.findLast(({ mover }) => mover)?.at ?? 0, Span.ApproachMs));
-  const last = all.findLast((step) => moverSize(step) > leastSize);
-  if (!last || leastSize === 0) return undefined;
-  const steps = stepsBefore(all, last.at);
-  const size = sizeOfMover(steps) || moverSize(last);
-  const placesIn = (some: Step[], least: number): number[] =>
-    some.flatMap((step) => (step.mover && moverSize(step) >= least ? step.mover.mm : []));
-  const path = placesIn(stepsBefore(all, last.at, Span.ApproachMs), leastSize);
-  const ends = [path.slice(0, 3), placesIn(steps, Share.Whole * size).slice(-2), path.slice(-2)];
-  const [fromMm, wholeMm, toMm] = ends.map((places) => places.reduce((sum, mm) => sum + mm) / places.length);
-  return { size, fromMm, wholeMm, toMm, at: last.at, steps };
-}
+export const sizeOfMover = (steps: readonly Step[]): number =>
+  steps.map(({ mover }) => (mover ? sizeOf(mover) : 0)).sort((a, b) => b - a)[1] ?? 0;

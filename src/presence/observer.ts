@@ -1,40 +1,35 @@
-import type { Axis } from '../difference/axis.ts';
+import type { Axis, Echo } from '../difference/axis.ts';
 import { CERTAIN, LIKELY, type Contrast } from '../difference/contrast.ts';
 import { echoesOf, sceneOf } from '../difference/echoes.ts';
 import { MotionDetector, STIR } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
-import { Belief, CERTAIN_ODDS, HEAD_MM } from './belief.ts';
+import { CERTAIN_ODDS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
-import { ignoredOf, isNear, NOBODY, peopleOf, type Foreground } from './foreground.ts';
+import { breathesAsPerson, hasLeaned, isOnTrial, putOnTrial } from './dormant.ts';
+import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
 import { Learning } from './learning.ts';
-import { Ledger, MOST_BODIES, Odds, type Cause } from './ledger.ts';
+import { Ledger, Odds, type Cause } from './ledger.ts';
 import { isShiftOf, movementOf, sizeOfMover, type Step } from './movement.ts';
 import type { PresenceOptions } from './types.ts';
-import { LATELY_MS, Visit } from './visit.ts';
+import { LATELY_MS, Visit, type Resting } from './visit.ts';
 import { isWithin } from './zones.ts';
 
 /** With no motion for this long, the averages are good enough to judge what is at rest. */
 const REST_MS = 2100;
 /** Dust and the seasons change a background too slowly to notice, so it is stored this often whatever happens. */
 const DRIFT_MS = 24 * 3_600_000;
-/** What was there while the room was learned is listened to for this long, and for longer while it may be breathing. */
-const Trial = { LeastMs: 14_000, MostMs: 300_000, MostMm: 2600, Evidence: 0.5, Odds: -3 } as const;
 /** For this long, a body that was woken may still turn out to sway. */
 const WAKING_MS = 120_000;
 const MOST_FORMER = 3;
 /** A body under these odds is a thing, near enough. */
 const LEAST_KEPT_ODDS = -2;
-const LEAN_MM = 300;
 /** The size of a mover that is more than a hand. */
 const LEAST_WALKER = 0.03;
 
-const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
-  breathes && breath.perMinute !== undefined && !breath.tooDeep;
-
 /** Keeps the background, what differs from it, and the beliefs about that, for one mode and budget. */
-export class Observer {
+export class Observer implements Resting {
   readonly motion: MotionDetector;
   readonly contrast: Contrast;
   readonly sway: Sway;
@@ -71,7 +66,7 @@ export class Observer {
     this.contrast = this.motion.contrast;
     this.sway = new Sway(this.contrast);
     this.ledger = new Ledger(this.contrast);
-    this.visit = new Visit(this.motion, this.ignored);
+    this.visit = new Visit(this.motion, this.ignored, this);
     this.momentAt = this.revisedAt = this.toldAt = now;
   }
 
@@ -115,8 +110,8 @@ export class Observer {
     }
   }
 
-  /** `ranged` says that ranging still follows whoever was moving. */
-  update(frame: View, frameMs: number, now: number, ranged: boolean): void {
+  /** `ranged` are the valid objects that ranging found in the frame. */
+  update(frame: View, frameMs: number, now: number, ranged: readonly Echo[]): void {
     const { motion } = this;
     this.now = now;
     const moment = motion.update(frame, frameMs, now, !this.foreground.someone);
@@ -127,7 +122,7 @@ export class Observer {
     if (!motion.latest.whole) return;
 
     const { someone } = this.foreground;
-    this.visit.update(this.background, now, this.movedFrom === undefined ? this.stays : undefined, ranged);
+    this.visit.update(this.background, ranged, this.movedFrom !== undefined, now);
     // What shows or fades with no motion may be the start of a slow one, so it too is given time to come to rest.
     if (this.judged && someone !== this.foreground.someone) [this.movedFrom, this.judged] = [now, false];
     if (moment) this.take(moment, ms);
@@ -139,34 +134,33 @@ export class Observer {
     const room = (this.learning ??= new Learning(motion, now - ms)).update(now);
     if (!room) return;
     const background = this.adopt(Background.seen(contrast, room, Doubt.Hidden));
-    const bodies = peopleOf(background.echoes)
-      .filter(({ mm }) => mm < Trial.MostMm)
-      .slice(0, MOST_BODIES);
-    background.dormant = bodies.map((body) => new Belief(contrast, { ...body, kind: 'solid' }, Trial.Odds));
+    background.dormant = putOnTrial(contrast, background);
   }
 
-  /** A body that may be alive stays in view, however faint drift makes it, while the scene is as it came to rest. */
-  private readonly stays = (): boolean => {
-    const { contrast, motion, ledger, sway } = this;
-    if (!this.beliefs.some(({ odds, body }) => odds > LEAST_KEPT_ODDS && !sway.includes(body.echoes))) return false;
+  /** Whether a body of the latest rest may be alive. */
+  get mayBeAlive(): boolean {
+    return this.ledger.beliefs.some(({ odds, body }) => odds > LEAST_KEPT_ODDS && !this.sway.includes(body.echoes));
+  }
+
+  /** Whether the scene is more like the latest rest than like the empty room, however faint drift makes both. */
+  isUnchanged(): boolean {
+    const { contrast, motion, ledger } = this;
     const { view, tolerance } = this.background as Background;
     const [rest, empty] = [ledger.rests[ledger.rests.length - 1].view, view].map((each) =>
       contrast.compare(motion.steady, each, { ...tolerance, evenLight: true }),
     );
     return !this.judged || rest < empty + 1;
-  };
+  }
 
   private take(moment: View, ms: number): void {
-    const { motion, sway, contrast, visit, woken, now } = this;
-    const { view, dormant } = this.background as Background;
-    sway.update(moment, ms, visit.underWay || dormant.length > 0, visit.underWay && !woken ? view : undefined);
-    if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
-    else if (woken && (now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
+    const { motion, contrast, visit, now } = this;
+    this.learnSway(moment, ms);
     const { backgroundAfterMs } = this.options;
     if (backgroundAfterMs > 0 && now - Math.max(this.toldAt, motion.movedAt) > backgroundAfterMs) this.told = undefined;
     if (now - this.revisedAt > DRIFT_MS) this.revise();
-    if (!this.judged && now - Math.max(motion.since, this.movedFrom ?? 0) >= REST_MS && motion.anchor.whole)
-      this.judge();
+    // Someone who has faded is kept in view for a moment, but is no body at rest unless they show again.
+    const isDue = now - Math.max(motion.since, this.movedFrom ?? 0) >= REST_MS && motion.anchor.whole;
+    if (!this.judged && isDue && (this.movedFrom === undefined || !visit.isKept)) this.judge();
 
     const background = this.background as Background;
     const { beliefs, judged, foreground } = this;
@@ -183,6 +177,16 @@ export class Observer {
     for (const belief of heard) belief.listen(ms);
     if (!foreground.someone) this.checkDormant(background);
     else if (!this.told && beliefs.every((belief) => belief.isOver(this.options))) this.forget(beliefs, motion.steady);
+  }
+
+  /** Whoever came, or is ranged where the room has no surface, does not sway. A body that was woken may turn out to. */
+  private learnSway(moment: View, ms: number): void {
+    const { sway, visit, woken } = this;
+    const { view, dormant } = this.background as Background;
+    const hasCome = (visit.underWay || visit.ranged.length > 0) && !woken;
+    sway.update(moment, ms, visit.underWay || dormant.length > 0, hasCome ? view : undefined);
+    if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
+    else if (woken && (this.now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
   }
 
   /** Things have come to rest. */
@@ -205,12 +209,8 @@ export class Observer {
     const steps = gap ? [] : movementOf(motion, foreground, from);
     const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
     const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
-    // What was there from the start must have stayed in its new place, and be no wall before which someone has stopped.
-    const hasLeaned = ({ body, breath }: Belief): boolean =>
-      (breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body))) &&
-      (isShiftOf(body, steps) || (this.visit.foreignMs === 0 && isNear(foreground.bodies, body.mm, LEAN_MM)));
     const shifted = background.dormant.find((each) =>
-      this.former.length > 0 ? isShiftOf(each.body, steps) : foreground.someone && hasLeaned(each),
+      this.former.length > 0 ? isShiftOf(each.body, steps) : hasLeaned(each, background, this.visit, steps),
     );
     if (shifted && ledger.rests.length === 0) return this.wake(shifted, 'it has shifted', Odds.Shifted);
     if (foreground.someone) ledger.enter(steady, foreground, background, cause);
@@ -257,10 +257,7 @@ export class Observer {
     if (sways || background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
     const breather = background.dormant.find(breathesAsPerson);
     if (breather) return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
-    if (this.former.length > 0) return;
-    const isOnTrial = ({ breath, body }: Belief): boolean =>
-      breath.heardMs < (breath.evidence > Trial.Evidence || body.mm < HEAD_MM ? Trial.MostMs : Trial.LeastMs);
-    if (!background.dormant.every(isOnTrial)) background.dormant = background.dormant.filter(isOnTrial);
+    if (this.former.length === 0) background.dormant = background.dormant.filter(isOnTrial);
   }
 
   /** Takes a body out of the background again. */

@@ -1,6 +1,6 @@
 import type { Echo } from '../difference/axis.ts';
 import { round } from '../ranging/numbers.ts';
-import { isValid, type RangedObject } from '../ranging/types.ts';
+import type { RangedObject } from '../ranging/types.ts';
 import type { Belief } from './belief.ts';
 import { isNear, UNCOVERED_MM } from './foreground.ts';
 import type { Observer } from './observer.ts';
@@ -32,33 +32,15 @@ const SETTLED_MS = 30_000;
 /** Verdicts change slowly, and are put into words this often. */
 const VERDICT_MS = 1000;
 
-/** Ranging follows a mover whom it finds within this distance and time of the last place, while they keep moving. */
-const Followed = { WithinMm: 500, WithinMs: 700, MovedMm: 80, MovedMs: 2500 } as const;
-
-/** Ranging's object near a place, other than a fixed one. */
-const rangedNear = (
-  mm: number,
-  withinMm: number,
-  objects: readonly RangedObject[],
-  { background, offsetMm }: Observer,
-): RangedObject | undefined =>
-  objects.find(
-    (object) =>
-      isValid(object) &&
-      Math.abs(object.distanceMm - mm) < withinMm &&
-      !isNear(background?.echoes ?? [], object.distanceMm - offsetMm, UNCOVERED_MM),
-  );
-
 /** Where the people are. A body behind another that lies on a fixed echo is only that echo, less hidden than before. */
-function placesOf(observer: Observer, objects: readonly RangedObject[]): number[] {
-  const { foreground, background, ledger, options, offsetMm } = observer;
+function placesOf({ foreground, background, ledger, options, offsetMm, visit: { ranged } }: Observer): number[] {
   const things = ledger.beliefs.filter((belief) => belief.body.kind !== 'shadow' && belief.isOver(options));
   const isThing = ({ mm, rate }: Echo): boolean =>
     things.some(({ body }) => Math.abs(body.mm - mm) < UNCOVERED_MM && rate < 1.5 * body.rate);
   const bodies = foreground.bodies.filter((body) => !isThing(body));
   const most = Math.max(...bodies.map(({ rate }) => rate));
   return bodies
-    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || rangedNear(mm + offsetMm, SAME_MM, objects, observer))
+    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isNear(ranged, mm, SAME_MM))
     .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
     .map(({ mm }) => mm + offsetMm);
 }
@@ -68,9 +50,6 @@ export class Reporter {
   /** Goes up when someone has settled, and when they have gone, so that a power cut loses neither. Passers-by cost no write. */
   changes = 0;
   private settled = false;
-  /** Whether ranging still follows the nearest mover. */
-  isRanged = false;
-  private readonly ranged = { mm: 0, at: -Infinity, anchorMm: 0, movedAt: -Infinity };
   private readonly someone = new Sightings();
   private readonly tracks = new Tracks();
   private readonly occupancy: Occupancy;
@@ -119,8 +98,7 @@ export class Reporter {
     const { foreground, beliefs, now } = observer;
     const sighted = foreground.someone || observer.told !== undefined;
     // Someone who shows only by their shadow is where they were last seen.
-    if (!foreground.someone || foreground.bodies.length > 0) this.bodiesMm = placesOf(observer, objects);
-    this.isRanged = foreground.someone && this.follow(observer, objects);
+    if (!foreground.someone || foreground.bodies.length > 0) this.bodiesMm = placesOf(observer);
     this.tracks.update(this.bodiesMm, objects, now);
     someone.note(sighted, now);
     if (!sighted && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke(someone.since);
@@ -160,16 +138,6 @@ export class Reporter {
       events,
       learning: !observer.background,
     };
-  }
-
-  private follow(observer: Observer, objects: readonly RangedObject[]): boolean {
-    const { ranged } = this;
-    const { now } = observer;
-    const lastMm = now - ranged.at < Followed.WithinMs ? ranged.mm : this.bodiesMm[0];
-    const mm = rangedNear(lastMm, Followed.WithinMm, objects, observer)?.distanceMm;
-    if (mm !== undefined) [ranged.mm, ranged.at] = [mm, now];
-    if (Math.abs(ranged.mm - ranged.anchorMm) > Followed.MovedMm) [ranged.anchorMm, ranged.movedAt] = [ranged.mm, now];
-    return now - ranged.at < Followed.WithinMs && now - ranged.movedAt < Followed.MovedMs;
   }
 
   private reasonOf({ told, movedFrom }: Observer, confirmed: boolean): Reason {

@@ -25,10 +25,9 @@ const saveView = ({ rates, exposure, frames, spads }: View): StoredView => ({
   spads: short(spads),
 });
 
-const saveBelief = ({ body, prior, cues, lifelessMs, breath }: Belief): StoredBelief => ({
+const saveBelief = ({ body, cues, lifelessMs, breath }: Belief): StoredBelief => ({
   body: { kind: body.kind, ...compact([body])[0], echoes: compact(body.echoes) },
-  prior: short(prior),
-  cues: cues.map(({ name, weight }) => ({ name, weight: round(weight, 100) })),
+  cues: cues.map(({ name, weight }) => ({ name, weight: short(weight) })),
   lifelessMs: round(lifelessMs),
   heardMs: round(breath.heardMs),
   evidence: short(breath.evidence),
@@ -99,9 +98,9 @@ function loadView({ motion }: Observer, { rates, exposure, frames, spads }: Stor
 
 function loadBelief(
   { contrast }: Observer,
-  { body, prior, cues, lifelessMs, heardMs, evidence, power }: StoredBelief,
+  { body, cues, lifelessMs, heardMs, evidence, power }: StoredBelief,
 ): Belief {
-  const belief = Object.assign(new Belief(contrast, body, prior, cues), { lifelessMs });
+  const belief = Object.assign(new Belief(contrast, body, cues), { lifelessMs });
   Object.assign(belief.breath, { heardMs, evidence });
   belief.breath.rhythms.forEach((rhythm, index) => fill(rhythm.power, power[index]));
   return belief;

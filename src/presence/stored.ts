@@ -29,7 +29,6 @@ export interface StoredView {
 
 export interface StoredBelief {
   body: RestingBody;
-  prior: number;
   cues: readonly Cue[];
   lifelessMs: number;
   heardMs: number;
@@ -113,7 +112,6 @@ const view = shapeOf({
 const beliefs = listOf(
   shapeOf({
     body: shapeOf({ ...echo, kind: text, echoes: listOf(shapeOf(echo), 64, 1) }),
-    prior: signed,
     cues: listOf(shapeOf({ name: text, weight: signed })),
     lifelessMs: positive,
     heardMs: positive,

@@ -1,3 +1,5 @@
+import type { Echo } from '../difference/axis.ts';
+import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
 import { foregroundOf, NOBODY, type Foreground, type Ignored } from './foreground.ts';
@@ -10,11 +12,30 @@ export const LATELY_MS = 8000;
  */
 const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 /** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
-const Fading = { Contrast: 25, AfterMs: 700, KeptMs: 1400 } as const;
+const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1800 } as const;
+/** An object is the room's own if the room has a quarter of its light within this distance. */
+const OWN_MM = 250;
+/**
+ * Ranging follows a mover once it has found them for longer than a remote control flashes, with no gap of this length,
+ * and while they go this far in this time.
+ */
+const Followed = { ForMs: 500, GapMs: 700, MovedMm: 80, MovedMs: 2500 } as const;
+
+/** What is known of the bodies that were last at rest. */
+export interface Resting {
+  /** One may be alive. */
+  readonly mayBeAlive: boolean;
+  /** Whether the scene is still as they came to rest. */
+  isUnchanged(): boolean;
+}
 
 /** Follows the foreground from look to look, and holds on to a visitor who has become too faint to see. */
 export class Visit {
   foreground: Foreground = NOBODY;
+  /** The foreground is that of an earlier look. */
+  isKept = false;
+  /** What ranging finds in the newest frame, and the room lacks. */
+  ranged: readonly Echo[] = [];
   /** When someone was last seen, and last seen plainly. */
   seenAt = -Infinity;
   plainAt = 0;
@@ -24,10 +45,12 @@ export class Visit {
   private visitedAt = -Infinity;
   private emptyAt = 0;
   private lookedAt = -Infinity;
+  private readonly mover = { mm: -Infinity, foundAt: 0, seenAt: -Infinity, movedAt: -Infinity };
 
   constructor(
     private readonly motion: MotionDetector,
     private readonly ignored: Ignored,
+    private readonly resting: Resting,
   ) {}
 
   /** What is in view came from outside. */
@@ -54,28 +77,47 @@ export class Visit {
 
   /** What a background shows of someone who is, or is not, known to be there. */
   against(background: Background, someone: boolean): Foreground {
-    return foregroundOf(this.motion, background, { ...NOBODY, someone }, true, this.ignored);
+    return foregroundOf(this.motion, background, { someone, lately: true, isRanged: false }, this.ignored);
   }
 
-  /**
-   * Takes each frame. At rest, `stays` says whether the visitor must still be there. In motion it is undefined.
-   * `ranged` says whether ranging still follows them, which it does in fainter light than the contrast can.
-   */
-  update(background: Background, now: number, stays: (() => boolean) | undefined, ranged: boolean): void {
-    const { motion, foreground: before, underWay } = this;
+  /** Takes each frame, and the valid objects that ranging found in it. */
+  update(background: Background, objects: readonly Echo[], moving: boolean, now: number): void {
+    const { motion, resting, foreground: before, underWay } = this;
+    const [isRanged, lately] = [this.follow(objects, background, now), this.wasLately(now)];
     if (!before.someone) this.emptyAt = this.plainAt = now;
     const agileMs = now - this.emptyAt < Look.NewMs ? 0 : Look.MovingMs;
-    if (now - this.lookedAt < (now - motion.since < Look.AgileMs ? agileMs : Look.RestingMs)) return;
+    const isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || isRanged));
+    if (now - this.lookedAt < (isAgile ? agileMs : Look.RestingMs)) return;
     const ms = Math.min(now - this.lookedAt, Look.RestingMs);
     this.lookedAt = now;
-    const seen = foregroundOf(motion, background, before, this.wasLately(now), this.ignored);
+    // Each motion begins the averages anew, so a faint sitter is out of sight for a moment when someone else leaves.
+    const expected = moving && lately && resting.mayBeAlive;
+    const seen = foregroundOf(
+      motion,
+      background,
+      { someone: before.someone || expected, lately, isRanged },
+      this.ignored,
+    );
     const faded = this.seenAt - this.plainAt > Fading.AfterMs && now - this.seenAt < Fading.KeptMs;
-    const kept = !seen.someone && underWay && ((ranged && before.contrast < Fading.Contrast) || (stays?.() ?? faded));
-    if (!kept) this.foreground = seen;
-    if (!before.someone && !this.wasLately(now)) this.foreignMs = 0;
-    if (seen.foreign && !stays) this.foreignMs += ms;
+    const isFollowed = isRanged && before.contrast < Fading.Contrast;
+    this.isKept =
+      !seen.someone && underWay && (isFollowed || (moving ? faded : resting.mayBeAlive && resting.isUnchanged()));
+    if (!this.isKept) this.foreground = seen;
+    if (!before.someone && !lately) this.foreignMs = 0;
+    if (seen.foreign && moving) this.foreignMs += ms;
     if (seen.someone) this.seenAt = now;
     if (seen.contrast > Fading.Contrast) this.plainAt = now;
-    if (seen.foreign || (underWay && this.foreground.someone)) this.visitedAt = now;
+    if (seen.foreign || ((underWay || expected) && this.foreground.someone)) this.visitedAt = now;
+  }
+
+  /** Whether ranging follows a mover. It knows the shape of their pulse, so it can in fainter light than the contrast. */
+  private follow(objects: readonly Echo[], { echoes }: Background, now: number): boolean {
+    const { mover } = this;
+    this.ranged = objects.filter(({ mm, rate }) => lightAround(echoes, mm, OWN_MM) < rate / 4 && !this.ignored(mm));
+    const [nearest] = this.ranged;
+    if (now - mover.seenAt > Followed.GapMs) mover.foundAt = Infinity;
+    if (nearest) [mover.foundAt, mover.seenAt] = [Math.min(mover.foundAt, now), now];
+    if (nearest && Math.abs(nearest.mm - mover.mm) > Followed.MovedMm) [mover.mm, mover.movedAt] = [nearest.mm, now];
+    return mover.seenAt - mover.foundAt > Followed.ForMs && now - mover.movedAt < Followed.MovedMs;
   }
 }

@@ -18,7 +18,7 @@ describe('presence in ray-traced rooms', function () {
     const { all, bed } = scored(SETS.plain);
     expect([all.missed, all.dropped]).to.eql([0, 0]);
     expect(all.right / all.stories).to.be.at.least(0.92);
-    expect(all.wrongPct).to.be.at.most(1.5);
+    expect(all.wrongPct).to.be.at.most(1);
     expect(all.onMs90).to.be.at.most(150);
     expect(all.errorMm90).to.be.at.most(100);
     expect(all.breathNearPct).to.be.at.least(95);
@@ -33,6 +33,11 @@ describe('presence in ray-traced rooms', function () {
 
   it('holds a car whose glass hides the floor, and lets it go', () => {
     const { all } = scored({ garage: KINDS.garage });
+    expect(all.right).to.equal(all.stories);
+  });
+
+  it('holds a sitter behind a curtain in an ignored band, and a mover who is hardly seen', () => {
+    const { all } = scored({ 'ignored-curtain': KINDS['ignored-curtain'], 'dim-mover': KINDS['dim-mover'] });
     expect(all.right).to.equal(all.stories);
   });
 

@@ -22,8 +22,8 @@ describe('what comes to rest', () => {
   it('is forgotten within a minute if whoever brought it was seen to leave', () => {
     const room = learned();
     visit(room, 900, [box(1600)]);
-    expect(room.run(40, [box(1600), WALL]).last).to.include({ present: true, reason: 'held', motion: false });
-    expect(room.run(15, [box(1600), WALL]).last.present).to.equal(false);
+    expect(room.run(10, [box(1600), WALL]).last).to.include({ present: true, reason: 'held', motion: false });
+    expect(room.run(45, [box(1600), WALL]).last.present).to.equal(false);
     expect(room.detector.fixedMm[0]).to.be.closeTo(1600, 40);
   });
 
@@ -60,6 +60,27 @@ describe('what comes to rest', () => {
     room.run(0.4, (ms) => both(ramp(ms, 0.5, 0, 400)));
     const { share, last } = room.run(60, both(0));
     expect([share, last.reason]).to.eql([1, 'stayed']);
+  });
+
+  it('is held if it is faint, although a far brighter thing is put down before it', () => {
+    const room = learned();
+    const faint = person(2100, 0.25);
+    room.run(1, (ms) => [person(1500, ramp(ms, 0, 0.25, 400)), WALL]);
+    room.run(7, (ms) => [person(ramp(ms, 1500, 2100, 1500), 0.25), WALL]);
+    const crate = { mm: 1100, reflectance: 0.9, fill: 0.6 };
+    visit(room, 700, [faint]);
+    room.run(3, (ms) => [person(700, 0.5), { ...crate, fill: ramp(ms, 0, crate.fill, 1000) }, faint, WALL]);
+    room.run(0.4, (ms) => [person(700, ramp(ms, 0.5, 0, 400)), crate, faint, WALL]);
+    const { share, last } = room.run(60, [crate, faint, WALL]);
+    expect([share, last.reason]).to.eql([1, 'stayed']);
+    expect(last.bodies.at(-1).distanceMm).to.be.closeTo(2100, 100);
+  });
+
+  it('is nobody if it was faint and has gone before things were at rest', () => {
+    const room = learned();
+    expect(room.run(3, (ms) => [person(2200 + sway(ms, 300, 2500), 0.12), WALL]).share).to.be.above(0.5);
+    room.run(5, [WALL]);
+    expect(room.run(10, [WALL]).share).to.equal(0);
   });
 
   it('is held as a shadow if it sends back no light at all, and leaves no ghost when it goes', () => {

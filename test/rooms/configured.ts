@@ -21,9 +21,12 @@ export const CONFIGURED = {
     const curtain = { shapesAt: cloth(luck, hanging, (seconds) => ease((seconds - SETTLE_S / 2) / 3)) };
     const who = arriving(luck, 1600, SETTLE_S + between(0, TO_LEARN_S));
     who.enter({ x: side * Math.abs(who.door.x), y: 1700 });
-    who.sitDown(seat, between(1, 4), { x: seat.x + side * 250, y: 1600 });
-    who.stay(200, 150).to(2, { sit: 0, bend: 0, y: 1600 });
-    who.leave({ x: side * Math.abs(who.door.x), y: 1700 });
+    // A straight way keeps them out of the band.
+    const front = { x: seat.x + side * 250, y: 1650 };
+    who.walk(front, undefined, 0);
+    who.sitDown(seat, between(1, 4), front);
+    who.stay(200, 150).to(2, { sit: 0, bend: 0, y: front.y });
+    who.walk({ x: side * Math.abs(who.door.x), y: 1700 }, undefined, 0);
     const sensor = { at: [0, 20, between(800, 1100)], pitchDeg: between(-4, 0) };
     const fixed = [...room(luck, { width: 6000, depth: 2600 }), ...place(chair(luck), seat)];
     const story = storyOf({ sensor, fixed }, [curtain, who], { config: { ignore: [{ min_mm: 750, max_mm: 1250 }] } });

@@ -1,10 +1,10 @@
 // Short stories in which everything is drawn by lot, for fitting. Rests are brief, since what is fitted is the way that
-// people and things arrive and leave. Each frame's truth lists the `people`, `pets` and `things` of labels.ts.
+// people and things arrive and leave.
 import { drawRoom } from './drawn-room.ts';
 import { errands, restS } from './errands.ts';
 import { figure, stroll } from './figure.ts';
 import { TO_LEARN_S, TO_PARK_S } from './household.ts';
-import { apart, during, lighting, offset, place, timeline, together } from './props.ts';
+import { alive, apart, box, during, lighting, offset, place, timeline, together } from './props.ts';
 import { blind, breeze, ceilingFan, cloth, leaf, movable, pet, plant, robot, standingFan, table } from './things.ts';
 
 const EMPTY_S = 7;
@@ -55,7 +55,7 @@ function addPerson(luck, set, untilS) {
     set.endS = Math.max(set.endS, moves.now);
     moves.to(restS(luck));
   }
-  set.add('person', who, 'people');
+  set.add(who);
 }
 
 /** A cat or a dog roams and rests, on the floor, or on a table where the beam does not reach the floor. */
@@ -83,7 +83,7 @@ function addPet(luck, set) {
   if (chance(0.8)) trot(set.wayOut(moves.last).at(-1));
   set.either.push([fromS, apart(moves.last, stops.at(-1)) > 600 ? moves.now : Infinity]);
   set.endS = Math.max(set.endS, moves.now);
-  set.add(size < 1.3 ? 'cat' : 'dog', animal, 'pets');
+  set.add(animal);
 }
 
 /** A robot drives to and fro, and parks. */
@@ -91,7 +91,7 @@ function addRobot(luck, set) {
   const { between } = luck;
   const stops = Array.from({ length: Math.floor(between(1, 4)) }, () => set.spot([-100, 100])).filter(Boolean);
   if (!stops.length) return;
-  const { moves } = set.add('robot', movable(robot(luck), set.wayOut(stops[0]).at(-1)));
+  const { moves } = set.add(movable(robot(luck), set.wayOut(stops[0]).at(-1)));
   const fromS = moves.to(EMPTY_S + between(0, 10)).now;
   for (const stop of stops) stroll(luck, moves, stop, between(200, 350), 0).to(between(0.5, 2));
   set.either.push([fromS, moves.now + TO_PARK_S]);
@@ -114,7 +114,7 @@ function addStirring(luck, set) {
     plant: () => plant(luck, set.take(spot), breeze(luck, fromS)),
     fan: () => (spot.z > 1900 ? ceilingFan : standingFan)(luck, { ...set.take(spot), yaw: between(-2, 2) }, fromS),
   };
-  set.add(name, { shapesAt: makers[name]() });
+  set.add({ shapesAt: makers[name]() });
   set.either.push([fromS, Math.max(fromS, 0) + TO_LEARN_S]);
 }
 
@@ -124,15 +124,49 @@ function addFittings(luck, set) {
   if (set.doorway) {
     set.doorOpens = sign();
     const yaw = set.doorway.yaw + (chance(0.5) ? 0 : set.doorOpens * between(0.1, 1.5));
-    set.door = set.add('door', movable(leaf(luck), { ...offset(set.doorway, 0, -420), yaw }));
+    set.door = set.add(movable(leaf(luck), { ...offset(set.doorway, 0, -420), yaw }));
   } else if (set.sensor.pitchDeg > -25 && chance(0.45)) {
     const lowered = chance(0.3);
-    const { moves, window } = (set.blind = set.add('blind', blind(luck, set.wall, lowered ? 600 : 2200)));
+    const { moves, window } = (set.blind = set.add(blind(luck, set.wall, lowered ? 600 : 2200)));
     set.fixed.push(...window);
     if (chance(0.6)) return;
     const fromS = moves.to(EMPTY_S + between(0, 30)).now;
     set.either.push([fromS, moves.to(between(6, 20), { low: lowered ? 2200 : between(500, 1200) }).now + TO_PARK_S]);
   }
+}
+
+/** Flat boards for a person and for what they bring, which may slide or jump, as objects do in the simulator's scenes. */
+export function boards(luck) {
+  const { between, chance, oneOf } = luck;
+  const depth = between(1800, 4500);
+  const [briskly, anyMm] = [() => oneOf([0, 0.4, between(0.1, 1.2)]), () => between(450, Math.min(depth - 300, 2500))];
+  // In the simulator's scenes nothing casts a shadow. Here the boards then pass under the wall's edge.
+  const split = Number(chance(0.6));
+  /** It covers a share of the beam's width, from the left or the right. */
+  const board = (side, reflectance, moves) => (seconds) => {
+    const { mm, share } = moves.at(seconds);
+    return share > 0 ? [box([side * mm * (0.6 - 0.4 * share), mm, -split * mm], [0.4 * mm, 1, mm], reflectance)] : [];
+  };
+  const [who, thing] = [0, 1].map(() => timeline({ mm: anyMm(), share: 0 }));
+  for (let visits = 0; visits < 2; visits++) {
+    const comesS = who.to(EMPTY_S).now;
+    who.to(briskly(), { share: between(0.3, 1) }).to(between(1, 8));
+    for (let moves = oneOf([0, 1, 2]); moves > 0; moves--) {
+      const mm = chance(0.5) ? anyMm() : Math.max(who.last.mm + between(-350, 250), 400);
+      who.to(chance(0.4) ? 0 : Math.abs(mm - who.last.mm) / between(200, 1200), { mm }).to(oneOf([1, 5, 60]));
+    }
+    const share = thing.last.share ? 0 : between(0.15, 0.6);
+    if (chance(0.8)) thing.until(oneOf([comesS, who.now, between(comesS, who.now)])).to(briskly(), { share });
+    who.to(briskly(), { share: 0 }).to(60);
+  }
+  const [person, brought] = [board(-1, between(0.15, 1), who), board(1, between(0.15, 1), thing)];
+  return {
+    sensor: { at: [0, 0, 0] },
+    fixed: [box([0, depth, split * depth], [depth, 1, depth], between(0.2, 1))],
+    shapesAt: (seconds) => [...brought(seconds), ...alive(person(seconds))],
+    seconds: who.now,
+    disturbed: true,
+  };
 }
 
 export function drawn(luck) {
@@ -143,12 +177,7 @@ export function drawn(luck) {
     sofaSeats: [],
     either: [],
     endS: 0,
-    /** Puts an actor in the story, under an id such as "chair 2". */
-    add(name, own, kind = 'things') {
-      const actor = { id: `${name} ${actors.length + 1}`, kind };
-      actors.push({ shapesAt: (seconds) => own.shapesAt(seconds).map((shape) => Object.assign(shape, { actor })) });
-      return own;
-    },
+    add: (actor) => actors[actors.push(actor) - 1],
   });
   set.turn = timeline(set.sensor);
   addFittings(luck, set);
@@ -167,7 +196,6 @@ export function drawn(luck) {
     seconds,
     eitherAt: during(...set.either),
     disturbed: true,
-    labelled: true,
     ...(chance(0.1) && { ambientAt: lighting(luck, seconds, between(1.5, 6)) }),
   };
 }

@@ -90,7 +90,7 @@ export function errands(luck, set, who) {
   /** Picks up what they brought before, or something that has been there all along. */
   function pickUp() {
     const spot = !lying.length && spotFor(HEIGHTS.things);
-    const thing = spot ? set.add('luggage', movable(luggage(luck), shelfAt(spot))) : lying.pop();
+    const thing = spot ? set.add(movable(luggage(luck), shelfAt(spot))) : lying.pop();
     if (!thing) return {};
     goBy(thing.moves.last);
     const fromS = stoop(thing.moves.last).now;
@@ -128,7 +128,7 @@ export function errands(luck, set, who) {
       if (!spot) return;
       const seat = seatAt(spot);
       const [pulled, pushed] = [chance(0.4), chance(0.5)];
-      const own = set.add('chair', movable(chair(luck), pulled ? askew(seat) : seat));
+      const own = set.add(movable(chair(luck), pulled ? askew(seat) : seat));
       if (chance(0.3)) set.fixed.push(...place(table(luck), { ...offset(seat, 650), yaw: seat.yaw }));
       if (pulled) {
         goBy(own.moves.last);
@@ -147,7 +147,7 @@ export function errands(luck, set, who) {
         const offS = moves.now;
         coat.moves.until(offS).to(between(1, 2), { ...offset(seat, -150), z: 780 });
         who.face(heading(moves.last, seat));
-        set.add('coat', { shapesAt: (seconds) => (seconds < offS ? [] : coat.shapesAt(seconds)) });
+        set.add({ shapesAt: (seconds) => (seconds < offS ? [] : coat.shapesAt(seconds)) });
       }
       moves.until(own.moves.now);
     },
@@ -194,7 +194,7 @@ export function errands(luck, set, who) {
         return thing && deliver(thing, to, fromS, 1);
       }
       const fromS = moves.now;
-      deliver(set.add('luggage', movable(luggage(luck), { x: 0, y: 0, z: -5000 })), to, fromS, 0);
+      deliver(set.add(movable(luggage(luck), { x: 0, y: 0, z: -5000 })), to, fromS, 0);
     },
 
     fetch() {
@@ -212,10 +212,7 @@ export function errands(luck, set, who) {
       if (!set.inside(other)) return;
       const [from, to] = chance(0.5) ? [spot, other] : [other, spot];
       const yaw = heading(from, to);
-      const thing = set.add(
-        'pushed',
-        movable(oneOf([chair, chair, luggage])(luck), { x: from.x, y: from.y, yaw: anyWay() }),
-      );
+      const thing = set.add(movable(oneOf([chair, chair, luggage])(luck), { x: from.x, y: from.y, yaw: anyWay() }));
       const mm = sign() * between(400, 600);
       goTo(offset({ ...set.take(from), yaw }, mm));
       who.face(heading(moves.last, from));
@@ -231,10 +228,7 @@ export function errands(luck, set, who) {
       const spot = set.spot([300, 1900], (spot) => !set.inReach || spot.y > 0.6 * set.wall.y);
       if (!spot) return;
       const [width, yaw] = [between(400, 800), anyWay()];
-      const door = set.add(
-        'door',
-        movable(leaf(luck, width), { ...offset({ ...set.take(spot), yaw }, 0, -width / 2), yaw }),
-      );
+      const door = set.add(movable(leaf(luck, width), { ...offset({ ...set.take(spot), yaw }, 0, -width / 2), yaw }));
       goBy(spot, 600);
       swing(door, yaw + sign() * between(0.3, 1.6));
       if (chance(0.5)) rest();

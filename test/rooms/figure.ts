@@ -102,7 +102,7 @@ export function figure(luck, { size = luck.between(0.86, 1.1), sidesteps = false
 
   /** Sitting down and getting up both take the trunk forward over the feet, and the arms with it. */
   function changeLevel(seconds, pose) {
-    const [from, lean, swing] = [moves.last, between(0.2, 0.9), between(0, 0.8)];
+    const [from, lean, swing] = [moves.last, between(0, 0.9), between(0, 0.8)];
     return moves.to(seconds, pose, (share) => {
       const arc = Math.sin(Math.PI * share) ** 2;
       const at = (key) => mix(from[key], pose[key], ease(share));
@@ -122,11 +122,13 @@ export function figure(luck, { size = luck.between(0.86, 1.1), sidesteps = false
 
     /** Walks to the `front` of a seat { x, y, yaw, seatMm }, turns before or while they sink onto it, and settles. */
     sitDown({ x, y, yaw, seatMm = 460 }, seconds = between(1, 4), front) {
-      self.walk(front ?? offset({ x, y, yaw }, between(250, 550), between(-300, 300)));
-      if (chance(0.7)) self.face(yaw + between(-0.5, 0.5));
+      self.walk(front ?? offset({ x, y, yaw }, between(150, 600), between(-450, 450)));
+      if (chance(0.5)) self.face(yaw + between(-0.5, 0.5));
       const [bend, overshoot] = [between(-0.3, 0.25), between(-0.2, 0.35)];
       const seated = { ...offset({ x, y, yaw }, between(-20, 70)), yaw: turnFrom(moves.last.yaw, yaw), sit: 1 };
       changeLevel(seconds, { ...seated, ...arms(0.7), seatMm, bend: bend + overshoot });
+      // Some stay just as they landed.
+      if (chance(0.35)) return moves;
       if (chance(0.3)) moves.to(between(0.3, 3));
       return moves.to(between(0.4, 2), { x, y, bend, stretch: between(0, 0.5), ...arms(0.6) });
     },

@@ -7,18 +7,15 @@ import { KINDS } from './kinds.ts';
 import { alive, ball, box, dice, unevenBreathing } from './props.ts';
 import { stage } from './stage.ts';
 
-const named = (id, kind, shape) => ({ ...shape, actor: { id, kind } });
-
 /** A wall at 2 m. At 0.5 s a box before it goes, and at `comesS` a person appears at 1 m. */
 const story = (comesS) => () => ({
   sensor: { at: [0, 0, 0] },
   fixed: [box([0, 2010, 0], [3000, 10, 3000], 0.7)],
   shapesAt: (seconds) => [
-    ...(seconds < 0.5 ? [named('box', 'things', box([300, 1510, 0], [100, 10, 300], 0.5))] : []),
-    ...(seconds > comesS ? alive([named('guest', 'people', ball([-100, 1100, 0], [150, 100, 400], 0.5))]) : []),
+    ...(seconds < 0.5 ? [box([300, 1510, 0], [100, 10, 300], 0.5)] : []),
+    ...(seconds > comesS ? alive([ball([-100, 1100, 0], [150, 100, 400], 0.5)]) : []),
   ],
   seconds: 2,
-  labelled: true,
 });
 
 describe('a film', () => {
@@ -32,22 +29,11 @@ describe('a film', () => {
     expect(objects[1].distanceMm).to.be.closeTo(2030, 50);
   });
 
-  it('labels a person with their shadow, and what a thing has uncovered', () => {
-    const { frames } = film(story(1), 1).truth;
-    expect(frames[5]).to.deep.include({ people: [], pets: [], things: [] });
-    const { people, things } = frames.at(-1);
-    expect([...people, ...things].map(({ id }) => id)).to.deep.equal(['guest', 'behind box']);
-    expect(people[0].hiddenMm).to.be.within(2000, 2050);
-    expect(things[0].mm).to.be.within(2000, 2100);
-    expect(things[0].hiddenMm).to.be.within(1500, 1575);
-  });
-
   it('comes back from the cache as it was filmed, and is filmed again once the story differs', () => {
     for (const comesS of [1, 1, 0.6]) {
       const [kept, fresh] = [filmed('test', 1, {}, story(comesS)), film(story(comesS), seedOf('test', 1))];
-      const brief = ({ s, present, mm, people }) => [s, present, mm, people.map(({ share }) => Math.fround(share))];
       expect(kept.frames).to.deep.equal(fresh.frames);
-      expect(kept.truth.frames.map(brief)).to.deep.equal(fresh.truth.frames.map(brief));
+      expect(kept.truth.frames).to.deep.equal(fresh.truth.frames);
     }
   });
 });

@@ -7,12 +7,11 @@ import { deserialize, serialize } from 'node:v8';
 import { FRAME_BYTES } from '../../src/vl53l3cx/frame.ts';
 import { frameSource } from '../support/frame-source.ts';
 import { KINDS } from './kinds.ts';
-import { labeller, MEASURES } from './labels.ts';
 import { dice, lighting, warmth } from './props.ts';
 import { stage } from './stage.ts';
 
 const FOLDER = join(tmpdir(), 'tof2mqtt-films');
-const TRACER = ['rays', 'stage', 'labels', 'film'].map((name) => readFileSync(new URL(`${name}.ts`, import.meta.url)));
+const TRACER = ['rays', 'stage', 'film'].map((name) => readFileSync(new URL(`${name}.ts`, import.meta.url)));
 const FINGERPRINT = { filmS: 0.3, everyS: 0.7 };
 const PRESENT = [false, true, null];
 
@@ -40,57 +39,32 @@ export function film(tell, seed, { rays, untilS = Infinity, ...settings } = {}) 
   const story = { ambientAt: lighting(luck, told.seconds), celsiusAt: warmth(luck), ...told };
   const scene = stage(story, luck.uniform, rays);
   const source = frameSource({ part: drawPart(luck), scene, seed, settings });
-  const label = story.labelled && labeller(scene.camera);
   const [frames, truths] = [[], []];
   while (source.chip.dueAt < 1000 * Math.min(story.seconds, untilS)) {
     const next = source.next();
     const ms = Math.round(10 * next.ms) / 10;
     frames.push({ ms, bytes: next.bytes });
-    truths.push(truthOf(ms, scene.truth.present, scene.truth.mm, label && label()));
+    truths.push({ s: ms / 1000, ...scene.truth });
   }
   const { disturbed, occupied, breathsAMinute, config = {} } = story;
   const truth = { disturbed, occupied, breathsAMinute, frames: truths };
   return { story, header: { capture: 1, ...source.setup }, config, frames, truth };
 }
 
-function truthOf(ms, present, mm, labels) {
-  if (!labels) return { s: ms / 1000, present, mm };
-  const truth = { s: ms / 1000, present, mm, people: [], pets: [], things: [] };
-  for (const label of labels) truth[label.kind].push(label);
-  return truth;
-}
-
-function pack({ frames, truth }) {
-  const labels = truth.frames.map(({ people = [], pets = [], things = [] }) => [...people, ...pets, ...things]);
-  const all = labels.flat();
-  const kinds = new Map(all.map(({ id, kind }) => [id, kind]));
-  const ids = [...kinds.keys()];
-  return serialize({
+const pack = ({ frames, truth }) =>
+  serialize({
     ms: Float64Array.from(frames, ({ ms }) => ms),
     bytes: Buffer.concat(frames.map(({ bytes }) => bytes)),
     present: Uint8Array.from(truth.frames, ({ present }) => PRESENT.indexOf(present)),
     mm: Uint16Array.from(truth.frames, ({ mm }) => mm ?? 0),
-    actors: [...kinds],
-    labelCounts: Uint8Array.from(labels, ({ length }) => length),
-    labels: Float32Array.from(all.flatMap((label) => [ids.indexOf(label.id), ...MEASURES.map((key) => label[key])])),
   });
-}
 
-function unpack(file, { labelled }) {
-  const { ms, bytes, present, mm, actors, labelCounts, labels } = deserialize(file);
-  const [frames, truths] = [[], []];
-  for (let frame = 0, at = 0; frame < ms.length; frame++) {
-    const own = [];
-    while (own.length < labelCounts[frame]) {
-      const [id, kind] = actors[labels[at++]];
-      const label = { id, kind };
-      for (const key of MEASURES) label[key] = labels[at++];
-      own.push(label);
-    }
-    frames.push({ ms: ms[frame], bytes: bytes.subarray(frame * FRAME_BYTES, (frame + 1) * FRAME_BYTES) });
-    truths.push(truthOf(ms[frame], PRESENT[present[frame]], mm[frame] || undefined, labelled && own));
-  }
-  return { frames, truths };
+function unpack(file) {
+  const { ms, bytes, present, mm } = deserialize(file);
+  return {
+    frames: Array.from(ms, (ms, at) => ({ ms, bytes: bytes.subarray(at * FRAME_BYTES, (at + 1) * FRAME_BYTES) })),
+    truths: Array.from(ms, (ms, at) => ({ s: ms / 1000, present: PRESENT[present[at]], mm: mm[at] || undefined })),
+  };
 }
 
 /**
@@ -98,7 +72,7 @@ function unpack(file, { labelled }) {
  * stand for the simulator, the part and the settings, and the story is sampled from end to end.
  */
 function fingerprint(tell, { story, frames }) {
-  const hash = createHash('sha1').update(`${tell}${JSON.stringify([story.seconds, story.seen, story.labelled])}`);
+  const hash = createHash('sha1').update(`${tell}${JSON.stringify([story.seconds, story.seen])}`);
   for (const bytes of [...TRACER, ...frames.map(({ bytes }) => bytes)]) hash.update(bytes);
   const numbers = [];
   for (let s = 0; s < story.seconds; s += FINGERPRINT.everyS) {
@@ -123,6 +97,6 @@ export function filmed(kind, number, settings = {}, tell = KINDS[kind]) {
     writeFileSync(`${path}.${process.pid}`, pack(film(tell, seed, settings)));
     renameSync(`${path}.${process.pid}`, path);
   }
-  const { frames, truths } = unpack(readFileSync(path), opening.story);
+  const { frames, truths } = unpack(readFileSync(path));
   return { ...opening, frames, truth: { ...opening.truth, frames: truths } };
 }

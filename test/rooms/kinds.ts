@@ -9,10 +9,9 @@
 //   eitherAt        the times at which an empty room may be called occupied
 //   config          the sensor's settings, by their keys in the configuration file
 //   seen            the `share` of the beam and the `deviance` from which a person must be seen
-//   labelled        each frame's truth lists its `people`, `pets` and `things`
 //   breathsAMinute, ambientAt, celsiusAt
 import { CONFIGURED } from './configured.ts';
-import { drawn } from './drawn.ts';
+import { boards, drawn } from './drawn.ts';
 import { EVENING } from './evening.ts';
 import { EVERYDAY } from './everyday.ts';
 import { HOUSEHOLD } from './household.ts';
@@ -22,4 +21,4 @@ import { SITTERS } from './sitters.ts';
 
 const MORE = { everyday: EVERYDAY, sitters: SITTERS, restless: RESTLESS, configured: CONFIGURED };
 export const SETS = { plain: PLAIN, household: HOUSEHOLD, ...MORE, more: Object.assign({}, ...Object.values(MORE)) };
-export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...SETS.more, ...EVENING, drawn };
+export const KINDS = { ...PLAIN, ...HOUSEHOLD, ...SETS.more, ...EVENING, drawn, boards };

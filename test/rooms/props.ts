@@ -18,7 +18,7 @@ export function dice(seed) {
   };
 }
 
-const shape = (form, at, half, reflectance, yaw = 0, pitch = 0, person = false, actor) => ({
+const shape = (form, at, half, reflectance, yaw = 0, pitch = 0, person = false, pet = false) => ({
   form,
   at,
   half,
@@ -26,7 +26,7 @@ const shape = (form, at, half, reflectance, yaw = 0, pitch = 0, person = false, 
   yaw,
   pitch,
   person,
-  actor,
+  pet,
 });
 export const box = (at, half, reflectance, yaw, pitch) => shape('box', at, half, reflectance, yaw, pitch);
 export const ball = (at, half, reflectance, yaw, pitch) => shape('ball', at, half, reflectance, yaw, pitch);
@@ -51,9 +51,9 @@ export function room({ between }, { width, depth, height = 2500, middle = 0 }) {
 export function place(shapes, { x, y, z = 0, yaw: turn = 0 }) {
   const cos = Math.cos(turn);
   const sin = Math.sin(turn);
-  return shapes.map(({ form, at, half, reflectance, yaw, pitch, person, actor }) => {
+  return shapes.map(({ form, at, half, reflectance, yaw, pitch, person, pet }) => {
     const to = [x + at[0] * cos - at[1] * sin, y + at[0] * sin + at[1] * cos, z + at[2]];
-    return shape(form, to, half, reflectance, yaw + turn, pitch, person, actor);
+    return shape(form, to, half, reflectance, yaw + turn, pitch, person, pet);
   });
 }
 

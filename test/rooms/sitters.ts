@@ -156,11 +156,11 @@ export const SITTERS = {
     const { between } = luck;
     const { seat, setting } = parlour(luck, { y: between(1300, 2400) });
     const who = arriving(luck, between(600, seat.y));
-    for (let stops = between(1, 3); stops >= 1; stops--) {
-      stroll(luck, who.moves, { x: between(-300, 300), y: between(450, seat.y - 400) }, between(500, 1100));
-      who.moves.to(between(0, 5));
+    for (let stops = between(1, 4); stops >= 1; stops--) {
+      stroll(luck, who.moves, { x: between(-700, 700), y: between(450, seat.y + 300) }, between(500, 1100));
+      if (luck.chance(0.5)) who.moves.to(between(0, 5));
     }
-    who.sitDown(seat);
+    who.sitDown(seat, luck.chance(0.5) ? between(0.8, 2) : undefined);
     who.stay(120, Infinity);
     who.getUp();
     who.leave(who.door);

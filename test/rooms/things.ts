@@ -147,7 +147,7 @@ export function pet(luck, start, size = 1) {
         [
           ball([0, 0, 150 * size], [85 * size + flank, 220 * size, 110 * size + flank], fur),
           ball([0, 250 * size, 230 * size], [55 * size, 60 * size, 55 * size], fur),
-        ],
+        ].map((shape) => Object.assign(shape, { pet: true })),
         moves.at(seconds),
       );
     },

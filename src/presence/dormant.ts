@@ -1,0 +1,39 @@
+// A dormant body is in the background, and may yet turn out to be a person. It was forgotten, or it was there while the
+// room was learned and is on trial for a while.
+import type { Contrast } from '../difference/contrast.ts';
+import type { Background } from './background.ts';
+import { Belief, HEAD_MM } from './belief.ts';
+import { isNear, peopleOf, type Foreground } from './foreground.ts';
+import { MOST_BODIES } from './ledger.ts';
+import { isShiftOf, type Step } from './movement.ts';
+
+/** A trial lasts this long, and longer while the body may be breathing. */
+const Trial = { LeastMs: 14_000, MostMs: 300_000, MostMm: 2600, Evidence: 0.5, Odds: -3 } as const;
+const LEAN_MM = 300;
+
+export const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
+  breathes && breath.perMinute !== undefined && !breath.tooDeep;
+
+/** The bodies of a room that has just been learned. */
+export const putOnTrial = (contrast: Contrast, { echoes }: Background): Belief[] =>
+  peopleOf(echoes)
+    .filter(({ mm }) => mm < Trial.MostMm)
+    .slice(0, MOST_BODIES)
+    .map(
+      (body) => new Belief(contrast, { ...body, kind: 'solid' }, [{ name: 'it was there first', weight: Trial.Odds }]),
+    );
+
+export const isOnTrial = ({ breath, body }: Belief): boolean =>
+  breath.heardMs < (breath.evidence > Trial.Evidence || body.mm < HEAD_MM ? Trial.MostMs : Trial.LeastMs);
+
+/** A body on trial must have stayed in its new place, and be no wall before which someone has stopped. */
+export function hasLeaned(
+  { body, breath }: Belief,
+  background: Background,
+  { foreground, foreignMs }: { foreground: Foreground; foreignMs: number },
+  steps: readonly Step[],
+): boolean {
+  const maySit = breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body));
+  const hasMoved = isShiftOf(body, steps) || (foreignMs === 0 && isNear(foreground.bodies, body.mm, LEAN_MM));
+  return foreground.someone && maySit && hasMoved;
+}
