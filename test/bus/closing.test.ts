@@ -11,7 +11,7 @@ describe('buses that are closed during a slow boot', () => {
     const board = {
       openBus: () => ({ ...hold('lock'), read: refuse, write: refuse }),
       openGpio: () => ({ output: () => sleep(clock, 2000).then(() => hold('pin')) }),
-      pinRefusal: () => undefined,
+      pinRules: () => () => undefined,
       wireOf: (bus) => bus,
       cautions: () => [],
     };

@@ -21,7 +21,10 @@ function sitDown(room, mm) {
 describe('what comes to rest', () => {
   it('is forgotten within a minute if whoever brought it was seen to leave', () => {
     const room = learned();
-    visit(room, 900, [box(1600)]);
+    // A box that came at the very moment that they did could as well be their companion.
+    room.run(1.5, (ms) => [person(900, ramp(ms, 0, 0.5, 400)), WALL]);
+    room.run(1.5, [person(900, 0.5), box(1600), WALL]);
+    room.run(0.4, (ms) => [person(900, ramp(ms, 0.5, 0, 400)), box(1600), WALL]);
     expect(room.run(10, [box(1600), WALL]).last).to.include({ present: true, reason: 'held', motion: false });
     expect(room.run(45, [box(1600), WALL]).last.present).to.equal(false);
     expect(room.detector.fixedMm[0]).to.be.closeTo(1600, 40);
