@@ -42,6 +42,8 @@ export const NOBODY: Foreground = { someone: false, foreign: false, contrast: 0,
 export const isNear = (echoes: readonly Echo[], mm: number, withinMm: number): boolean =>
   echoes.some((echo) => Math.abs(echo.mm - mm) <= withinMm);
 
+export const beyondWindow = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ mm }) => mm > Window.Mm);
+
 /** Whether light from a distance counts for nothing. */
 export type Ignored = (mm: number) => boolean;
 
@@ -63,7 +65,7 @@ export const isAlias = ({ mm, rate }: Echo, changes: readonly Echo[]): boolean =
 
 /** The light that is lost, as bodies. Each has its light as a positive rate. */
 export const shadowsOf = (changes: readonly Echo[]): Body[] =>
-  bodiesOf(changes.filter(({ mm }) => mm > Window.Mm).map(({ mm, rate }) => ({ mm, rate: -rate })));
+  bodiesOf(beyondWindow(changes).map(({ mm, rate }) => ({ mm, rate: -rate })));
 
 /** The changes in ignored bands, with the errors of their fit and what they hide and uncover of the `fixed` echoes. */
 export function ignoredOf(changes: readonly Echo[], fixed: readonly Echo[], ignored: Ignored): Echo[] {

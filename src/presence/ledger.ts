@@ -6,7 +6,7 @@ import type { View } from '../difference/view.ts';
 import { OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
 import { Belief, probabilityOf, type RestingBody } from './belief.ts';
-import { isAlias, isNear, shadowsOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
+import { beyondWindow, isAlias, isNear, shadowsOf, UNCOVERED_MM, type Foreground } from './foreground.ts';
 import { weigh } from './model.ts';
 import { isShiftOf, type Step } from './movement.ts';
 
@@ -35,8 +35,6 @@ function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
     return { ...body, kind: hid ? 'uncovered' : 'solid' };
   });
 }
-
-const beyondWindow = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ mm }) => mm > Window.Mm);
 
 /** Keeps the rests of one visit, and carries each body's belief from one to the next. */
 export class Ledger {

@@ -2,7 +2,7 @@ import type { Echo } from '../difference/axis.ts';
 import { LIKELY } from '../difference/contrast.ts';
 import { echoesOf, lightAround, sceneOf, sizeOf, type Body } from '../difference/echoes.ts';
 import { DIM_STIR, STIR, type Moment, type MotionDetector } from '../difference/motion.ts';
-import { peopleOf, UNCOVERED_MM, Window, type Foreground } from './foreground.ts';
+import { beyondWindow, ignoredOf, peopleOf, UNCOVERED_MM, type Foreground, type Ignored } from './foreground.ts';
 
 /** A moment with less contrast than this shows nothing to follow. */
 const LEAST_CONTRAST = 1.5;
@@ -36,34 +36,37 @@ export function movementOf(
   { moments, contrast, steady }: MotionDetector,
   foreground: Foreground,
   from: number,
+  ignored: Ignored,
 ): Step[] {
   const raw = moments.filter(({ at }) => at >= from);
   // A dim moment is averaged with its neighbours, unless one of them is far brighter.
   const alone = raw.map(({ view }) => contrast.compare(view, steady, DIM_STIR));
-  const own = raw.map((moment, index) => {
+  const averaged = raw.map((moment, index) => {
     const around = [index - 1, index + 1].filter((at) => alone[at] < DIM_CONTRAST && alone[index] < DIM_CONTRAST);
     return { ...moment, view: around.reduce((sum, at) => sum.add(raw[at].view), moment.view.clone()) };
   });
-  const contrasts = own.map(({ view }) => contrast.compare(view, steady, DIM_STIR));
-  // A dim mover's last motion is noticed late or not at all, so the moments themselves say when it ended.
-  const plain = contrasts.findLastIndex((each, index) => each > LIKELY && !(contrasts[index - 1] < LEAST_CONTRAST));
-  if (plain < 0) return [];
   const scene = { view: steady, echoes: sceneOf(contrast, steady) };
+  const seen = averaged.map((moment) => {
+    const own = contrast.compare(moment.view, steady, DIM_STIR);
+    const all = own > LEAST_CONTRAST ? echoesOf(contrast, moment.view, scene, STIR) : [];
+    const left = ignoredOf(all, scene.echoes, ignored);
+    const changes = all.filter((echo) => !left.includes(echo));
+    return { ...moment, changes, contrast: left.length > 0 && changes.length === 0 ? 0 : own };
+  });
+  // A dim mover's last motion is noticed late or not at all, so the moments themselves say when it ended.
+  const plain = seen.findLastIndex(
+    (each, index) => each.contrast > LIKELY && !(seen[index - 1]?.contrast < LEAST_CONTRAST),
+  );
+  if (plain < 0) return [];
   // A loss is a shadow if a body stands before it, or if some of its light is left: its caster may be too dark to show.
   const shadows = foreground.changes.filter(({ mm, rate }) =>
     foreground.bodies.length > 0
       ? rate < 0 && mm > foreground.bodies[0].mm
       : rate < 0 && lightAround(scene.echoes, mm, UNCOVERED_MM) > -rate / 4,
   );
-  const steps = own.slice(0, plain + TRAILING_MOMENTS + 1).map((moment, index): Step => {
-    const changes = contrasts[index] > LEAST_CONTRAST ? echoesOf(contrast, moment.view, scene, STIR) : [];
-    return {
-      ...moment,
-      contrast: contrasts[index],
-      changes: changes.filter(({ mm }) => mm > Window.Mm),
-      mover: moverIn(changes, shadows),
-    };
-  });
+  const steps = seen
+    .slice(0, plain + TRAILING_MOMENTS + 1)
+    .map((step): Step => ({ ...step, changes: beyondWindow(step.changes), mover: moverIn(step.changes, shadows) }));
   const follows = (one: Step, other?: Step): boolean =>
     Math.abs((one.mover?.mm ?? NaN) - (other?.mover?.mm ?? NaN)) <
     Stride.Mm + Stride.MmPerMs * Math.abs(one.at - (other?.at ?? 0));

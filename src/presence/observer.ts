@@ -206,7 +206,7 @@ export class Observer implements Resting {
     if (!foreground.someone) ledger.rests = [];
     if (!foreground.someone && !told && background.dormant.length === 0) return;
 
-    const steps = gap ? [] : movementOf(motion, foreground, from);
+    const steps = gap ? [] : movementOf(motion, foreground, from, this.ignored);
     const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
     const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
     const shifted = background.dormant.find((each) =>

@@ -12,7 +12,7 @@ export const LATELY_MS = 8000;
  */
 const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 /** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
-const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1800 } as const;
+const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1400 } as const;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
 const OWN_MM = 250;
 /**

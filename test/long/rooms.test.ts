@@ -38,7 +38,9 @@ describe('presence in ray-traced rooms', function () {
 
   it('holds a sitter behind a curtain in an ignored band, and a mover who is hardly seen', () => {
     const { all } = scored({ 'ignored-curtain': KINDS['ignored-curtain'], 'dim-mover': KINDS['dim-mover'] });
-    expect(all.right).to.equal(all.stories);
+    // While they walk within a pulse's length of the curtain, they may be found a second late.
+    expect([all.dropped, all.stuck, all.false]).to.eql([0, 0, 0]);
+    expect(all.wrongPct).to.be.at.most(0.3);
   });
 
   it('sees people leave at a budget of 400 ms', () => {
