@@ -46,6 +46,8 @@ export class Observer implements Resting {
   revision = 0;
   /** Whether the ledger's latest rest is the present one. If not, a movement or a gap has come between. */
   judged = false;
+  /** Ranging has started anew since that rest, whether or not anything has moved too. */
+  restarted = false;
   private learning: Learning | undefined;
   /** The background that held a body which has just been woken. */
   private woken: { from: Background; belief: Belief; at: number } | undefined;
@@ -83,7 +85,7 @@ export class Observer implements Resting {
   restart(): void {
     const { background, foreground } = this;
     this.motion.restart(this.now);
-    this.judged = false;
+    [this.judged, this.restarted] = [false, true];
     if (background) background.doubt = Math.max(background.doubt, foreground.someone ? Doubt.Hidden : Doubt.Rough);
   }
 
@@ -198,7 +200,8 @@ export class Observer implements Resting {
     if (this.foreground.someone) this.restedAt = this.now - REST_MS / 2;
     this.judged = true;
     this.movedFrom = undefined;
-    if (gap && ledger.rests.length > 0) this.carry(ledger.rests[ledger.rests.length - 1].view);
+    if ((gap || this.restarted) && ledger.rests.length > 0) this.carry(ledger.rests[ledger.rests.length - 1].view);
+    this.restarted = false;
     const { foreground, told } = this;
     const background = this.background as Background;
     const { steady } = motion;

@@ -138,6 +138,7 @@ export function load(observer: Observer, { mode, room, changes, cells, told }: S
     ledger.rests = [{ view: occupied, beliefs: beliefs ?? [] }];
   }
   const present = fits && !gap ? cells.present : undefined;
+  observer.restarted = !present;
   if (present) {
     motion.resume(loadView(observer, present.steady), observer.now - present.ms, observer.now);
     observer.judged = present.judged;

@@ -104,6 +104,15 @@ describe('a stored background', () => {
     expect(new Room(setup).run(10, empty).share).to.equal(0);
   });
 
+  it('keeps someone who hardly shows, if it was stored while something moved', () => {
+    const occupied = [wall(1700, 0.6), person(1620, 0.4)].map((each) => ({ ...each, reflectance: 0.5 }));
+    const room = Room.of([wall(1700)]);
+    room.run(10, occupied);
+    room.run(0.3, [person(600), ...occupied]);
+    room.run(0.5, occupied);
+    expect(new Room({ stored: room.detector.background, seed: 5 }).run(10, occupied).last.present).to.equal(true);
+  });
+
   it('of version 1 shows an empty room empty, and a sitter within 5 s', () => {
     const list = [
       { distanceMm: 1000, spreadMm: 1.2, depthMm: 0, signalMcps: 0.92, layer: 0 },
