@@ -105,7 +105,7 @@ describe('a stored background', () => {
   });
 
   it('keeps someone who hardly shows, if it was stored while something moved', () => {
-    const occupied = [wall(1700, 0.6), person(1620, 0.4)].map((each) => ({ ...each, reflectance: 0.5 }));
+    const occupied = [wall(1700, 0.8), wall(1500, 0.2)];
     const room = Room.of([wall(1700)]);
     room.run(10, occupied);
     room.run(0.3, [person(600), ...occupied]);
