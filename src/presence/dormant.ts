@@ -9,6 +9,8 @@ import { isShiftOf, type Step } from './movement.ts';
 
 /** A trial lasts this long, and longer while the body may be breathing. */
 const Trial = { LeastMs: 14_000, MostMs: 300_000, MostMm: 2600, Evidence: 0.5, Odds: -3 } as const;
+/** A rhythm that takes longer than this to show in a body on trial is too faint for a chest, and has leaked from a fan. */
+const BREATH_MS = 90_000;
 const LEAN_MM = 300;
 
 export const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
@@ -25,6 +27,8 @@ export const putOnTrial = (contrast: Contrast, { echoes }: Background): Belief[]
 
 export const isOnTrial = ({ breath, body }: Belief): boolean =>
   breath.heardMs < (breath.evidence > Trial.Evidence || body.mm < HEAD_MM ? Trial.MostMs : Trial.LeastMs);
+
+export const hasBreathed = (belief: Belief): boolean => belief.breath.heardMs < BREATH_MS && breathesAsPerson(belief);
 
 /** A body on trial must have stayed in its new place, and be no wall before which someone has stopped. */
 export function hasLeaned(

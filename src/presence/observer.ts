@@ -7,7 +7,7 @@ import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
 import { CERTAIN_ODDS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
-import { breathesAsPerson, hasLeaned, isOnTrial, putOnTrial } from './dormant.ts';
+import { breathesAsPerson, hasBreathed, hasLeaned, isOnTrial, putOnTrial } from './dormant.ts';
 import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
 import { Learning } from './learning.ts';
 import { Ledger, Odds, type Cause } from './ledger.ts';
@@ -258,7 +258,7 @@ export class Observer implements Resting {
     // What sways leaks into the rhythm of every other body.
     const sways = this.former.length === 0 && this.sway.includes(background.echoes, 0);
     if (sways || background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
-    const breather = background.dormant.find(breathesAsPerson);
+    const breather = background.dormant.find(this.former.length > 0 ? breathesAsPerson : hasBreathed);
     if (breather) return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
     if (this.former.length === 0) background.dormant = background.dormant.filter(isOnTrial);
   }

@@ -1,4 +1,5 @@
 import type { Echo } from '../difference/axis.ts';
+import { dot } from '../difference/contrast.ts';
 import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
@@ -34,7 +35,7 @@ export class Visit {
   foreground: Foreground = NOBODY;
   /** The foreground is that of an earlier look. */
   isKept = false;
-  /** What ranging finds in the newest frame, and the room lacks. */
+  /** What ranging found at the last look, and the room lacks. */
   ranged: readonly Echo[] = [];
   /** When someone was last seen, and last seen plainly. */
   seenAt = -Infinity;
@@ -83,15 +84,16 @@ export class Visit {
   /** Takes each frame, and the valid objects that ranging found in it. */
   update(background: Background, objects: readonly Echo[], moving: boolean, now: number): void {
     const { motion, resting, foreground: before, underWay } = this;
-    const [isRanged, lately] = [this.follow(objects, background, now), this.wasLately(now)];
+    const lately = this.wasLately(now);
     if (!before.someone) this.emptyAt = this.plainAt = now;
     const agileMs = now - this.emptyAt < Look.NewMs ? 0 : Look.MovingMs;
-    const isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || isRanged));
+    const isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0));
     if (now - this.lookedAt < (isAgile ? agileMs : Look.RestingMs)) return;
     const ms = Math.min(now - this.lookedAt, Look.RestingMs);
     this.lookedAt = now;
+    const isRanged = this.follow(objects, background, now);
     // Each motion begins the averages anew, so a faint sitter is out of sight for a moment when someone else leaves.
-    const expected = moving && lately && resting.mayBeAlive;
+    const expected = lately && (isRanged || (moving && resting.mayBeAlive));
     const seen = foregroundOf(
       motion,
       background,
@@ -111,13 +113,23 @@ export class Visit {
   }
 
   /** Whether ranging follows a mover. It knows the shape of their pulse, so it can in fainter light than the contrast. */
-  private follow(objects: readonly Echo[], { echoes }: Background, now: number): boolean {
+  private follow(objects: readonly Echo[], background: Background, now: number): boolean {
     const { mover } = this;
-    this.ranged = objects.filter(({ mm, rate }) => lightAround(echoes, mm, OWN_MM) < rate / 4 && !this.ignored(mm));
+    this.ranged = objects.filter((object) => this.isNew(object, background));
     const [nearest] = this.ranged;
     if (now - mover.seenAt > Followed.GapMs) mover.foundAt = Infinity;
     if (nearest) [mover.foundAt, mover.seenAt] = [Math.min(mover.foundAt, now), now];
     if (nearest && Math.abs(nearest.mm - mover.mm) > Followed.MovedMm) [mover.mm, mover.movedAt] = [nearest.mm, now];
     return mover.seenAt - mover.foundAt > Followed.ForMs && now - mover.movedAt < Followed.MovedMs;
+  }
+
+  /** Ranging can take a far wall's alias for an object. So where nobody is plain, its light must have come since the room was empty. */
+  private isNew({ mm, rate }: Echo, { echoes, view, tolerance }: Background): boolean {
+    const { contrast, recent } = this.motion;
+    if (lightAround(echoes, mm, OWN_MM) > rate / 4 || this.ignored(mm)) return false;
+    if (this.foreground.contrast > Fading.Contrast) return true;
+    contrast.prepare(recent, view, tolerance, true);
+    const effect = contrast.effectOf(contrast.axis.draw([{ mm, rate }]));
+    return dot(effect, contrast.residual) > dot(effect, effect) / 2;
   }
 }
