@@ -18,7 +18,7 @@ const FORGET_ODDS = -1;
 /** Over these odds a body came as a person does. */
 const LIKELY_ODDS = 0.7;
 /** How long a body is listened to first, by the odds that it came with. */
-const LISTENING = [
+const WAITS = [
   { upToOdds: -7, ms: 0 },
   { upToOdds: -4, ms: 15_000 },
   { upToOdds: LIKELY_ODDS, ms: 40_000 },
@@ -105,7 +105,7 @@ export class Belief {
     if (backgroundAfterMs > 0 && this.lifelessMs >= backgroundAfterMs) return true;
     if (stillObjects === 'hold' && this.body.kind !== 'uncovered') return false;
     const cameWith = this.breath.evidence > Evidence.Hint ? Infinity : this.prior;
-    const listened = LISTENING.some(({ upToOdds, ms }) => cameWith <= upToOdds && this.lifelessMs >= ms);
+    const listened = WAITS.some(({ upToOdds, ms }) => cameWith <= upToOdds && this.lifelessMs >= ms);
     return listened && this.odds < FORGET_ODDS;
   }
 }
