@@ -60,11 +60,11 @@ function oddsOf({ between, chance, uniform }, { own, all, pet }, isLong) {
   return Math.max((alive ? sureness : -sureness) + Math.sqrt(2 * sureness) * gaussian(uniform), -6);
 }
 
-/** Each arrival of a story, with its truth, for how long it stayed, and whether presence then had to be on or off. */
+/** Each arrival of a story, with the `seconds` that it stayed, and the shares of the beam on its `own` people, `all` people and a `pet`. */
 export function samplesOf(kind, number) {
   const luck = dice(-seedOf(kind, number));
   const settings = { ...FILM, timingBudgetMs: luck.oneOf(BUDGETS_MS), distanceMode: luck.oneOf(MODES) };
-  const { story, header, frames, truth } = film(varied(KINDS[kind]), seedOf(kind, number), settings);
+  const { story, header, frames } = film(varied(KINDS[kind]), seedOf(kind, number), settings);
   const ranger = new Ranger(header);
   const detector = new PresenceDetector(OPTIONS);
   detector.start(ranger);
@@ -78,17 +78,7 @@ export function samplesOf(kind, number) {
     if (index === 0) return;
     if (detector.observer)
       detector.observer.ledger.weigh = (arrival) => {
-        const at = s - 0.5;
-        const sample = {
-          kind,
-          number,
-          s,
-          settings,
-          arrival,
-          ...truthOf(arrival.body, livingAt(story, at)),
-          seconds: 0,
-        };
-        sample.present = truth.frames.findLast((each) => each.s <= at).present;
+        const sample = { s, arrival, ...truthOf(arrival.body, livingAt(story, s - 0.5)), seconds: 0 };
         samples.push(sample);
         resting.push(sample);
         return [{ name: 'the truth', weight: oddsOf(luck, sample, story.realAt(s + 5) - story.realAt(s) > 30) }];
