@@ -80,7 +80,7 @@ export class SharedBus {
   /** Work that is under way still uses the descriptor, so its lock is let go when that ends, if it ever does. */
   close(): Promise<void> {
     this.closed = true;
-    const close = async (): Promise<void> => this.bus?.close();
+    const close = (): Promise<void> => Promise.resolve(this.bus?.close());
     return this.arbiter.busy ? this.arbiter.exclusive(close) : close();
   }
 

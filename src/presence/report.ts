@@ -125,12 +125,15 @@ export class Reporter {
     const settled = this.settled ? occupancy.occupied === true : beliefs.length > 0 && now - someone.since > SETTLED_MS;
     if (settled !== this.settled) this.changes++;
     this.settled = settled;
+    // A newcomer's first place can be an alias, and their trail is then confirmed a frame after they are.
+    const placesMm =
+      people.length === 0 && someone.confirmed ? this.bodiesMm : people.map(({ distanceMm }) => distanceMm);
     return {
       present: occupancy.occupied,
       reason: occupancy.occupied ? this.reasonOf(observer, confirmed) : undefined,
       motion: now - this.movedAt < MOTION_MS,
       breathsPerMin: beliefs.find(({ breath }) => breath.perMinute !== undefined)?.breath.perMinute,
-      nearestMm: people.length > 0 ? Math.min(...people.map(({ distanceMm }) => distanceMm)) : undefined,
+      nearestMm: placesMm.length > 0 ? Math.min(...placesMm) : undefined,
       sighted,
       bodies: this.verdictsOf(observer),
       zones: zones.occupied,

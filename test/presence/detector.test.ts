@@ -58,6 +58,15 @@ describe('presence', () => {
     expect([seen.share, seen.events, seen.last.motion, room.detector.backgroundRevision]).to.eql([0, [], false, 1]);
   });
 
+  it('has a distance from the frame in which it turns on, also if the first frame caught only a part of them', () => {
+    const at = (fill) => [person(800, fill), wall(2600, 1 - fill)];
+    for (let seed = 1; seed <= 12; seed++) {
+      const room = Room.of(at(0), { seed });
+      const readings = [0.1 * (seed % 4), 0.4, 0.4, 0.4, 0.4].map((fill) => room.step(at(fill)));
+      expect(readings.find(({ present }) => present).nearestMm).to.be.closeTo(800, 150);
+    }
+  });
+
   it('takes dirt on the window for nobody, and a hand on it for somebody', () => {
     const room = learned();
     expect(room.run(20, { objects: [wall(3000, 0.95)], smudgeMcps: 3 }).share).to.equal(0);

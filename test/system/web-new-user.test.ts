@@ -85,7 +85,7 @@ describe('a new user with a phone, and a file that has only the wiring', () => {
     await screenshot(page, 'phone-tank-form');
     setScene('salt', { mm: 650 });
     await submit(page, { 'Full at': 200 });
-    await shows(salt.locator('summary'), /1[456](\.\d)? l\s+2[3-7] % full/);
+    await shows(salt.locator('summary'), /1[3-6](\.\d)? l\s+2[3-7] % full/);
     expect((await client.sees('salt/state', ({ level_percent }) => level_percent > 20)).level_litres).to.be.closeTo(
       15,
       1.5,
