@@ -15,7 +15,7 @@ const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as cons
 /** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
 const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1400 } as const;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
-const OWN_MM = 250;
+const ROOM_MM = 250;
 /**
  * Ranging follows a mover once it has found them for longer than a remote control flashes, with no gap of this length,
  * and while they go this far in this time.
@@ -126,7 +126,7 @@ export class Visit {
   /** Ranging can take a far wall's alias for an object. So where nobody is plain, its light must have come since the room was empty. */
   private isNew({ mm, rate }: Echo, { echoes, view, tolerance }: Background): boolean {
     const { contrast, recent } = this.motion;
-    if (lightAround(echoes, mm, OWN_MM) > rate / 4 || this.ignored(mm)) return false;
+    if (lightAround(echoes, mm, ROOM_MM) > rate / 4 || this.ignored(mm)) return false;
     if (this.foreground.contrast > Fading.Contrast) return true;
     contrast.prepare(recent, view, tolerance, true);
     const effect = contrast.effectOf(contrast.axis.draw([{ mm, rate }]));

@@ -20,8 +20,9 @@ export function xshutPins(buses: number[]): Format<number[]> {
     const words = typed.replace(/(gpio|bcm) /gi, '$1').split(/[\s,]+/);
     const pins = words.filter(Boolean).map((word) => pinFormat.parse(word));
     if (!pins.every((pin) => pin !== undefined)) return undefined;
+    const refusalOf = pinRules(buses);
     for (const pin of pins) {
-      const refusal = pinRules(buses)(pin);
+      const refusal = refusalOf(pin);
       if (refusal) throw new Refusal(`${gpio(pin)} ${refusal}`);
     }
     return [...new Set(pins)];
