@@ -1,4 +1,4 @@
-import { Axis } from '../difference/axis.ts';
+import { Axis, mmOfPlace } from '../difference/axis.ts';
 import { CERTAIN, Contrast, LIKELY, type Tolerance } from '../difference/contrast.ts';
 import { View } from '../difference/view.ts';
 import type { Histogram } from '../ranging/histogram.ts';
@@ -99,9 +99,10 @@ class Run {
     const axis = new Axis(histograms, setup.distanceMode);
     axis.align([0, 1].map(() => zeroBins - offsetMm / binMm));
     this.contrast = new Contrast(axis);
+    const placesMm = Array.from({ length: axis.places }, (_, place) => mmOfPlace(place));
     this.filter = new Gains(
       this.contrast,
-      axis.places.filter(({ mm }) => mm >= 0 && mm <= REACH_MM),
+      placesMm.filter((mm) => mm >= 0 && mm <= REACH_MM),
     );
     this.budgetMs = setup.timingBudgetMs;
     [this.frame, this.latest, this.reference, this.recent] = [0, 1, 2, 3].map(() => new View(axis));

@@ -1,4 +1,3 @@
-import type { Place } from '../difference/axis.ts';
 import { dot, subtract, type Contrast, type Tolerance } from '../difference/contrast.ts';
 import type { View } from '../difference/view.ts';
 import { GROUP_BINS } from '../ranging/histogram.ts';
@@ -35,9 +34,9 @@ export class Gains {
 
   constructor(
     private readonly contrast: Contrast,
-    private readonly places: readonly Place[],
+    private readonly placesMm: readonly number[],
   ) {
-    this.pulses = places.map(({ mm }) => contrast.axis.draw([{ mm, rate: 1 }]));
+    this.pulses = placesMm.map((mm) => contrast.axis.draw([{ mm, rate: 1 }]));
   }
 
   of(frame: View, reference: View, tolerance: Tolerance): Gain[] {
@@ -72,7 +71,7 @@ export class Gains {
     };
     const isWindow = (cell: number): boolean => Math.abs(cell - first + 0.5 - zeroBins[timing]) * binMm < WINDOW_MM;
     const [shadow] = match(known.map((rate, cell) => (isWindow(cell) ? 0 : -rate)));
-    return this.places.map(({ mm }, at) => {
+    return this.placesMm.map((mm, at) => {
       const [sigmas, rate] = match(pulses[at]);
       return { mm, sigmas, rate, shadow };
     });

@@ -10,6 +10,8 @@ export const Places = { FirstMm: -128, StepMm: 64, Count: 96 } as const;
 /** The spread of a pulse's edges, in bins. It is that of a flat surface, since neighbouring places add up to a deep one. */
 const SPREAD = 0.1;
 const LEAST_SHARE = 0.002;
+/** A pulse and its tail cover at most five bins of each timing. */
+const PULSE_CELLS = 10;
 
 /** Light that comes back from one distance, in kcps a SPAD. In a difference it is negative where light was lost. */
 export interface Echo {
@@ -17,12 +19,7 @@ export interface Echo {
   rate: number;
 }
 
-/** The cells that a pulse from one place falls in, and its share in each. */
-export interface Place {
-  mm: number;
-  cells: number[];
-  shares: number[];
-}
+export const mmOfPlace = (place: number): number => Places.FirstMm + place * Places.StepMm;
 
 /**
  * The bins of both timings as one row of cells, and where light from each distance falls among them.
@@ -34,9 +31,13 @@ export class Axis {
   /** How often a frame exposes each cell. */
   readonly repeats: number[];
   readonly binMm: number;
-  places: Place[] = [];
+  /** How many places are within reach. */
+  readonly places: number;
   zeroBins: number[] = [];
   private readonly outline = new Outline();
+  /** The cells that a pulse from each place falls in, and its share in each, as rows that are padded with shares of 0. */
+  private readonly pulseCells = new Uint8Array(Places.Count * PULSE_CELLS);
+  private readonly pulseShares = new Float32Array(Places.Count * PULSE_CELLS);
   private width = 0;
   private tail = 0;
 
@@ -49,20 +50,47 @@ export class Axis {
     this.starts = [0, a.periodBins, this.cells];
     this.repeats = histograms.flatMap(({ exposures, periodBins }) => [...exposures.subarray(0, periodBins)]);
     this.binMm = a.binMm;
+    // Both timings repeat together after this many bins, which in short mode is within reach.
+    const commonBins = (a.periodBins * b.periodBins) / (b.periodBins - a.periodBins);
+    this.places = Math.min(Places.Count, Math.floor((commonBins * a.binMm) / Places.StepMm));
   }
 
   /** Takes the phase of zero distance in each timing, which the chip finds anew at every start, and ranging's pulse. */
   align(zeroBins: number[], { widthBins, tail }: Shape = new Part()): void {
     [this.zeroBins, this.width, this.tail] = [zeroBins, widthBins.mean - Math.sqrt(widthBins.variance), tail.mean];
-    // Both timings repeat together after this many bins, which in short mode is within reach.
-    const [a, b] = [this.starts[1], this.cells - this.starts[1]];
-    const length = Math.min(Places.Count, Math.floor((((a * b) / (b - a)) * this.binMm) / Places.StepMm));
-    this.places = Array.from({ length }, (_, index) => {
-      const mm = Places.FirstMm + index * Places.StepMm;
-      const light = this.draw([{ mm, rate: 1 }]);
-      const cells = [...light.keys()].filter((cell) => light[cell] > LEAST_SHARE);
-      return { mm, cells, shares: cells.map((cell) => light[cell]) };
-    });
+    this.pulseShares.fill(0);
+    for (let place = 0; place < this.places; place++) {
+      const light = this.draw([{ mm: mmOfPlace(place), rate: 1 }]);
+      const brightest = [...light.keys()]
+        .filter((cell) => light[cell] > LEAST_SHARE)
+        .sort((a, b) => light[b] - light[a]);
+      brightest.slice(0, PULSE_CELLS).forEach((cell, at) => {
+        this.pulseCells[place * PULSE_CELLS + at] = cell;
+        this.pulseShares[place * PULSE_CELLS + at] = light[cell];
+      });
+    }
+  }
+
+  /** A matched filter: for each place, the sum of some values of the cells times its pulse, or times the square of that. */
+  match(values: Float64Array, sums: Float64Array, squared = false): Float64Array {
+    const { pulseCells, pulseShares } = this;
+    for (let place = 0, at = 0; place < this.places; place++) {
+      let sum = 0;
+      for (const end = at + PULSE_CELLS; at < end; at++) {
+        sum += pulseShares[at] * (squared ? pulseShares[at] : 1) * values[pulseCells[at]];
+      }
+      sums[place] = sum;
+    }
+    return sums;
+  }
+
+  /** Fills in the rate in each cell that light from one place gives. */
+  drawPlace(place: number, rate: number, rates: Float64Array): Float64Array {
+    rates.fill(0);
+    for (let at = place * PULSE_CELLS; at < (place + 1) * PULSE_CELLS; at++) {
+      rates[this.pulseCells[at]] += rate * this.pulseShares[at];
+    }
+    return rates;
   }
 
   /** The rate in each cell that these echoes give. */

@@ -1,7 +1,7 @@
 import { Gaussian } from '../ranging/gaussian.ts';
 import { GROUP_BINS } from '../ranging/histogram.ts';
 import { clamp, square } from '../ranging/numbers.ts';
-import type { Axis, Place } from './axis.ts';
+import { Places, type Axis } from './axis.ts';
 import type { View } from './view.ts';
 
 /** How far a view may be from another and still show the same thing, as standard deviations. */
@@ -47,6 +47,8 @@ const Learn = { Frames: 500, GuessFrames: 20, MostVariances: 16 } as const;
 /** The scatter of a frame's gain, until it is learned and at least. Real parts show up to 7 %. */
 const Flutter = { First: 0.05, Least: 0.005 } as const;
 
+const alongs = new Float64Array(Places.Count);
+
 export function dot(one: Float64Array, other: Float64Array): number {
   let sum = 0;
   for (let at = 0; at < one.length; at++) sum += one[at] * other[at];
@@ -81,6 +83,7 @@ export class Contrast {
   private readonly precision: Float64Array;
   /** Orthonormal: each timing's gain, then its ambient light. */
   private readonly nuisances: Float64Array[];
+  private readonly weighted: Float64Array;
   private readonly spares: Float64Array[] = [];
   private inUse: Float64Array[] = [];
 
@@ -91,6 +94,7 @@ export class Contrast {
     this.residual = new Float64Array(size);
     this.nuisances = Array.from({ length: 4 }, () => new Float64Array(size));
     this.weights = new Float64Array(axis.cells);
+    this.weighted = new Float64Array(axis.cells);
     this.precision = new Float64Array(axis.cells / GROUP_BINS);
   }
 
@@ -171,17 +175,20 @@ export class Contrast {
     return this.marginalise(vector);
   }
 
-  /** The square of the effect of a rate of 1 at a place, less what ambient light and gain would take up. */
-  strengthAt({ cells, shares }: Place): number {
-    const { weights } = this;
-    let sum = 0;
-    for (let at = 0; at < cells.length; at++) sum += square(shares[at] * weights[cells[at]]);
+  /** For each place, the effect of a rate of 1 there times a vector from which the nuisances are gone. */
+  match(vector: Float64Array, sums: Float64Array, squared = false): Float64Array {
+    const { weights, weighted } = this;
+    for (let cell = 0; cell < weights.length; cell++) weighted[cell] = weights[cell] * vector[cell];
+    return this.axis.match(weighted, sums, squared);
+  }
+
+  /** For each place, the square of that effect, less what ambient light and gain would take up. */
+  strengths(sums: Float64Array): void {
+    this.match(this.weights, sums, true);
     for (const nuisance of this.inUse) {
-      let along = 0;
-      for (let at = 0; at < cells.length; at++) along += shares[at] * weights[cells[at]] * nuisance[cells[at]];
-      sum -= square(along);
+      this.match(nuisance, alongs);
+      for (let place = 0; place < sums.length; place++) sums[place] -= square(alongs[place]);
     }
-    return sum;
   }
 
   private marginalise(vector: Float64Array): Float64Array {

@@ -1,6 +1,6 @@
 import { square } from '../ranging/numbers.ts';
 import { impliedReflectance } from '../ranging/pulse.ts';
-import { Places, type Echo } from './axis.ts';
+import { mmOfPlace, Places, type Echo } from './axis.ts';
 import { dot, EXACT, subtract, type Contrast, type Tolerance } from './contrast.ts';
 import { View } from './view.ts';
 
@@ -43,12 +43,13 @@ interface Member {
 const CANDIDATES = 2 * Places.Count;
 /** One over the variance of each candidate's rate before the data are seen, and infinite if it cannot be. */
 const precision = Float64Array.from({ length: CANDIDATES }, (_, candidate) => {
-  const mm = Math.max(Places.FirstMm + (candidate >> 1) * Places.StepMm, Places.StepMm / 2);
+  const mm = Math.max(mmOfPlace(candidate >> 1), Places.StepMm / 2);
   return square(impliedReflectance(1, mm) / USUAL_SIZE);
 });
 /** What the reference has to lose around each place. */
 const light = new Float64Array(Places.Count);
 const norms = new Float64Array(Places.Count);
+const alongs = new Float64Array(Places.Count);
 const WIDTH = MOST_ECHOES + 1;
 const table = new Float64Array(WIDTH * WIDTH);
 const FIRST_SLOT = 2;
@@ -103,12 +104,10 @@ function expect(contrast: Contrast, losable: readonly Echo[]): void {
   light.fill(0);
   for (const { mm, rate } of losable) {
     const nearest = Math.round((mm - Places.FirstMm) / Places.StepMm);
-    for (let at = Math.max(nearest - 1, 0); at <= Math.min(nearest + 1, places.length - 1); at++) light[at] += rate;
+    for (let at = Math.max(nearest - 1, 0); at <= Math.min(nearest + 1, places - 1); at++) light[at] += rate;
   }
-  for (let at = 0; at < places.length; at++) {
-    precision[2 * at + 1] = 1 / square(light[at] / 2);
-    norms[at] = contrast.strengthAt(places[at]);
-  }
+  for (let at = 0; at < places; at++) precision[2 * at + 1] = 1 / square(light[at] / 2);
+  contrast.strengths(norms);
 }
 
 /** A candidate needs a place of its own, and may have to lie beside a member of its sign. */
@@ -117,14 +116,12 @@ const mayJoin = (candidate: number, members: Member[], beside: boolean): boolean
   (!beside || members.some((member) => Math.abs(member.candidate - candidate) === 2));
 
 /** The candidate that explains most of what is left, or -1. A closure in its loop would be allocated for every place. */
-function bestFor(left: Float64Array, { axis, weights }: Contrast, members: Member[], beside: boolean): number {
+function bestFor(left: Float64Array, contrast: Contrast, members: Member[], beside: boolean): number {
   let best = -1;
   let most = beside ? 0 : ChiSquare.ToTry;
-  for (let cell = 0; cell < weights.length; cell++) left[cell] *= weights[cell];
-  for (let place = 0; place < axis.places.length; place++) {
-    const { cells, shares } = axis.places[place];
-    let along = 0;
-    for (let at = 0; at < cells.length; at++) along += shares[at] * left[cells[at]];
+  contrast.match(left, alongs);
+  for (let place = 0; place < contrast.axis.places; place++) {
+    const along = alongs[place];
     const candidate = 2 * place + (along < 0 ? 1 : 0);
     const chiSquare = square(along) / (norms[place] + precision[candidate]);
     if (chiSquare <= most || !mayJoin(candidate, members, beside)) continue;
@@ -151,11 +148,8 @@ export function echoesOf(contrast: Contrast, view: View, reference: Scene, toler
       for (const { effect, rate } of members) subtract(left, rate, effect);
       const candidate = bestFor(left, contrast, members, beside);
       if (candidate < 0) return;
-      const { cells, shares } = axis.places[candidate >> 1];
-      rates.fill(0);
-      for (let at = 0; at < cells.length; at++) rates[cells[at]] = signOf(candidate) * shares[at];
       const slot = nextSlot++;
-      const effect = contrast.effectOf(rates, slot);
+      const effect = contrast.effectOf(axis.drawPlace(candidate >> 1, signOf(candidate), rates), slot);
       members.push({ candidate, effect, slot, along: dot(effect, residual), rate: 0, chiSquare: 0 });
       for (const other of members) products[slot * SLOTS + other.slot] = dot(effect, other.effect);
       prune(members, 0);
@@ -166,7 +160,7 @@ export function echoesOf(contrast: Contrast, view: View, reference: Scene, toler
   // An echo that lies between two places is shared between them, however little that is worth.
   grow(Rounds.ToRefine, true);
   return members
-    .map(({ candidate, rate }) => ({ mm: axis.places[candidate >> 1].mm, rate: signOf(candidate) * rate }))
+    .map(({ candidate, rate }) => ({ mm: mmOfPlace(candidate >> 1), rate: signOf(candidate) * rate }))
     .sort((a, b) => a.mm - b.mm);
 }
 

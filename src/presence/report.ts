@@ -2,19 +2,11 @@ import type { Echo } from '../difference/axis.ts';
 import { round } from '../ranging/numbers.ts';
 import type { RangedObject } from '../ranging/types.ts';
 import type { Belief } from './belief.ts';
-import { isNear, UNCOVERED_MM } from './foreground.ts';
+import { isNear, NOBODY, UNCOVERED_MM } from './foreground.ts';
 import type { Observer } from './observer.ts';
 import type { StoredOccupancy } from './stored.ts';
-import { SAME_MM, Sightings, Tracks, type Trail } from './tracks.ts';
-import {
-  REASONS,
-  type Presence,
-  type PresenceEvent,
-  type PresenceOptions,
-  type Reason,
-  type Track,
-  type Verdict,
-} from './types.ts';
+import { SAME_MM, Sightings, Tracks } from './tracks.ts';
+import { REASONS, type Presence, type PresenceOptions, type Reason, type Verdict } from './types.ts';
 import { Occupancy, Zones } from './zones.ts';
 
 /** `motion` stays on for this long, so that a walk is one change and not many. */
@@ -33,7 +25,7 @@ const SETTLED_MS = 30_000;
 const VERDICT_MS = 1000;
 
 /** Where the people are. A body behind another that lies on a fixed echo is only that echo, less hidden than before. */
-function placesOf({ foreground, background, ledger, options, offsetMm, visit: { ranged } }: Observer): number[] {
+function placesOf({ foreground, background, ledger, options, visit: { ranged } }: Observer): number[] {
   const things = ledger.beliefs.filter((belief) => belief.body.kind !== 'shadow' && belief.isOver(options));
   const isThing = ({ mm, rate }: Echo): boolean =>
     things.some(({ body }) => Math.abs(body.mm - mm) < UNCOVERED_MM && rate < 1.5 * body.rate);
@@ -42,7 +34,7 @@ function placesOf({ foreground, background, ledger, options, offsetMm, visit: { 
   return bodies
     .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isNear(ranged, mm, SAME_MM))
     .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
-    .map(({ mm }) => mm + offsetMm);
+    .map(({ mm }) => mm);
 }
 
 /** Gives what is in view its ids, delays, zones and events. */
@@ -54,7 +46,8 @@ export class Reporter {
   private readonly tracks = new Tracks();
   private readonly occupancy: Occupancy;
   private readonly zones = new Zones();
-  private bodiesMm: number[] = [];
+  /** Where the people were at the last look that placed any. */
+  private placed = { in: NOBODY, bodiesMm: [] as number[] };
   /** The least of the present run of sightings. */
   private contrast = 0;
   private movedAt = -Infinity;
@@ -98,54 +91,43 @@ export class Reporter {
     const { foreground, beliefs, now } = observer;
     const sighted = foreground.someone || observer.told !== undefined;
     // Someone who shows only by their shadow is where they were last seen.
-    if (!foreground.someone || foreground.bodies.length > 0) this.bodiesMm = placesOf(observer);
-    this.tracks.update(this.bodiesMm, objects, now);
+    if (foreground !== this.placed.in && (!foreground.someone || foreground.bodies.length > 0))
+      this.placed = { in: foreground, bodiesMm: placesOf(observer) };
+    const bodiesMm = this.placed.bodiesMm.map((mm) => observer.visit.carried(mm) + observer.offsetMm);
+    this.tracks.update(bodiesMm, objects, now);
     someone.note(sighted, now);
     if (!sighted && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke(someone.since);
     this.contrast = someone.since === now ? foreground.contrast : Math.min(foreground.contrast, this.contrast);
     if (someone.confirmed && sighted) this.movedAt = observer.motion.movedAt;
 
-    const tracks: Track[] = [];
-    const people: Trail[] = [];
-    const events: PresenceEvent[] = [];
-    for (const trail of this.tracks.trails) {
-      if (!trail.confirmed) continue;
-      const { id, distanceMm, speedMmS, background, objectIndex } = trail;
-      tracks.push({ id, distanceMm, speedMmS, background, objectIndex });
-      if (background) continue;
-      people.push(trail);
-      const type = trail.seen ? trail.heading() : undefined;
-      if (type) events.push({ type, ...trail.describe() });
-    }
     // What goes on from a snapshot needs a few frames to be confirmed again.
     const decidedAt = (this.undecided ? Finding.Ms : 0) + Finding.Frames * frameMs;
-    const confirmed = someone.confirmed || observer.told !== undefined;
-    occupancy.update(confirmed ? someone : undefined, this.options, now, decidedAt);
-    zones.update(people, now, decidedAt, events);
+    const events = this.tracks.headings();
+    occupancy.update(someone, this.options, now, decidedAt);
+    zones.update(this.tracks.trails, now, decidedAt, events);
     const settled = this.settled ? occupancy.occupied === true : beliefs.length > 0 && now - someone.since > SETTLED_MS;
     if (settled !== this.settled) this.changes++;
     this.settled = settled;
-    // A newcomer's first place can be an alias, and their trail is then confirmed a frame after they are.
-    const placesMm =
-      people.length === 0 && someone.confirmed ? this.bodiesMm : people.map(({ distanceMm }) => distanceMm);
+    const bodies = this.verdictsOf(observer);
     return {
       present: occupancy.occupied,
-      reason: occupancy.occupied ? this.reasonOf(observer, confirmed) : undefined,
+      reason: occupancy.occupied ? this.reasonOf(observer) : undefined,
       motion: now - this.movedAt < MOTION_MS,
       breathsPerMin: beliefs.find(({ breath }) => breath.perMinute !== undefined)?.breath.perMinute,
-      nearestMm: placesMm.length > 0 ? Math.min(...placesMm) : undefined,
+      // A newcomer's first place can be an alias, and their trail is then confirmed a frame after they are.
+      nearestMm: this.tracks.nearestMm ?? (someone.confirmed ? bodiesMm.at(0) : undefined),
       sighted,
-      bodies: this.verdictsOf(observer),
+      bodies,
       zones: zones.occupied,
-      tracks,
+      tracks: this.tracks.confirmed,
       events,
       learning: !observer.background,
     };
   }
 
-  private reasonOf({ told, movedFrom }: Observer, confirmed: boolean): Reason {
-    if (!confirmed) return 'leaving';
+  private reasonOf({ told, movedFrom }: Observer): Reason {
     if (told) return 'told';
+    if (!this.someone.confirmed) return 'leaving';
     const { list } = this.verdicts;
     return movedFrom === undefined
       ? (REASONS.find((each) => list.some(({ reason }) => reason === each)) ?? 'stayed')

@@ -1,5 +1,5 @@
 import { isValid, type RangedObject } from '../ranging/types.ts';
-import type { PresenceEvent } from './types.ts';
+import type { PresenceEvent, Track } from './types.ts';
 
 /** How far from its predicted place something may turn up, and how much further for each ms unseen. */
 const Gate = { Mm: 250, MmPerMs: 2, MostMm: 900 } as const;
@@ -38,7 +38,8 @@ export class Sightings {
   note(seen: boolean, now: number): void {
     if (seen) {
       if (this.count++ === 0) this.since = now;
-      [this.seenAt, this.misses] = [now, 0];
+      this.seenAt = now;
+      this.misses = 0;
     } else if ((++this.misses > Coast.Frames && now - this.seenAt > Coast.Ms) || !this.confirmed) this.end();
   }
 
@@ -81,12 +82,14 @@ export class Trail extends Sightings {
   }
 
   follow({ mm, background, objectIndex }: Target, now: number): void {
-    const [ms, predictedMm] = [now - this.seenAt, this.predictedMm(now)];
+    const ms = now - this.seenAt;
+    const predictedMm = this.predictedMm(now);
     const share = this.confirmed ? ms / (ms + Smoothing.PlaceMs) : 1;
     this.distanceMm = Math.max(predictedMm + share * (mm - predictedMm), 0);
     const pull = (1000 * share * (mm - predictedMm)) / (ms + Smoothing.SpeedMs);
     this.speedMmS = background || !this.confirmed ? 0 : this.speedMmS + pull;
-    [this.background, this.objectIndex] = [background, objectIndex];
+    this.background = background;
+    this.objectIndex = objectIndex;
   }
 
   /** Tells of each stretch that it covers towards the sensor or away from it, once. */
@@ -132,6 +135,32 @@ function targetsOf(bodiesMm: readonly number[], objects: readonly RangedObject[]
 export class Tracks {
   trails: Trail[] = [];
   private lastId = 0;
+
+  get confirmed(): Track[] {
+    const tracks: Track[] = [];
+    for (const { confirmed, id, distanceMm, speedMmS, background, objectIndex } of this.trails) {
+      if (confirmed) tracks.push({ id, distanceMm, speedMmS, background, objectIndex });
+    }
+    return tracks;
+  }
+
+  /** Of the bodies. */
+  get nearestMm(): number | undefined {
+    let nearest = Infinity;
+    for (const trail of this.trails)
+      if (trail.confirmed && !trail.background) nearest = Math.min(nearest, trail.distanceMm);
+    return nearest < Infinity ? nearest : undefined;
+  }
+
+  /** Tells of each body that has just covered a stretch. */
+  headings(): PresenceEvent[] {
+    const events: PresenceEvent[] = [];
+    for (const trail of this.trails) {
+      const type = trail.confirmed && trail.seen && !trail.background && trail.heading();
+      if (type) events.push({ type, ...trail.describe() });
+    }
+    return events;
+  }
 
   update(bodiesMm: readonly number[], objects: readonly RangedObject[], now: number): void {
     const targets = targetsOf(bodiesMm, objects);

@@ -1,6 +1,6 @@
 import type { Echo } from '../difference/axis.ts';
 import { dot } from '../difference/contrast.ts';
-import { lightAround } from '../difference/echoes.ts';
+import { lightAround, sizeOf } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
 import { foregroundOf, NOBODY, type Foreground, type Ignored } from './foreground.ts';
@@ -9,11 +9,13 @@ import { foregroundOf, NOBODY, type Foreground, type Ignored } from './foregroun
 export const LATELY_MS = 8000;
 /**
  * Placing someone is most of the work. It is done in every frame while they are new, then this often until a while after
- * they move, and then this often.
+ * they move, and this often at rest or while ranging carries them.
  */
 const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 /** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
 const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1400 } as const;
+/** Ranging carries bodies from look to look, unless an object jumps this far or changes its size by this ratio. */
+const Carried = { SameMm: 150, Times: 1.4 } as const;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
 const ROOM_MM = 250;
 /**
@@ -46,6 +48,8 @@ export class Visit {
   private visitedAt = -Infinity;
   private emptyAt = 0;
   private lookedAt = -Infinity;
+  /** All that ranging found at the last look, and the same objects as it has carried them since. */
+  private readonly objects: Record<'then' | 'now', readonly Echo[]> = { then: [], now: [] };
   private readonly mover = { mm: -Infinity, foundAt: 0, seenAt: -Infinity, movedAt: -Infinity };
 
   constructor(
@@ -88,9 +92,11 @@ export class Visit {
     if (!before.someone) this.emptyAt = this.plainAt = now;
     const agileMs = now - this.emptyAt < Look.NewMs ? 0 : Look.MovingMs;
     const isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0));
-    if (now - this.lookedAt < (isAgile ? agileMs : Look.RestingMs)) return;
+    const isCarried = isAgile && agileMs > 0 && this.carry(objects);
+    if (now - this.lookedAt < (isAgile && !isCarried ? agileMs : Look.RestingMs)) return;
     const ms = Math.min(now - this.lookedAt, Look.RestingMs);
     this.lookedAt = now;
+    this.objects.then = this.objects.now = objects;
     const isRanged = this.follow(objects, background, now);
     // Each motion begins the averages anew, so a faint sitter is out of sight for a moment when someone else leaves.
     const expected = lately && (isRanged || (moving && resting.mayBeAlive));
@@ -110,6 +116,25 @@ export class Visit {
     if (seen.someone) this.seenAt = now;
     if (seen.contrast > Fading.Contrast) this.plainAt = now;
     if (seen.foreign || ((underWay || expected) && this.foreground.someone)) this.visitedAt = now;
+  }
+
+  /** Where something that was at a distance at the last look is now, if ranging has carried it. */
+  carried(mm: number): number {
+    const { then, now } = this.objects;
+    const index = then.findIndex((object) => Math.abs(object.mm - mm) < Carried.SameMm);
+    return index < 0 ? mm : mm + now[index].mm - then[index].mm;
+  }
+
+  /** Whether ranging sees the objects that it saw at the last look, and someone among them. */
+  private carry(objects: readonly Echo[]): boolean {
+    const { then, now } = this.objects;
+    const isSame = (object: Echo, index: number): boolean =>
+      Math.abs(object.mm - now[index].mm) < Carried.SameMm &&
+      Math.abs(Math.log(sizeOf(object) / sizeOf(then[index]))) < Math.log(Carried.Times);
+    const isRanged = this.foreground.someone && this.ranged.length > 0;
+    if (!isRanged || objects.length !== then.length || !objects.every(isSame)) return false;
+    this.objects.now = objects;
+    return true;
   }
 
   /** Whether ranging follows a mover. It knows the shape of their pulse, so it can in fainter light than the contrast. */

@@ -1,4 +1,4 @@
-import type { Trail } from './tracks.ts';
+import type { Sightings, Trail } from './tracks.ts';
 import type { Band, Delays, PresenceEvent, ZoneOptions } from './types.ts';
 
 export const isWithin = (distanceMm: number, { minMm, maxMm }: Band, marginMm = 0): boolean =>
@@ -25,11 +25,12 @@ export class Occupancy {
   }
 
   /**
-   * A trail that is briefly unseen holds the state, but both delays run on its sightings. Until `decidedAt`, nobody in
-   * view may mean that nobody has been found yet, and whoever is found was there before.
+   * A trail that is briefly unseen holds the state, but both delays run on its sightings. One that is yet to be confirmed
+   * keeps an off delay from ending, or whoever comes back just then would see the light blink. Until `decidedAt`, nobody
+   * in view may mean that nobody has been found yet, and whoever is found was there before.
    */
-  update(trail: Pick<Trail, 'seenAt'> | undefined, delays: Delays, now: number, decidedAt: number): void {
-    if (trail) {
+  update(trail: Sightings | undefined, delays: Delays, now: number, decidedAt: number): void {
+    if (trail?.confirmed) {
       this.since ??= now;
       this.seenAt = trail.seenAt;
       if (this.occupied === false) this.occupiedAt = now;
@@ -39,7 +40,7 @@ export class Occupancy {
     this.since = undefined;
     const running = Math.max(now, decidedAt) - this.seenAt < delays.offDelayMs;
     if (running) this.occupied ??= true;
-    else if (now >= decidedAt) this.occupied = false;
+    else if (now >= decidedAt && !trail?.seen) this.occupied = false;
   }
 
   /** Takes back what began after a time, with no off delay. */
@@ -48,11 +49,12 @@ export class Occupancy {
   }
 }
 
-/** The trail that was seen last, of those in a band. */
+/** Of the bodies' trails in a band, the confirmed one that was seen last, or else one that is seen now. */
 function latestWithin(trails: readonly Trail[], band: Band, marginMm: number): Trail | undefined {
   let latest: Trail | undefined;
   for (const trail of trails) {
-    if (isWithin(trail.distanceMm, band, marginMm) && (!latest || trail.seenAt > latest.seenAt)) latest = trail;
+    if (trail.background || !isWithin(trail.distanceMm, band, marginMm)) continue;
+    if (trail.confirmed ? !latest?.confirmed || trail.seenAt > latest.seenAt : !latest && trail.seen) latest = trail;
   }
   return latest;
 }
@@ -71,10 +73,10 @@ export class Zones {
     this.publish();
   }
 
-  update(people: readonly Trail[], now: number, decidedAt: number, events: PresenceEvent[]): void {
+  update(trails: readonly Trail[], now: number, decidedAt: number, events: PresenceEvent[]): void {
     for (const { options, occupancy } of this.all) {
       const was = occupancy.occupied;
-      const trail = latestWithin(people, options, occupancy.active ? options.hysteresisMm : 0);
+      const trail = latestWithin(trails, options, occupancy.active ? options.hysteresisMm : 0);
       occupancy.update(trail, options, now, decidedAt);
       if (occupancy.occupied === was) continue;
       this.publish();
