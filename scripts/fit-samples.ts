@@ -1,14 +1,12 @@
 // Films stories, and labels each body that comes to rest in them by what the rays really meet.
-import { PresenceDetector } from '../src/presence/detector.ts';
-import { Ranger } from '../src/ranging/ranger.ts';
+import { rawFrameOf } from '../src/pipeline/pipeline.ts';
 import { gaussian } from '../src/simulator/random.ts';
-import { decodeFrame } from '../src/vl53l3cx/frame.ts';
-import { OPTIONS } from '../test/presence/room.ts';
 import { film, seedOf } from '../test/rooms/film.ts';
 import { KINDS } from '../test/rooms/kinds.ts';
 import { dice } from '../test/rooms/props.ts';
 import { beam, cast } from '../test/rooms/rays.ts';
 import { varied } from '../test/rooms/vary.ts';
+import { pipelineOf } from '../test/support/pipeline.ts';
 
 /** The kinds, by how many stories of each are in a round. */
 const ROUND = {
@@ -25,8 +23,6 @@ const FIRST_SEED = 100_000;
 const BUDGETS_MS = [33, 33, 33, 66, 66, 66, 66, 66, 66, 66, 66, 100, 200, 400];
 const MODES = ['short', 'long', 'long', ...new Array(7).fill('medium')];
 const FILM = { rays: 150, untilS: 240 };
-/** Ranging has learned the pulse by then, and presence needs no more of it. */
-const RANGED_FRAMES = 40;
 /** A body holds whoever is within this distance of its echoes. */
 const REACH_MM = 200;
 export const LEAST_SHARE = 0.03;
@@ -65,17 +61,12 @@ export function samplesOf(kind, number) {
   const luck = dice(-seedOf(kind, number));
   const settings = { ...FILM, timingBudgetMs: luck.oneOf(BUDGETS_MS), distanceMode: luck.oneOf(MODES) };
   const { story, header, frames } = film(varied(KINDS[kind]), seedOf(kind, number), settings);
-  const ranger = new Ranger(header);
-  const detector = new PresenceDetector(OPTIONS);
-  detector.start(ranger);
+  const pipeline = pipelineOf(header);
+  const { detector } = pipeline;
   const samples = [];
   let resting = [];
-  frames.forEach(({ ms, bytes }, index) => {
-    const [frame, s] = [decodeFrame(bytes), ms / 1000];
-    const histogram = ranger.histograms[frame.streamCount & 1];
-    if (index < RANGED_FRAMES) ranger.measure(frame);
-    else histogram.load(frame);
-    if (index === 0) return;
+  frames.forEach(({ ms, bytes }) => {
+    const s = ms / 1000;
     if (detector.observer)
       detector.observer.ledger.weigh = (arrival) => {
         const sample = { s, arrival, ...truthOf(arrival.body, livingAt(story, s - 0.5)), seconds: 0 };
@@ -83,8 +74,8 @@ export function samplesOf(kind, number) {
         resting.push(sample);
         return [{ name: 'the truth', weight: oddsOf(luck, sample, story.realAt(s + 5) - story.realAt(s) > 30) }];
       };
-    detector.update(histogram, [], ms);
-    if (!detector.observer.judged) resting = [];
+    pipeline.process(rawFrameOf(bytes), ms);
+    if (!detector.observer?.judged) resting = [];
     for (const sample of resting) sample.seconds = story.realAt(s) - story.realAt(sample.s);
   });
   return samples;

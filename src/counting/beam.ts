@@ -1,10 +1,10 @@
-import { Axis, mmOfPlace } from '../difference/axis.ts';
+import { Axis } from '../difference/axis.ts';
 import { CERTAIN, Contrast, LIKELY, type Tolerance } from '../difference/contrast.ts';
 import { View } from '../difference/view.ts';
 import type { Histogram } from '../ranging/histogram.ts';
 import type { Ranger } from '../ranging/ranger.ts';
 import { blocksOf, distanceOf, type Blocks } from './blocks.ts';
-import { Gains, stronger, type Gain } from './gains.ts';
+import { gainsOf, stronger, type Gain } from './gains.ts';
 
 /**
  * Whether someone was in the beam in one frame. What is `faint` changed the light, and hardly its distance. What `stays`
@@ -46,8 +46,6 @@ const Learning = { Ms: 600, Frames: 6 } as const;
 const Rest = { Frames: 3, Ms: 700, FaintMs: 2500 } as const;
 /** What rests at one distance, to within a ratio, for so long is a bag or a door. A view that never rests is taken as it is. */
 const Stays = { Ms: 8000, Times: 1.15, NearerTimes: 1.02, RestlessMs: 30_000 } as const;
-/** Beyond this, the light that a walker sends back only replaces the floor's, which they hide. */
-const REACH_MM = 2200;
 
 const isIn = (bands: Bands, { mm }: Gain): boolean => bands.some(({ minMm, maxMm }) => mm >= minMm && mm <= maxMm);
 
@@ -73,7 +71,6 @@ export class Beam {
 /** A beam for as long as the chip's settings stay the same. */
 class Run {
   private readonly contrast: Contrast;
-  private readonly filter: Gains;
   private readonly budgetMs: number;
   private readonly frame: View;
   /** The newest frame of each timing. */
@@ -99,11 +96,6 @@ class Run {
     const axis = new Axis(histograms, setup.distanceMode);
     axis.align([0, 1].map(() => zeroBins - offsetMm / binMm));
     this.contrast = new Contrast(axis);
-    const placesMm = Array.from({ length: axis.places }, (_, place) => mmOfPlace(place));
-    this.filter = new Gains(
-      this.contrast,
-      placesMm.filter((mm) => mm >= 0 && mm <= REACH_MM),
-    );
     this.budgetMs = setup.timingBudgetMs;
     [this.frame, this.latest, this.reference, this.recent] = [0, 1, 2, 3].map(() => new View(axis));
   }
@@ -115,7 +107,9 @@ class Run {
   update(histogram: Histogram, ms: number, ignore: Bands): Sighting | undefined {
     const { frame, reference, samples, contrast, budgetMs } = this;
     this.lastMs = ms;
-    this.latest.add(frame.load(histogram), 1);
+    // Someone who steps into the beam can pass for a flash.
+    frame.load(histogram).unevenness = histogram.flicker;
+    this.latest.add(frame, 1);
     if (ms - this.startedAt < Math.max(Learning.Ms, Learning.Frames * budgetMs)) {
       reference.add(frame);
       return undefined;
@@ -194,7 +188,7 @@ class Run {
   private gains(): Gain[] {
     return [this.reference, this.emptier]
       .filter((view) => view !== undefined)
-      .map((view) => this.filter.of(this.frame, view, this.phase.tolerance))
+      .map((view) => gainsOf(this.contrast, this.frame, view, this.phase.tolerance))
       .reduce((least, gains) => gains.map((gain, at) => (gain.sigmas < least[at].sigmas ? gain : least[at])));
   }
 }

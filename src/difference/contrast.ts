@@ -34,9 +34,7 @@ const JITTER_MM = 1.2;
 const FLUTTER_FRAMES = 3;
 /** SPADs are not alike: more of them give more light, give or take this share for each factor of e. */
 const SPAD_MISMATCH = 0.1;
-/** A lamp on the mains makes a frame's groups differ by about this share of the ambient light. */
-const FLICKER = 0.05;
-/** The share of its variance that does not average out, where the budget is in step with the mains. */
+/** The share of a lamp's flicker that does not average out, where the budget is in step with the mains. */
 const IN_STEP = 0.1;
 /** A real pulse's edge differs from the model's by about this share of its height. */
 const SHAPE = 0.03;
@@ -124,10 +122,8 @@ export class Contrast {
       this.weigh(timing, view, reference, tolerance, perFrame, fitting ? SHAPE : 0);
       const even = fitting || tolerance.evenLight;
       this.degrees += end - first - (even ? 1 : (end - first) / GROUP_BINS);
-      const ambient = even ? Math.max(view.ambient(timing), reference.ambient(timing), 0) : 0;
-      const flicker = even
-        ? FLICKER * ambient * Math.sqrt(perFrame + (fitting ? 0 : IN_STEP)) + 1 / ANY_RATE
-        : ANY_RATE;
+      const uneven = Math.max(view.unevenness, reference.unevenness) * (perFrame + (fitting ? 0 : IN_STEP));
+      const flicker = even ? Math.sqrt(uneven) + 1 / ANY_RATE : ANY_RATE;
       for (let cell = first; cell < end; cell += GROUP_BINS) this.precision[cell / GROUP_BINS] = 1 / flicker;
       if (even) {
         nuisances[2 + timing].fill(0).set(weights.subarray(first, end), first);

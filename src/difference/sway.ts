@@ -9,7 +9,7 @@ const BLOCK_MS = 400;
 /** What does not count as a change: with someone about, as much as their breath. */
 const Still = { Nobody: { gain: 0.01, share: 0.005, mm: 1.5 }, Someone: STIR } as const;
 /** A cell sways once it has changed by this many standard deviations in this share of the blocks. Noise does in 13 %. */
-const Restless = { Sigmas: 1.5, Share: 0.5, AloneShare: 0.35 } as const;
+const Restless = { Sigmas: 1.5, Share: 0.5, AloneShare: 0.35, CalmShare: 0.22 } as const;
 /** How far back that share reaches, and a cell's mean light and mean change. */
 const Span = { ShareMs: 20_000, MeanMs: 6000 } as const;
 /** What is allowed for, over the mean change. A gust may be stronger, and reach the next cell. */
@@ -46,6 +46,11 @@ export class Sway {
     const light = this.contrast.axis.draw(echoes);
     const most = Math.max(...light);
     return this.share.some((share, cell) => share > Restless.Share && light[cell] > leastShare * most);
+  }
+
+  /** Whether no cell has lately changed more often than noise makes it. */
+  get isCalm(): boolean {
+    return this.share.every((share) => share < Restless.CalmShare);
   }
 
   /** Allows for these changes at once, and for a few seconds. */

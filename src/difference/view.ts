@@ -13,6 +13,8 @@ export class View {
   /** How many frames that is worth. */
   readonly frames = [0, 0];
   spads = 0;
+  /** The variance of the ambient light from one group of cells to the next, in one of its frames. */
+  unevenness = 0;
 
   constructor(readonly axis: Axis) {
     this.rates = new Float64Array(axis.cells);
@@ -51,13 +53,14 @@ export class View {
   }
 
   /** Becomes one frame. */
-  load({ parity, counts, periodBins, countsPerRate, spads }: Histogram): this {
+  load({ parity, counts, periodBins, countsPerRate, spads, flicker, flash }: Histogram): this {
     const first = this.axis.starts[parity];
     for (let bin = 0; bin < periodBins; bin++) this.rates[first + bin] = counts[bin] / countsPerRate;
     this.clear();
     this.exposure[parity] = countsPerRate;
     this.frames[parity] = 1;
     this.spads = spads;
+    this.unevenness = flicker + flash;
     return this;
   }
 
@@ -75,6 +78,7 @@ export class View {
       exposure[timing] = worth(had, more, share);
       frames[timing] = worth(frames[timing], other.frames[timing], share);
       this.spads += share * (other.spads - this.spads);
+      this.unevenness += share * (other.unevenness - this.unevenness);
     }
     return this;
   }

@@ -43,7 +43,10 @@ export class PresenceDetector {
   ) {
     const snapshot = stored && snapshotOf(stored, 0);
     this.relearning = !gap && snapshot?.learning === true;
-    this.reporter = new Reporter(options, snapshot?.occupied ?? [], gap && stored !== undefined);
+    const { occupied = [], changes, told } = snapshot ?? {};
+    // If they were seen to go, there is nothing to decide: the off delay runs on.
+    const hadLeft = occupied.length > 0 && !changes && !told;
+    this.reporter = new Reporter(options, occupied, gap && stored !== undefined && !hadLeft);
   }
 
   /** Goes on from a snapshot as if no time had passed. */

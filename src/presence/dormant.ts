@@ -11,6 +11,8 @@ import { isShiftOf, type Step } from './movement.ts';
 const Trial = { LeastMs: 14_000, MostMs: 300_000, MostMm: 2600, Evidence: 0.5, Odds: -3 } as const;
 /** A rhythm that takes longer than this to show in a body on trial is too faint for a chest, and has leaked from a fan. */
 const BREATH_MS = 90_000;
+/** Whoever sat there from the start has breathed from the start. What was first this silent has begun to sway. */
+const SILENCE = -0.6;
 const LEAN_MM = 300;
 
 export const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
@@ -28,7 +30,8 @@ export const putOnTrial = (contrast: Contrast, { echoes }: Background): Belief[]
 export const isOnTrial = ({ breath, body }: Belief): boolean =>
   breath.heardMs < (breath.evidence > Trial.Evidence || body.mm < HEAD_MM ? Trial.MostMs : Trial.LeastMs);
 
-export const hasBreathed = (belief: Belief): boolean => belief.breath.heardMs < BREATH_MS && breathesAsPerson(belief);
+export const hasBreathed = (belief: Belief): boolean =>
+  belief.breath.heardMs < BREATH_MS && belief.breath.leastEvidence > SILENCE && breathesAsPerson(belief);
 
 /** A body on trial must have stayed in its new place, and be no wall before which someone has stopped. */
 export function hasLeaned(

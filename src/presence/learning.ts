@@ -38,13 +38,13 @@ export class Learning {
   private better(old: Calm | undefined, fresh: Calm): Calm {
     if (!old) return fresh;
     const [long, short] = old.ms > fresh.ms ? [old, fresh] : [fresh, old];
-    return this.nearestExtraMm(long, short) < this.nearestExtraMm(short, long) ? short : long;
+    return this.extraMm(long, short) < this.extraMm(short, long) ? short : long;
   }
 
-  /** NaN, which is neither nearer nor further than anything, if it has nothing that the other lacks. */
-  private nearestExtraMm({ view }: Calm, other: Calm): number {
+  /** Where the brightest body is that one has and the other lacks. With none it is NaN, which is neither near nor far. */
+  private extraMm({ view }: Calm, other: Calm): number {
     const { contrast } = this.motion;
     const reference = { view: other.view, echoes: sceneOf(contrast, other.view) };
-    return peopleOf(echoesOf(contrast, view, reference, STIR))[0]?.mm ?? NaN;
+    return peopleOf(echoesOf(contrast, view, reference, STIR)).sort((a, b) => b.rate - a.rate)[0]?.mm ?? NaN;
   }
 }

@@ -94,9 +94,9 @@ export class Ledger {
       // A body that is as it was stays what it was, unless the movement makes a person of it.
       return !unchanged || (unchanged.odds < 0 && belief.odds > Odds.Shifted) ? belief : unchanged;
     });
-    return [...beliefs, ...outshone.slice(0, MOST_BODIES).map(({ belief }) => belief)].sort(
-      (a, b) => a.body.mm - b.body.mm,
-    );
+    // A body that is now fitted as two is still one belief, which must hear each moment once.
+    const all = new Set([...beliefs, ...outshone.slice(0, MOST_BODIES).map(({ belief }) => belief)]);
+    return [...all].sort((a, b) => a.body.mm - b.body.mm);
   }
 
   /** How a view differs from an earlier rest, and how much that alters each of its bodies. */

@@ -144,14 +144,17 @@ export class Observer implements Resting {
     return this.ledger.beliefs.some(({ odds, body }) => odds > LEAST_KEPT_ODDS && !this.sway.includes(body.echoes));
   }
 
-  /** Whether the scene is more like the latest rest than like the empty room, however faint drift makes both. */
+  /** Whether the scene is as like the latest rest as like the empty room, however faint drift makes both. */
   isUnchanged(): boolean {
-    const { contrast, motion, ledger } = this;
+    return !this.judged || this.leadOf(this.ledger.rests[this.ledger.rests.length - 1].view) > -1;
+  }
+
+  /** By how much less contrast the scene has with a rest than with the empty room. */
+  private leadOf(rest: View): number {
     const { view, tolerance } = this.background as Background;
-    const [rest, empty] = [ledger.rests[ledger.rests.length - 1].view, view].map((each) =>
-      contrast.compare(motion.steady, each, { ...tolerance, evenLight: true }),
-    );
-    return !this.judged || rest < empty + 1;
+    const contrastOf = (each: View): number =>
+      this.contrast.compare(this.motion.steady, each, { ...tolerance, evenLight: true });
+    return contrastOf(view) - contrastOf(rest);
   }
 
   private take(moment: View, ms: number): void {
@@ -200,7 +203,7 @@ export class Observer implements Resting {
     if (this.foreground.someone) this.restedAt = this.now - REST_MS / 2;
     this.judged = true;
     this.movedFrom = undefined;
-    if ((gap || this.restarted) && ledger.rests.length > 0) this.carry(ledger.rests[ledger.rests.length - 1].view);
+    if ((gap || this.restarted) && ledger.rests.length > 0) this.carry();
     this.restarted = false;
     const { foreground, told } = this;
     const background = this.background as Background;
@@ -235,13 +238,15 @@ export class Observer implements Resting {
     return index >= 0;
   }
 
-  /** After a gap the background is too rough to show someone who sinks into a sofa, but the last rest may still match. */
-  private carry(rest: View): void {
-    const { motion, contrast, visit } = this;
+  /** After a gap the background is too rough to show someone who sinks into a sofa, but a rest may still match. */
+  private carry(): void {
+    const { motion, contrast, visit, ledger } = this;
     const background = this.background as Background;
-    const [occupied, empty] = [rest, background.view].map((each) =>
-      contrast.compare(motion.steady, each, toleranceAt(Doubt.Hidden)),
-    );
+    const contrastOf = (view: View): number => contrast.compare(motion.steady, view, toleranceAt(Doubt.Hidden));
+    // A cat may have left them meanwhile, so it need not be the last.
+    const views = ledger.rests.map(({ view }) => view);
+    const rest = views.findLast((view) => contrastOf(view) < LIKELY) ?? views[views.length - 1];
+    const [occupied, empty] = [rest, background.view].map(contrastOf);
     // Across a change of mode no time has passed. Across a restart of the daemon they may have gone.
     const mayStay = this.foreground.someone || occupied < empty + 1;
     if (occupied < LIKELY) background.doubt = Math.min(background.doubt, Doubt.Hidden);
@@ -250,7 +255,8 @@ export class Observer implements Resting {
     const moved = this.background !== background;
     if (moved) rest.clear().add(motion.steady);
     const seen = visit.against(this.background as Background, true);
-    if (seen.someone || moved) visit.assume(seen.someone ? seen : this.foreground, this.now);
+    if (seen.someone || moved || (occupied < LIKELY && this.mayBeAlive && this.leadOf(rest) > 1))
+      visit.assume(seen.someone ? seen : this.foreground, this.now);
     else if (occupied >= Math.min(empty, LIKELY)) visit.end();
   }
 
@@ -259,7 +265,8 @@ export class Observer implements Resting {
     const sways = this.former.length === 0 && this.sway.includes(background.echoes, 0);
     if (sways || background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
     const breather = background.dormant.find(this.former.length > 0 ? breathesAsPerson : hasBreathed);
-    if (breather) return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
+    if (breather && (this.former.length > 0 || this.sway.isCalm))
+      return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
     if (this.former.length === 0) background.dormant = background.dormant.filter(isOnTrial);
   }
 

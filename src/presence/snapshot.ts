@@ -18,11 +18,12 @@ const compact = (echoes: readonly Echo[]): Echo[] =>
 /** A stored list of another length was damaged, and gives what it has. */
 const fill = (cells: Float64Array, values: number[]): void => cells.set(values.slice(0, cells.length));
 
-const saveView = ({ rates, exposure, frames, spads }: View): StoredView => ({
+const saveView = ({ rates, exposure, frames, spads, unevenness }: View): StoredView => ({
   rates: listOf(rates),
   exposure: listOf(exposure),
   frames: listOf(frames),
   spads: short(spads),
+  unevenness: short(unevenness),
 });
 
 const saveBelief = ({ body, cues, lifelessMs, breath }: Belief): StoredBelief => ({
@@ -87,13 +88,12 @@ export const restarted = ({ cells, ...snapshot }: Snapshot): Snapshot => ({
   cells: cells && { ...cells, doubt: Doubt.Rough, present: undefined },
 });
 
-function loadView({ motion }: Observer, { rates, exposure, frames, spads }: StoredView): View {
+function loadView({ motion }: Observer, { rates, exposure, frames, spads, unevenness = 0 }: StoredView): View {
   const view = new View(motion.axis);
   fill(view.rates, rates);
   Object.assign(view.exposure, exposure);
   Object.assign(view.frames, frames);
-  view.spads = spads;
-  return view;
+  return Object.assign(view, { spads, unevenness });
 }
 
 function loadBelief(

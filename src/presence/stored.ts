@@ -25,6 +25,7 @@ export interface StoredView {
   exposure: number[];
   frames: number[];
   spads: number;
+  unevenness?: number;
 }
 
 export interface StoredBelief {
@@ -108,6 +109,7 @@ const view = shapeOf({
   exposure: listOf(positive, 2, 2),
   frames: listOf(positive, 2, 2),
   spads: positive,
+  unevenness: maybe(positive),
 });
 const beliefs = listOf(
   shapeOf({

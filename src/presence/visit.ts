@@ -47,6 +47,7 @@ export class Visit {
   /** When a visitor was last in view, as opposed to the room's own surfaces on the move. */
   private visitedAt = -Infinity;
   private emptyAt = 0;
+  private isAgile = false;
   private lookedAt = -Infinity;
   /** All that ranging found at the last look, and the same objects as it has carried them since. */
   private readonly objects: Record<'then' | 'now', readonly Echo[]> = { then: [], now: [] };
@@ -91,7 +92,8 @@ export class Visit {
     const lately = this.wasLately(now);
     if (!before.someone) this.emptyAt = this.plainAt = now;
     const agileMs = now - this.emptyAt < Look.NewMs ? 0 : Look.MovingMs;
-    const isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0));
+    const isAgile = (this.isAgile =
+      now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0)));
     const isCarried = isAgile && agileMs > 0 && this.carry(objects);
     if (now - this.lookedAt < (isAgile && !isCarried ? agileMs : Look.RestingMs)) return;
     const ms = Math.min(now - this.lookedAt, Look.RestingMs);
@@ -118,11 +120,12 @@ export class Visit {
     if (seen.foreign || ((underWay || expected) && this.foreground.someone)) this.visitedAt = now;
   }
 
-  /** Where something that was at a distance at the last look is now, if ranging has carried it. */
+  /** Where a body of the last look is now. The look lags behind a mover, and ranging does not. */
   carried(mm: number): number {
     const { then, now } = this.objects;
     const index = then.findIndex((object) => Math.abs(object.mm - mm) < Carried.SameMm);
-    return index < 0 ? mm : mm + now[index].mm - then[index].mm;
+    if (index < 0) return mm;
+    return this.isAgile && this.ranged.includes(then[index]) ? now[index].mm : mm + now[index].mm - then[index].mm;
   }
 
   /** Whether ranging sees the objects that it saw at the last look, and someone among them. */

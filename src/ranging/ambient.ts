@@ -14,15 +14,28 @@ const ALLOWANCE = 0.3;
 /** Steady light is looked at this often. The number is odd, so that both timings have their turn. */
 const STEADY_LOOK_FRAMES = 3;
 
+/**
+ * The share of the ambient light by which a frame's groups differ. The least is their unequal width, and the most a lamp
+ * on the mains. What seems to be more is a faint, deep surface.
+ */
+const Flicker = { Least: 0.02, Most: 0.06 } as const;
+
 const scatter = new Scatter();
 
 /** How far the ambient light is from lying flat across the bins. Levels are in kcps per SPAD, for one bin. */
 export class Ambient {
   /** The variance of the level from one group of bins to the next, in the newest frame. */
   variance = 0;
+  /** How much more that is than usual, as when a lamp was switched or a remote control flashed. */
+  flash = 0;
   private usualVariance = 0;
   private level = 0;
   private frames = 0;
+
+  /** The usual variance, as later stages allow for it. */
+  get flicker(): number {
+    return clamp(this.usualVariance, square(Flicker.Least * this.level), square(Flicker.Most * this.level));
+  }
 
   predict(): void {
     this.variance = this.usualVariance;
@@ -37,6 +50,7 @@ export class Ambient {
   }
 
   learn(fit: Fit, histogram: Histogram): void {
+    this.flash = this.variance - this.usualVariance;
     this.level = Math.max(0, fit.values[AMBIENT]) / histogram.countsPerRate;
     if (++this.frames % STEADY_LOOK_FRAMES > 0 && !fit.groups.active) return;
     const { variance, noise, freedom } = fit.scatter(histogram, scatter);

@@ -39,6 +39,9 @@ export class Histogram {
   /** The counts that a pulse of 1 kcps per SPAD leaves in one exposure. */
   countsPerRate = NaN;
   spads = NaN;
+  /** What ranging has found of the ambient light's variance from group to group: the usual, and more in this frame. */
+  flicker = 0;
+  flash = 0;
   /** What calibration adds to every distance. */
   readonly offsetMm: number;
   private readonly cellOfBin: number[];

@@ -132,6 +132,8 @@ export class Ranger {
     this.lastStreamCount = frame.streamCount;
     const understood = this.tracker.step(histogram, clamp(frames, 1, MAX_GAP_FRAMES));
     if (!understood) return this.reporter.fault('out_of_bounds', this.spads);
+    histogram.flicker = this.tracker.scene.ambient.flicker;
+    histogram.flash = this.tracker.scene.ambient.flash;
     this.spads = frame.effectiveSpads;
     this.ambientMcps = Math.max(0, this.tracker.scene.fit.values[AMBIENT]) / histogram.exposureUs;
     const objects = this.reporter.objects(this.spads);

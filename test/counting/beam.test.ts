@@ -27,7 +27,7 @@ describe('a ray-traced doorway', () => {
   }
 
   it('counts nobody in an ignored band', () => {
-    const ignore = [{ minMm: 0, maxMm: 1000 }];
+    const ignore = [{ min_mm: 0, max_mm: 1000 }];
     expect(crossingsOf({ mounting: 'beside', shuts: 0 }, { ignore })).to.deep.equal([]);
   });
 

@@ -1,11 +1,10 @@
-import { Beam } from '../../src/counting/beam.ts';
 import { Lintel } from '../../src/counting/lintel.ts';
 import { isCrossing } from '../../src/counting/outcome.ts';
 import { Pair } from '../../src/counting/pair.ts';
-import { Ranger } from '../../src/ranging/ranger.ts';
-import { decodeFrame } from '../../src/vl53l3cx/frame.ts';
+import { rawFrameOf } from '../../src/pipeline/pipeline.ts';
 import { film } from '../rooms/film.ts';
 import { dice } from '../rooms/props.ts';
+import { pipelineOf } from '../support/pipeline.ts';
 
 const SIDES = ['outer', 'inner'];
 /** After the last episode, for what is reported late. */
@@ -17,18 +16,17 @@ export function watchDoor(tell, seed, { shoot = film, ignore = [], ...settings }
   const frames = story.sensors.flatMap((sensor, index) => {
     const view = () => ({ ...story, sensor, seconds: story.seconds + AFTER_S });
     const { header, frames } = shoot(view, 7919 * seed + index, settings);
-    const [ranger, beam] = [new Ranger(header), new Beam()];
-    beam.start(ranger);
-    return frames.slice(2).map(({ ms, bytes }) => ({ ms, bytes, ranger, beam, side: SIDES[index] }));
+    const pipeline = pipelineOf(header, { ignore });
+    pipeline.watchDoorway(true);
+    return frames.map(({ ms, bytes }) => ({ ms, bytes, pipeline, side: SIDES[index] }));
   });
   const door = story.sensors.length > 1 ? new Pair() : new Lintel(story.facing ?? 'inside');
   const told = frames
     .sort((a, b) => a.ms - b.ms)
-    .flatMap(({ ms, bytes, ranger, beam, side }) => {
-      const frame = decodeFrame(bytes);
-      const histogram = ranger.histograms[frame.streamCount & 1];
-      histogram.load(frame);
-      const sighting = beam.update(histogram, ms, ignore);
+    .flatMap(({ ms, bytes, pipeline, side }) => {
+      const { reading } = pipeline.process(rawFrameOf(bytes), ms);
+      if (!reading) return [];
+      const sighting = reading.beam;
       const outcome =
         door instanceof Pair ? door.update(side, sighting?.verdicts ?? [], ms) : door.update(sighting, ms);
       return outcome ? { outcome, s: ms / 1000 } : [];

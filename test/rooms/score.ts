@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { loadConfig } from '../../src/config/load.ts';
-import { Pipeline, rawFrameOf } from '../../src/pipeline/pipeline.ts';
+import { rawFrameOf } from '../../src/pipeline/pipeline.ts';
 import { DEFAULT_CHIP_SETTINGS, DISTANCE_MODES, TIMING_BUDGET_MS } from '../../src/vl53l3cx/settings.ts';
+import { pipelineOf } from '../support/pipeline.ts';
 import { filmed } from './film.ts';
 import { judge, summary } from './judge.ts';
 import * as OWN from './kinds.ts';
@@ -14,12 +14,11 @@ import * as OWN from './kinds.ts';
  * often from what it had stored. While it is undecided its last answer stands, as a lamp would stay as it was.
  */
 export function answersTo({ header, config, frames }, restartEveryS = Infinity) {
-  const [settings] = loadConfig({ preset: { sensors: [config] } }).sensors;
-  let [pipeline, startedMs, present] = [new Pipeline(settings, {}, header), 0, false];
+  let [pipeline, startedMs, present] = [pipelineOf(header, config), 0, false];
   return frames.map(({ ms, bytes }) => {
     if (ms - startedMs >= 1000 * restartEveryS) {
       const stored = JSON.stringify({ background: pipeline.snapshot.background });
-      [pipeline, startedMs] = [new Pipeline(settings, JSON.parse(stored), header), ms];
+      [pipeline, startedMs] = [pipelineOf(header, config, JSON.parse(stored)), ms];
     }
     pipeline.process(rawFrameOf(bytes), ms);
     const { nearestMm, breathsPerMin, present: decided } = pipeline.reading?.presence ?? {};
