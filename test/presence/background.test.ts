@@ -113,6 +113,18 @@ describe('a stored background', () => {
     expect(new Room({ stored: room.detector.background, seed: 5 }).run(10, occupied).last.present).to.equal(true);
   });
 
+  it('keeps someone who hardly shows, if a cat has left them meanwhile', () => {
+    const occupied = [wall(2400, 0.85), person(2150, 0.15)];
+    const room = Room.of([wall(2400)]);
+    room.run(1, [person(1500), ...occupied]);
+    room.run(10, occupied);
+    room.run(10, [person(1300, 0.15), ...occupied]);
+    const setup = { stored: room.detector.background, seed: 5 };
+    const { last } = new Room(setup).run(20, occupied);
+    expect(last.present).to.equal(true);
+    expect(new Room(setup).run(10, [wall(2400)]).share).to.equal(0);
+  });
+
   it('of version 1 shows an empty room empty, and a sitter within 5 s', () => {
     const list = [
       { distanceMm: 1000, spreadMm: 1.2, depthMm: 0, signalMcps: 0.92, layer: 0 },
@@ -167,6 +179,14 @@ describe('a stored background', () => {
     const room = new Room({ stored: before.detector.background, options, seed: 5 });
     expect(room.run(9.5, [WALL]).share).to.equal(1);
     expect(room.run(1, [WALL]).last.present).to.equal(false);
+  });
+
+  it('ends a short off delay on time, if they were seen to go', () => {
+    const room = Room.of([WALL]);
+    room.run(1, [person(1000), WALL]);
+    room.run(1, [WALL]);
+    const next = new Room({ stored: room.detector.background });
+    expect([next.run(0.5, [WALL]).share, next.run(1, [WALL]).last.present]).to.eql([1, false]);
   });
 
   it('is accepted in every version, and not when it is damaged', () => {

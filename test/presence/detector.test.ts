@@ -17,6 +17,25 @@ describe('presence', () => {
     expect(room.run(0.2, [WALL]).last).to.include({ present: false, reason: undefined });
   });
 
+  it('does not blink when someone comes back just as the off delay ends, and nor does a zone', () => {
+    const options = { offDelayMs: 1000, zones: [zone('near', 500, 1500, { offDelayMs: 1000 })] };
+    const room = Room.of([wall(3000)], { options });
+    const there = [person(1000), wall(3000, 2 / 3)];
+    let inTime = 0;
+    for (let awayMs = 800; awayMs < 1400; awayMs += 30) {
+      room.run(1, there);
+      room.run(awayMs / 1000, [wall(3000)]);
+      const back = Array.from({ length: 6 }, () => room.step(there));
+      if (!back[0].present || !back[0].zones[0]) continue;
+      inTime++;
+      expect(
+        back.flatMap(({ present, zones }) => [present, ...zones]),
+        `${awayMs} ms`,
+      ).not.to.include(false);
+    }
+    expect(inTime).to.be.within(3, 17);
+  });
+
   it('waits for the on delay', () => {
     const room = learned({ onDelayMs: 1000 });
     expect(room.run(0.9, [PERSON, WALL]).share + room.run(1, [WALL]).share).to.equal(0);

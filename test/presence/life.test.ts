@@ -245,4 +245,11 @@ describe('someone who is there at the first start', () => {
       expect(room.run(5, seated).share).to.be.above(0.97);
     });
   }
+
+  it('is no plant that was silent at first, and then sways as a chest does', () => {
+    const room = new Room();
+    const plant = (mm) => [person(1000 + mm, 0.6), wall(2500, 0.4)];
+    room.run(30, plant(0));
+    expect(room.run(50, (ms) => plant(sway(ms, 3, 4000))).share).to.equal(0);
+  });
 });
