@@ -11,7 +11,8 @@ import { pipelineOf } from '../test/support/pipeline.ts';
 /** The kinds, by how many stories of each are in a round. */
 const ROUND = {
   36: 'drawn',
-  8: 'wanderer hall boards',
+  8: 'wanderer hall boards by-itself',
+  6: 'escort wallflower',
   4: 'evening vacuum',
   3: 'desk sofa couple bumped pair table lavatory parcel',
   2: 'bed cat coat dog motor-blind blind delivery cupboard armchair living',

@@ -69,7 +69,8 @@ export class View {
     const { rates, exposure, frames } = this;
     const { starts } = this.axis;
     for (let timing = 0; timing < 2; timing++) {
-      const [had, more] = [exposure[timing], other.exposure[timing]];
+      const had = exposure[timing];
+      const more = other.exposure[timing];
       if (more === 0) continue;
       const share = Math.max(more / (had + more), leastShare);
       for (let cell = starts[timing]; cell < starts[timing + 1]; cell++) {

@@ -14,7 +14,7 @@ export const CERTAIN_ODDS = 12;
  * Dropping a person is ten times worse than holding an empty room. The model was fitted to stories with far more hard cases
  * than a day has, and at these odds it lets go of few even of those.
  */
-const FORGET_ODDS = -1;
+const FORGET_ODDS = -1.5;
 /** Over these odds a body came as a person does. */
 const LIKELY_ODDS = 0.7;
 /** How long a body is listened to first, by the odds that it came with. */

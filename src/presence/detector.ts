@@ -130,7 +130,8 @@ export class PresenceDetector {
   update(histogram: Histogram, objects: readonly RangedObject[], ms: number): Presence {
     if (ms - this.lastMs <= MAX_FRAME_MS) this.frameMs = Math.max(ms - this.lastMs, 1);
     this.lastMs = ms;
-    const [observer, frame] = this.observer && this.frame ? [this.observer, this.frame] : this.begin(histogram);
+    const frame = (this.frame ??= this.begin(histogram));
+    const observer = this.observer as Observer;
     this.now += this.frameMs;
     const { revision } = observer;
     const ranged = objects.filter(isValid).map(({ distanceMm, signalMcps }) => ({
@@ -145,7 +146,7 @@ export class PresenceDetector {
   }
 
   /** A run's first frame tells where zero lies. */
-  private begin({ zeroBins }: Histogram): [Observer, View] {
+  private begin({ zeroBins }: Histogram): View {
     const { histograms, setup, shape } = this.ranger as Ranger;
     const axis = this.observer?.motion.axis ?? new Axis(histograms, setup.distanceMode);
     const offsetMm = (histograms[0].offsetMm + histograms[1].offsetMm) / 2;
@@ -157,6 +158,6 @@ export class PresenceDetector {
       this.relearning = false;
     }
     this.observer.offsetMm = offsetMm;
-    return [this.observer, (this.frame = new View(axis))];
+    return new View(axis);
   }
 }

@@ -14,6 +14,8 @@ const BREATH_MS = 90_000;
 /** Whoever sat there from the start has breathed from the start. What was first this silent has begun to sway. */
 const SILENCE = -0.6;
 const LEAN_MM = 300;
+/** A blind comes down so slowly that it is forgotten on its way. What moves again within this time has not shifted. */
+const SETTLED_MS = 10_000;
 
 export const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
   breathes && breath.perMinute !== undefined && !breath.tooDeep;
@@ -32,6 +34,9 @@ export const isOnTrial = ({ breath, body }: Belief): boolean =>
 
 export const hasBreathed = (belief: Belief): boolean =>
   belief.breath.heardMs < BREATH_MS && belief.breath.leastEvidence > SILENCE && breathesAsPerson(belief);
+
+export const hasShifted = ({ body, breath }: Belief, steps: readonly Step[]): boolean =>
+  breath.heardMs > SETTLED_MS && isShiftOf(body, steps);
 
 /** A body on trial must have stayed in its new place, and be no wall before which someone has stopped. */
 export function hasLeaned(

@@ -99,10 +99,8 @@ export function foregroundOf(
 ): Foreground {
   const { tolerance } = background;
   const keenest = { ...tolerance, evenLight: isRanged || (someone && lately) };
-  const [long, short] = [
-    comparer.compare(steady, background.view, keenest),
-    comparer.compare(recent, background.view, isRanged ? keenest : tolerance),
-  ];
+  const long = comparer.compare(steady, background.view, keenest);
+  const short = comparer.compare(recent, background.view, isRanged ? keenest : tolerance);
   const contrast = Math.max(long, short);
   const certain = lately ? RETURNING : CERTAIN;
   if (contrast < (someone ? LIKELY : certain)) return NOBODY;

@@ -7,11 +7,11 @@ import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
 import { CERTAIN_ODDS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
-import { breathesAsPerson, hasBreathed, hasLeaned, isOnTrial, putOnTrial } from './dormant.ts';
+import { breathesAsPerson, hasBreathed, hasLeaned, hasShifted, isOnTrial, putOnTrial } from './dormant.ts';
 import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
 import { Learning } from './learning.ts';
 import { Ledger, Odds, type Cause } from './ledger.ts';
-import { isShiftOf, movementOf, sizeOfMover, type Step } from './movement.ts';
+import { movementOf, sizeOfMover, type Step } from './movement.ts';
 import type { PresenceOptions } from './types.ts';
 import { LATELY_MS, Visit, type Resting } from './visit.ts';
 import { isWithin } from './zones.ts';
@@ -216,7 +216,7 @@ export class Observer implements Resting {
     const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
     const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
     const shifted = background.dormant.find((each) =>
-      this.former.length > 0 ? isShiftOf(each.body, steps) : hasLeaned(each, background, this.visit, steps),
+      this.former.length > 0 ? hasShifted(each, steps) : hasLeaned(each, background, this.visit, steps),
     );
     if (shifted && ledger.rests.length === 0) return this.wake(shifted, 'it has shifted', Odds.Shifted);
     if (foreground.someone) ledger.enter(steady, foreground, background, cause);

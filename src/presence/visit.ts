@@ -91,11 +91,16 @@ export class Visit {
     const { motion, resting, foreground: before, underWay } = this;
     const lately = this.wasLately(now);
     if (!before.someone) this.emptyAt = this.plainAt = now;
-    const agileMs = now - this.emptyAt < Look.NewMs ? 0 : Look.MovingMs;
-    const isAgile = (this.isAgile =
-      now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0)));
-    const isCarried = isAgile && agileMs > 0 && this.carry(objects);
-    if (now - this.lookedAt < (isAgile && !isCarried ? agileMs : Look.RestingMs)) return;
+    this.isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0));
+    const isNewcomer = now - this.emptyAt < Look.NewMs;
+    const everyMs = !this.isAgile
+      ? Look.RestingMs
+      : isNewcomer
+        ? 0
+        : this.carry(objects)
+          ? Look.RestingMs
+          : Look.MovingMs;
+    if (now - this.lookedAt < everyMs) return;
     const ms = Math.min(now - this.lookedAt, Look.RestingMs);
     this.lookedAt = now;
     this.objects.then = this.objects.now = objects;

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { person, ramp, Room, sway, wall, zone } from './room.ts';
+import { OPTIONS, person, ramp, Room, sway, wall, zone } from './room.ts';
 
 const WALL = wall(3000);
 const box = (mm) => ({ mm, reflectance: 0.4, fill: 0.15 });
@@ -148,6 +148,16 @@ describe('what has been forgotten', () => {
     room.run(1.5, (ms) => [person(1200 - sway(ms, 60, 3000)), wall(3000, 2 / 3)]);
     room.run(4, [person(1200), wall(3000, 2 / 3)]);
     expect(room.run(10, [person(1200), wall(3000, 2 / 3)]).share).to.equal(1);
+  });
+
+  it('stays forgotten if it was only on its way, as a blind that comes down slowly is', () => {
+    const room = learned({ backgroundAfterMs: 2000 });
+    const blind = (mm) => [person(mm), wall(3000, 2 / 3)];
+    expect(room.run(7, blind(1200)).last.present).to.equal(false);
+    room.run(1.5, (ms) => blind(1200 - sway(ms, 60, 3000)));
+    room.detector.configure({ ...OPTIONS, offDelayMs: 0 });
+    room.run(4, blind(1200));
+    expect(room.run(10, blind(1200)).share).to.equal(0);
   });
 
   it('leaves the room empty at once when it goes', () => {

@@ -113,6 +113,12 @@ function atDesk(luck, occupied) {
   };
 }
 
+/** A bare room, seen from a shelf across it. */
+export function facingWall(luck) {
+  const depth = luck.between(1400, 3400);
+  return { depth, setting: { sensor: shelf(luck, 800, 1600), fixed: room(luck, { width: 6000, depth }) } };
+}
+
 export const PLAIN = {
   /** Nobody comes. Only light and warmth change. */
   empty: (luck) => ({ ...livingRoom(luck), shapesAt: () => [], seconds: 600 }),

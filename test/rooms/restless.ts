@@ -1,10 +1,10 @@
 // Things that move, or are left behind, and are not presence.
 import { carry } from './figure.ts';
 import { TO_LEARN_S, TO_PARK_S } from './household.ts';
-import { lookingDown, shelf } from './plain.ts';
-import { during, heading, room, SETTLE_S } from './props.ts';
+import { facingWall, lookingDown, shelf } from './plain.ts';
+import { box, during, heading, room, SETTLE_S } from './props.ts';
 import { arriving, parlour, sitter, storyOf } from './sitters.ts';
-import { blind, breeze, ceilingFan, cloth, luggage, movable, plant, robot } from './things.ts';
+import { blind, breeze, ceilingFan, cloth, leaf, luggage, movable, plant, robot } from './things.ts';
 
 /** A sensor that looks at a window, whose blind is up. */
 function byWindow(luck) {
@@ -38,6 +38,29 @@ export const RESTLESS = {
     const downS = shade.moves.to(SETTLE_S).to(between(10, 30), { low: between(500, 1200) }).now;
     const walker = crosser(luck, between(700, wall.y - 600), downS + TO_PARK_S + 40);
     return storyOf(setting, [shade, walker], { eitherAt: during([SETTLE_S, downS + TO_PARK_S]) });
+  },
+
+  /** With nobody in view, a blind or a screen comes down before a wall, a curtain is drawn, or a door swings. */
+  'by-itself'(luck) {
+    const { between, oneOf, sign } = luck;
+    const { depth, setting } = facingWall(luck);
+    const [y, half, paint] = [depth - between(40, 400), between(400, 1000), between(0.15, 0.85)];
+    const [side, x] = [sign(), between(-500, 500)];
+    const panel = (start, end, seconds) => [box([0, 0, 1000], [half, 4, 1000], paint), start, end, seconds];
+    const [shape, start, end, seconds] = oneOf([
+      () => panel({ x, y, z: 2300 }, { z: between(0, 1100) }, between(4, 25)),
+      () => panel({ x: side * (half + 900), y }, { x: side * between(0, half) }, between(3, 15)),
+      () => [
+        leaf(luck)[0],
+        { x: between(-900, 100), y: depth - 30, yaw: 0 },
+        { yaw: -between(0.2, 1.5) },
+        between(1, 5),
+      ],
+    ])();
+    const thing = movable([shape], start);
+    const stoppedS = thing.moves.to(SETTLE_S).to(seconds, end).now;
+    const walker = crosser(luck, between(500, depth - 900), stoppedS + TO_PARK_S + 30);
+    return storyOf(setting, [thing, walker], { eitherAt: during([SETTLE_S, stoppedS + TO_PARK_S]) });
   },
 
   /** Someone lowers a blind and goes, and later comes to raise it. */

@@ -1,6 +1,6 @@
 // Someone keeps still for minutes, in a way that is easy to take for a thing, or while others come and go.
 import { carry, figure, stroll } from './figure.ts';
-import { lookingDown, lounge, PLAIN, shelf } from './plain.ts';
+import { facingWall, lookingDown, lounge, PLAIN, shelf } from './plain.ts';
 import { chair, during, heading, offset, place, room, SETTLE_S, together, TOWARDS_SENSOR } from './props.ts';
 import { bed, leaf, luggage, movable, partition, pet, table } from './things.ts';
 
@@ -60,6 +60,35 @@ export const SITTERS = {
       dog.moves.to(2, { yaw: dog.moves.last.yaw + between(-1, 1) }).to(between(10, 25));
     stroll(luck, dog.moves.to(0.7, { ...floor, z: 0 }), door, between(500, 1200));
     return storyOf(setting, [owner, dog], { eitherAt: during([fromS, dog.moves.now]) });
+  },
+
+  /** Someone comes in with a sitter, waits beside them for a moment, and goes. */
+  escort(luck) {
+    const { between, chance, sign } = luck;
+    const { seat, setting } = parlour(luck, { y: between(1000, 2400), behind: between(500, 2200) });
+    const reader = sitter(luck, seat, 150);
+    const escort = arriving(luck, seat.y - 500, SETTLE_S + between(-2, 6));
+    const beside = { x: seat.x + sign() * between(250, 550), y: seat.y + between(-500, 200) };
+    if (chance(0.3)) escort.sitDown({ ...beside, yaw: seat.yaw });
+    else escort.walk(beside);
+    escort.stay(between(3, 25));
+    if (escort.moves.last.sit) escort.getUp();
+    escort.leave(escort.door);
+    return storyOf(setting, [reader, escort]);
+  },
+
+  /** Someone goes slowly along the far wall, or steps out from it, and stands or sits there. */
+  wallflower(luck) {
+    const { between, chance } = luck;
+    const { depth, setting } = facingWall(luck);
+    const spot = { x: between(-300, 300), y: depth - between(180, 700) };
+    const who = arriving(luck, depth - between(180, 400));
+    who.walk(spot, between(150, 900));
+    if (chance(0.3)) who.sitDown({ ...spot, yaw: TOWARDS_SENSOR });
+    who.stay(150, 100);
+    if (who.moves.last.sit) who.getUp();
+    who.leave(who.door);
+    return storyOf(setting, [who]);
   },
 
   /** Two sit at a table, one behind the other. Either may be the first to go. */
