@@ -1,6 +1,6 @@
 import type { PresenceChange } from '../capture/recorder.ts';
 import { LEVEL_REASONS, type Level, type LevelReason } from '../level/level.ts';
-import { coveredText, type WindowWatch } from '../ranging/window.ts';
+import { coveredText, type WindowMonitor } from '../ranging/window.ts';
 import type { Log } from '../text/log.ts';
 import type { Clock } from '../time/clock.ts';
 import { TokenBucket } from '../time/token-bucket.ts';
@@ -34,7 +34,7 @@ export class ReadingLog {
   }
 
   /** True if it has changed. */
-  window({ covered, kcps }: WindowWatch): boolean {
+  window({ covered, kcps }: WindowMonitor): boolean {
     if (covered === this.covered) return false;
     this.covered = covered;
     if (covered) this.log.warn(coveredText(kcps));

@@ -23,7 +23,7 @@ import type { PresenceDetector } from '../presence/detector.ts';
 import { AutoMode } from '../ranging/mode-advice.ts';
 import { round } from '../ranging/numbers.ts';
 import type { Measurement } from '../ranging/types.ts';
-import type { WindowWatch } from '../ranging/window.ts';
+import type { WindowMonitor } from '../ranging/window.ts';
 import { SensorStore } from '../storage/sensor-store.ts';
 import type { State } from '../storage/state.ts';
 import { prefixed, type Log } from '../text/log.ts';
@@ -152,7 +152,7 @@ export class Sensor extends EventEmitter<SensorEvents> {
     return this.pipeline.gauge;
   }
 
-  get window(): WindowWatch {
+  get window(): WindowMonitor {
     return this.pipeline.window;
   }
 

@@ -9,7 +9,7 @@ import type { StoredBackground } from '../presence/stored.ts';
 import type { Presence, PresenceOptions } from '../presence/types.ts';
 import type { RangingSnapshot } from '../ranging/snapshot.ts';
 import { isFrameFault, type Measurement } from '../ranging/types.ts';
-import { WindowWatch } from '../ranging/window.ts';
+import { WindowMonitor } from '../ranging/window.ts';
 import { decodeFrame, type Frame } from '../vl53l3cx/frame.ts';
 import { presenceOptionsOf } from './options.ts';
 
@@ -65,7 +65,7 @@ export const rawFrameOf = (bytes: Buffer): RawFrame => ({ bytes, frame: decodeFr
 /** One sensor's way from a frame to a reading. It has no clock and does no I/O, so the same inputs give the same results. */
 export class Pipeline {
   readonly detector: PresenceDetector;
-  readonly window = new WindowWatch();
+  readonly window = new WindowMonitor();
   gauge: Gauge;
   /** That of the present run. */
   measurer: Measurer | undefined;

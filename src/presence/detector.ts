@@ -7,7 +7,7 @@ import type { Ranger } from '../ranging/ranger.ts';
 import { isValid, type RangedObject } from '../ranging/types.ts';
 import { LEAST_SURFACE } from './background.ts';
 import { Observer } from './observer.ts';
-import { Reporter } from './report.ts';
+import { PresenceReporter } from './report.ts';
 import { load, restarted, save } from './snapshot.ts';
 import { snapshotOf, type StoredBackground } from './stored.ts';
 import type { Presence, PresenceOptions } from './types.ts';
@@ -20,7 +20,7 @@ const Surface = { GapMm: 200, LeastShare: 0.01 } as const;
 
 /** Turns one sensor's histograms into presence, zones, tracks and events. */
 export class PresenceDetector {
-  private readonly reporter: Reporter;
+  private readonly reporter: PresenceReporter;
   private ranger: Ranger | undefined;
   /** Undefined until a frame has come in this mode and at this budget. */
   private observer: Observer | undefined;
@@ -46,7 +46,7 @@ export class PresenceDetector {
     const { occupied = [], changes, told } = snapshot ?? {};
     // If they were seen to go, there is nothing to decide: the off delay runs on.
     const hadLeft = occupied.length > 0 && !changes && !told;
-    this.reporter = new Reporter(options, occupied, gap && stored !== undefined && !hadLeft);
+    this.reporter = new PresenceReporter(options, occupied, gap && stored !== undefined && !hadLeft);
   }
 
   /** Goes on from a snapshot as if no time had passed. */

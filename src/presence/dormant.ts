@@ -13,7 +13,8 @@ const Trial = { LeastMs: 14_000, MostMs: 300_000, MostMm: 2600, Evidence: 0.5, O
 const BREATH_MS = 90_000;
 /** Whoever sat there from the start has breathed from the start. What was first this silent has begun to sway. */
 const SILENCE = -0.6;
-const LEAN_MM = 300;
+/** A lean ends this near, and is clear of the room's surfaces for less time than a walk into the room is. */
+const Lean = { Mm: 300, Ms: 500 } as const;
 /** A blind comes down so slowly that it is forgotten on its way. What moves again within this time has not shifted. */
 const SETTLED_MS = 10_000;
 
@@ -46,6 +47,6 @@ export function hasLeaned(
   steps: readonly Step[],
 ): boolean {
   const maySit = breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body));
-  const hasMoved = isShiftOf(body, steps) || (foreignMs === 0 && isNear(foreground.bodies, body.mm, LEAN_MM));
+  const hasMoved = isShiftOf(body, steps) || (foreignMs < Lean.Ms && isNear(foreground.bodies, body.mm, Lean.Mm));
   return foreground.someone && maySit && hasMoved;
 }

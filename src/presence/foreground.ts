@@ -4,8 +4,11 @@ import { BODY_GAP_MM, bodiesOf, lightAround, sizeOf, type Body } from '../differ
 import type { MotionDetector } from '../difference/motion.ts';
 import { isPlain, type Background } from './background.ts';
 
-/** Anything real this near floods the sensor. With less light than this, in kcps a SPAD, it is dirt on the window. */
-export const Window = { Mm: 130, MostRate: 200, MostShare: 0.3 } as const;
+/**
+ * Anything real this near floods the sensor. With less light than `MostRate`, in kcps a SPAD, it is dirt on the window,
+ * unless it is brighter than dirt usually is and hides most of the room.
+ */
+export const Window = { Mm: 130, MostRate: 200, MostShare: 0.3, UsualRate: 40, MostHidden: 0.7 } as const;
 /** Beside the largest echo or body, one with less than this share of its size, and of its light, is an error of the fit. */
 const LEAST_SHARE = 0.15;
 /** The misfit of a strong change shows as a faint body a period further, which is beyond this. */
@@ -120,12 +123,15 @@ export function foregroundOf(
   }
   // A shadow leaves the window's own light alone. Dirt adds to that, and a fault of gain takes from it too.
   const lost = -lightAround(changes, 0);
-  const shadow = left.length === 0 && Math.abs(lightAround(changes, 0, Window.Mm)) <= Window.MostShare * lost;
+  const atWindow = lightAround(changes, 0, Window.Mm);
+  const room = lightAround(beyondWindow(background.echoes), 0);
+  const isCovered = atWindow > Window.UsualRate && lost + atWindow > Window.MostHidden * room;
+  const shadow = left.length === 0 && (isCovered || Math.abs(atWindow) <= Window.MostShare * lost);
   if (bodies.length === 0 && !shadow) return NOBODY;
   const foreign =
     bodies.some(
       (body) => body.rate > lightAround(background.echoes, body.mm, Own.WithinMm) && !isAlias(body, changes),
-    ) || lost > Own.MostLost * (lightAround(background.echoes, 0) - lightAround(background.echoes, 0, Window.Mm));
+    ) || lost > Own.MostLost * room;
   const draught = {
     ...tolerance,
     evenLight: isRanged,

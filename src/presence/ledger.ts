@@ -14,6 +14,8 @@ const MOST_RESTS = 6;
 export const MOST_BODIES = 3;
 /** A body is unchanged while its own light has changed by less than the first share, and not gone by less than the second. */
 const [UNCHANGED, GONE] = [0.15, 0.5];
+/** Five times what an echo must be worth to stay in a fit. */
+const PLAIN_CHI_SQUARE = 50;
 /** The odds of a body that shifted by itself, of one that came while nobody looked, and of one that came with no motion. */
 export const Odds = { Shifted: 2, Unseen: 2, Crept: -5 } as const;
 
@@ -79,7 +81,11 @@ export class Ledger {
     // Someone faint is lost in the fit beside a brighter newcomer, though their own light is still there.
     const outshone = (rests.at(0)?.bodies ?? []).filter(
       ({ body, alive, change }) =>
-        alive > 0.5 && change < GONE && body.kind === 'solid' && !isNear(bodies, body.mm, BODY_GAP_MM),
+        alive > 0.5 &&
+        change < GONE &&
+        body.kind === 'solid' &&
+        !isNear(bodies, body.mm, BODY_GAP_MM) &&
+        !this.isMissing(body, view, foreground, background),
     );
     const beliefs = bodies.map((body) => {
       const predecessors = predecessorsOf(body, rests).filter((was) => was !== undefined);
@@ -97,6 +103,15 @@ export class Ledger {
     // A body that is now fitted as two is still one belief, which must hear each moment once.
     const all = new Set([...beliefs, ...outshone.slice(0, MOST_BODIES).map(({ belief }) => belief)]);
     return [...all].sort((a, b) => a.body.mm - b.body.mm);
+  }
+
+  /** Whether a body is too bright to be lost in a fit, and this one has no light near it. An earlier fit then made it up. */
+  private isMissing(body: RestingBody, view: View, { changes }: Foreground, background: Background): boolean {
+    const { contrast } = this;
+    if (changes.some(({ mm, rate }) => rate > 0 && Math.abs(mm - body.mm) <= BODY_GAP_MM)) return false;
+    contrast.prepare(view, background.view, background.tolerance, true);
+    const effect = contrast.effectOf(contrast.axis.draw(body.echoes));
+    return dot(effect, effect) > PLAIN_CHI_SQUARE;
   }
 
   /** How a view differs from an earlier rest, and how much that alters each of its bodies. */

@@ -64,7 +64,7 @@ export class Observer implements Resting {
     public offsetMm: number,
     public now: number,
   ) {
-    this.motion = new MotionDetector(axis, now, (view, reference) => this.excuse(view, reference));
+    this.motion = new MotionDetector(axis, now, (view, reference) => this.allowForIgnored(view, reference));
     this.contrast = this.motion.contrast;
     this.sway = new Sway(this.contrast);
     this.ledger = new Ledger(this.contrast);
@@ -188,7 +188,7 @@ export class Observer implements Resting {
   private learnSway(moment: View, ms: number): void {
     const { sway, visit, woken } = this;
     const { view, dormant } = this.background as Background;
-    const hasCome = (visit.underWay || visit.ranged.length > 0) && !woken;
+    const hasCome = (visit.underWay || visit.ranged.newcomers.length > 0) && !woken;
     sway.update(moment, ms, visit.underWay || dormant.length > 0, hasCome ? view : undefined);
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
     else if (woken && (this.now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
@@ -203,7 +203,7 @@ export class Observer implements Resting {
     if (this.foreground.someone) this.restedAt = this.now - REST_MS / 2;
     this.judged = true;
     this.movedFrom = undefined;
-    if ((gap || this.restarted) && ledger.rests.length > 0) this.carry();
+    if ((gap || this.restarted) && ledger.rests.length > 0) this.matchAfterGap();
     this.restarted = false;
     const { foreground, told } = this;
     const background = this.background as Background;
@@ -239,7 +239,7 @@ export class Observer implements Resting {
   }
 
   /** After a gap the background is too rough to show someone who sinks into a sofa, but a rest may still match. */
-  private carry(): void {
+  private matchAfterGap(): void {
     const { motion, contrast, visit, ledger } = this;
     const background = this.background as Background;
     const contrastOf = (view: View): number => contrast.compare(motion.steady, view, toleranceAt(Doubt.Hidden));
@@ -311,7 +311,7 @@ export class Observer implements Resting {
     this.options.ignore.some((band) => isWithin(mm + this.offsetMm, band));
 
   /** What changes in an ignored band is allowed for before motion is judged. */
-  private excuse(view: View, reference: View): boolean {
+  private allowForIgnored(view: View, reference: View): boolean {
     if (this.options.ignore.length === 0 || !view.whole || !reference.whole) return false;
     const echoes = sceneOf(this.contrast, reference);
     const changes = echoesOf(this.contrast, view, { view: reference, echoes }, STIR);

@@ -32,13 +32,13 @@ function placesOf({ foreground, background, ledger, options, visit: { ranged } }
   const bodies = foreground.bodies.filter((body) => !isThing(body));
   const most = Math.max(...bodies.map(({ rate }) => rate));
   return bodies
-    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isNear(ranged, mm, SAME_MM))
+    .filter(({ mm, rate }) => rate >= FAINT_SHARE * most || isNear(ranged.newcomers, mm, SAME_MM))
     .filter(({ mm }, index) => index === 0 || !isNear(background?.echoes ?? [], mm, UNCOVERED_MM))
     .map(({ mm }) => mm);
 }
 
 /** Gives what is in view its ids, delays, zones and events. */
-export class Reporter {
+export class PresenceReporter {
   /** Goes up when someone has settled, and when they have gone, so that a power cut loses neither. Passers-by cost no write. */
   changes = 0;
   private settled = false;
@@ -88,12 +88,12 @@ export class Reporter {
 
   update(observer: Observer, objects: readonly RangedObject[], frameMs: number): Presence {
     const { someone, occupancy, zones } = this;
-    const { foreground, beliefs, now } = observer;
+    const { foreground, beliefs, visit, now } = observer;
     const sighted = foreground.someone || observer.told !== undefined;
     // Someone who shows only by their shadow is where they were last seen.
     if (foreground !== this.placed.in && (!foreground.someone || foreground.bodies.length > 0))
       this.placed = { in: foreground, bodiesMm: placesOf(observer) };
-    const bodiesMm = this.placed.bodiesMm.map((mm) => observer.visit.carried(mm) + observer.offsetMm);
+    const bodiesMm = this.placed.bodiesMm.map((mm) => visit.ranged.placeOf(mm, visit.isAgile) + observer.offsetMm);
     this.tracks.update(bodiesMm, objects, now);
     someone.note(sighted, now);
     if (!sighted && this.contrast > Glimpse.Contrast && now - someone.since < Glimpse.Ms) this.revoke(someone.since);

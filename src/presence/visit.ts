@@ -1,28 +1,22 @@
 import type { Echo } from '../difference/axis.ts';
 import { dot } from '../difference/contrast.ts';
-import { lightAround, sizeOf } from '../difference/echoes.ts';
+import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
 import { foregroundOf, NOBODY, type Foreground, type Ignored } from './foreground.ts';
+import { RangedObjects } from './ranged.ts';
 
 /** Someone faint shows within this time of their last motion. */
 export const LATELY_MS = 8000;
 /**
  * Placing someone is most of the work. It is done in every frame while they are new, then this often until a while after
- * they move, and this often at rest or while ranging carries them.
+ * they move, and this often at rest or while ranging tracks them.
  */
 const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 /** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
 const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1400 } as const;
-/** Ranging carries bodies from look to look, unless an object jumps this far or changes its size by this ratio. */
-const Carried = { SameMm: 150, Times: 1.4 } as const;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
 const ROOM_MM = 250;
-/**
- * Ranging follows a mover once it has found them for longer than a remote control flashes, with no gap of this length,
- * and while they go this far in this time.
- */
-const Followed = { ForMs: 500, GapMs: 700, MovedMm: 80, MovedMs: 2500 } as const;
 
 /** What is known of the bodies that were last at rest. */
 export interface Resting {
@@ -37,8 +31,9 @@ export class Visit {
   foreground: Foreground = NOBODY;
   /** The foreground is that of an earlier look. */
   isKept = false;
-  /** What ranging found at the last look, and the room lacks. */
-  ranged: readonly Echo[] = [];
+  readonly ranged = new RangedObjects();
+  /** Something has just moved, or may be about to show. */
+  isAgile = false;
   /** When someone was last seen, and last seen plainly. */
   seenAt = -Infinity;
   plainAt = 0;
@@ -47,11 +42,7 @@ export class Visit {
   /** When a visitor was last in view, as opposed to the room's own surfaces on the move. */
   private visitedAt = -Infinity;
   private emptyAt = 0;
-  private isAgile = false;
   private lookedAt = -Infinity;
-  /** All that ranging found at the last look, and the same objects as it has carried them since. */
-  private readonly objects: Record<'then' | 'now', readonly Echo[]> = { then: [], now: [] };
-  private readonly mover = { mm: -Infinity, foundAt: 0, seenAt: -Infinity, movedAt: -Infinity };
 
   constructor(
     private readonly motion: MotionDetector,
@@ -88,23 +79,14 @@ export class Visit {
 
   /** Takes each frame, and the valid objects that ranging found in it. */
   update(background: Background, objects: readonly Echo[], moving: boolean, now: number): void {
-    const { motion, resting, foreground: before, underWay } = this;
+    const { motion, resting, ranged, foreground: before, underWay } = this;
     const lately = this.wasLately(now);
     if (!before.someone) this.emptyAt = this.plainAt = now;
-    this.isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || this.ranged.length > 0));
-    const isNewcomer = now - this.emptyAt < Look.NewMs;
-    const everyMs = !this.isAgile
-      ? Look.RestingMs
-      : isNewcomer
-        ? 0
-        : this.carry(objects)
-          ? Look.RestingMs
-          : Look.MovingMs;
-    if (now - this.lookedAt < everyMs) return;
+    this.isAgile = now - motion.since < Look.AgileMs || (!before.someone && (lately || ranged.newcomers.length > 0));
+    if (now - this.lookedAt < this.pauseMs(objects, now)) return;
     const ms = Math.min(now - this.lookedAt, Look.RestingMs);
     this.lookedAt = now;
-    this.objects.then = this.objects.now = objects;
-    const isRanged = this.follow(objects, background, now);
+    const isRanged = ranged.look(objects, (object) => this.isNew(object, background), now);
     // Each motion begins the averages anew, so a faint sitter is out of sight for a moment when someone else leaves.
     const expected = lately && (isRanged || (moving && resting.mayBeAlive));
     const seen = foregroundOf(
@@ -125,35 +107,11 @@ export class Visit {
     if (seen.foreign || ((underWay || expected) && this.foreground.someone)) this.visitedAt = now;
   }
 
-  /** Where a body of the last look is now. The look lags behind a mover, and ranging does not. */
-  carried(mm: number): number {
-    const { then, now } = this.objects;
-    const index = then.findIndex((object) => Math.abs(object.mm - mm) < Carried.SameMm);
-    if (index < 0) return mm;
-    return this.isAgile && this.ranged.includes(then[index]) ? now[index].mm : mm + now[index].mm - then[index].mm;
-  }
-
-  /** Whether ranging sees the objects that it saw at the last look, and someone among them. */
-  private carry(objects: readonly Echo[]): boolean {
-    const { then, now } = this.objects;
-    const isSame = (object: Echo, index: number): boolean =>
-      Math.abs(object.mm - now[index].mm) < Carried.SameMm &&
-      Math.abs(Math.log(sizeOf(object) / sizeOf(then[index]))) < Math.log(Carried.Times);
-    const isRanged = this.foreground.someone && this.ranged.length > 0;
-    if (!isRanged || objects.length !== then.length || !objects.every(isSame)) return false;
-    this.objects.now = objects;
-    return true;
-  }
-
-  /** Whether ranging follows a mover. It knows the shape of their pulse, so it can in fainter light than the contrast. */
-  private follow(objects: readonly Echo[], background: Background, now: number): boolean {
-    const { mover } = this;
-    this.ranged = objects.filter((object) => this.isNew(object, background));
-    const [nearest] = this.ranged;
-    if (now - mover.seenAt > Followed.GapMs) mover.foundAt = Infinity;
-    if (nearest) [mover.foundAt, mover.seenAt] = [Math.min(mover.foundAt, now), now];
-    if (nearest && Math.abs(nearest.mm - mover.mm) > Followed.MovedMm) [mover.mm, mover.movedAt] = [nearest.mm, now];
-    return mover.seenAt - mover.foundAt > Followed.ForMs && now - mover.movedAt < Followed.MovedMs;
+  /** How long the next look can wait. */
+  private pauseMs(objects: readonly Echo[], now: number): number {
+    if (!this.isAgile) return Look.RestingMs;
+    if (now - this.emptyAt < Look.NewMs) return 0;
+    return this.ranged.track(objects) ? Look.RestingMs : Look.MovingMs;
   }
 
   /** Ranging can take a far wall's alias for an object. So where nobody is plain, its light must have come since the room was empty. */

@@ -26,7 +26,7 @@ export const coveredText = (kcps: number): string =>
   'and that costs reach. Peel off any shipping film, wipe it, and see that the enclosure is clear of the beam';
 
 /** Whether the window has been covered for a while. */
-export class WindowWatch {
+export class WindowMonitor {
   covered = false;
   kcps = 0;
   private dissentSince: number | undefined;

@@ -46,6 +46,12 @@ export function describeRecipes(home) {
     );
 
   describe('docs/recipes.md', () => {
+    afterEach(function () {
+      if (this.currentTest.state !== 'failed') return;
+      for (const [title, { daemon }] of Object.entries(pis))
+        console.log(`${title}:\n${daemon.output.stdout}${daemon.output.stderr}`);
+    });
+
     it('has configurations that `tof2mqtt config` accepts', async () => {
       expect(RECIPES).to.have.length.of.at.least(5);
       for (const { title, config, automations, card } of RECIPES) {

@@ -92,6 +92,13 @@ describe('presence', () => {
     expect(room.run(1, [person(60, 1)]).last.present).to.equal(true);
   });
 
+  it('keeps someone in dark clothes who brushes past the window, and hides the room', () => {
+    const room = Room.of([wall(1000)]);
+    room.run(0.5, [person(400, 1)]);
+    const { share, last } = room.run(3, [{ mm: 110, reflectance: 0.04, fill: 1 }]);
+    expect([share, last.sighted]).to.eql([1, true]);
+  });
+
   it('leaves out a curtain in an ignored band, with the wall that it hides and uncovers', () => {
     const curtain = (ms) => [
       person(1000 + sway(ms, 100, 1500), 0.3 + sway(ms, 0.1, 2300)),
