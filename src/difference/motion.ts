@@ -32,7 +32,7 @@ export interface Moment {
 }
 
 /** Has the chance to put a difference down to something that does not count, and says whether it did. */
-export type Allowance = (view: View, reference: View) => boolean;
+export type AllowFor = (view: View, reference: View) => boolean;
 
 /** Notices motion, and averages the frames for as long as there is none. */
 export class MotionDetector {
@@ -63,7 +63,7 @@ export class MotionDetector {
   constructor(
     readonly axis: Axis,
     now: number,
-    private readonly allowFor: Allowance,
+    private readonly allowFor: AllowFor,
   ) {
     this.contrast = new Contrast(axis);
     const blank = (): View => new View(axis);
@@ -161,8 +161,8 @@ export class MotionDetector {
   }
 
   /**
-   * Whether a difference is still there once what does not count is allowed for. It takes both timings to say where it is, so `whole`
-   * stands in for a view that may have only one.
+   * Whether a difference is still there once what does not count is allowed for. It takes both timings to say where it
+   * is, so `whole` stands in for a view that may have only one.
    */
   private outlasts(view: View, reference: View, whole: View, tolerance = STIR, limit = CERTAIN): boolean {
     return !this.allowFor(whole, reference) || this.contrast.compare(view, reference, tolerance) > limit;
