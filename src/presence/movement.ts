@@ -83,15 +83,19 @@ export function movementOf(
 }
 
 /** Whether a movement was this body's own: it shifted where it is, and nobody came. */
-export function isShiftOf({ mm, rate }: Body, steps: readonly Step[]): boolean {
+export function isShiftOf(body: Body, steps: readonly Step[]): boolean {
+  const isOwn = ({ mm }: Echo): boolean => Math.abs(mm - body.mm) <= Shift.WithinMm;
+  const sumOf = (echoes: readonly Echo[], valueOf: (echo: Echo) => number): number =>
+    echoes.reduce((sum, echo) => sum + valueOf(echo), 0);
   const changes = steps.flatMap((step) => step.changes);
-  const own = changes.filter((echo) => Math.abs(echo.mm - mm) <= Shift.WithinMm);
-  const sumOf = (echoes: readonly Echo[]): number => echoes.reduce((sum, echo) => sum + Math.abs(echo.rate), 0);
-  const nets = steps.map((step) => Math.abs(lightAround(step.changes, mm, Shift.WithinMm)));
+  const own = changes.filter(isOwn);
+  const lightOf = (echoes: readonly Echo[]): number => sumOf(echoes, ({ rate }) => Math.abs(rate));
+  // Someone who leans towards the sensor gets brighter, and keeps their size.
+  const nets = steps.map((step) => Math.abs(sumOf(step.changes.filter(isOwn), sizeOf)));
   return (
-    sumOf(own) > Shift.Own * sumOf(changes) &&
-    Math.max(...nets) < Shift.Net * rate &&
-    nets.reduce((sum, net) => sum + net) < Shift.Net * sumOf(own)
+    lightOf(own) > Shift.Own * lightOf(changes) &&
+    Math.max(...nets) < Shift.Net * sizeOf(body) &&
+    nets.reduce((sum, net) => sum + net) < Shift.Net * sumOf(own, (echo) => Math.abs(sizeOf(echo)))
   );
 }
 

@@ -256,6 +256,16 @@ describe('someone who is there at the first start', () => {
     });
   }
 
+  it('is kept if they lean well forward, which makes them far brighter, and then sit back as they were', () => {
+    const room = new Room();
+    const seated = (mm) => [person(mm), wall(2500, 0.5)];
+    room.run(10, seated(650));
+    room.run(1.5, (ms) => seated(ramp(ms, 650, 500, 1500)));
+    room.run(6, seated(500));
+    room.run(1.5, (ms) => seated(ramp(ms, 500, 650, 1500)));
+    expect(room.run(10, seated(650)).share).to.equal(1);
+  });
+
   it('is no plant that was silent at first, and then sways as a chest does', () => {
     const room = new Room();
     const plant = (mm) => [person(1000 + mm, 0.6), wall(2500, 0.4)];
