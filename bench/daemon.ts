@@ -43,6 +43,7 @@ row('1 sensor: launch to first reading, ms', one('firstMs'), 'ms more', 300);
 const eight = await compare(8);
 row('8 sensors: frames a second', eight('framesPerS'), 'times at least', 0.95);
 row("8 sensors: slowest sensor's share of the fastest's", eight('evenness'), 'times at least', 0.95);
+row('8 sensors: interrupt to subscriber, median ms', eight('medianMs'), 'ms more', 2);
 row('8 sensors: CPU ms a frame', eight('cpuMsPerFrame'), 'times', 1.6);
 row('8 sensors: resident MB', eight('residentMb'), 'times', 1.2);
 row('8 sensors: launch to first reading, ms', eight('firstMs'), 'ms more', 300);

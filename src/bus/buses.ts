@@ -98,7 +98,7 @@ export class Buses {
     const number = board.wireOf(bus);
     const buses = this.configured.map((sensor) => sensor.bus).filter((other) => board.wireOf(other) === number);
     const sensors = (): Demand[] => this.current().filter((sensor) => buses.includes(sensor.bus));
-    const arbiter = this.arbiters.get(number) ?? new Arbiter(new SpeedMonitor(number, sensors, clock, log));
+    const arbiter = this.arbiters.get(number) ?? new Arbiter(new SpeedMonitor(number, sensors, clock, log), clock);
     this.arbiters.set(number, arbiter);
     return arbiter;
   }

@@ -1,16 +1,26 @@
 import type { Board, I2cBus } from '../hardware/board.ts';
+import { Pause, type Clock } from '../time/clock.ts';
 import type { SpeedMonitor } from './speed.ts';
 
 /** With two handshakes under way, one has a transfer waiting in the kernel whenever the other's ends. */
 const LANES = 2;
+/** About four handshakes at 400 kHz. */
+const BURST_MS = 12;
 
 /** Gives out turns on one pair of SDA and SCL, first come first served. The buses of a multiplexer share one. */
 export class Arbiter {
   private lanesInUse = 0;
   private timing = false;
   private readonly waiting: { lanes: number; enter: () => void }[] = [];
+  private readonly gathering: Pause;
+  private burst: Promise<void> | undefined;
 
-  constructor(private readonly monitor: SpeedMonitor) {}
+  constructor(
+    private readonly monitor: SpeedMonitor,
+    clock: Clock,
+  ) {
+    this.gathering = new Pause(clock);
+  }
 
   get busy(): boolean {
     return this.lanesInUse > 0;
@@ -26,6 +36,16 @@ export class Arbiter {
       this.timing = this.monitor.due;
       return work().finally(() => (this.timing = false));
     });
+  }
+
+  /**
+   * When to work on a frame that has been read. While the bus is busy, frames wait a little for each other: together they
+   * find the processor's caches warm, and share a packet to the broker. A sensor whose next frame is near does not wait.
+   */
+  nextBurst(budgetMs: number): Promise<void> | undefined {
+    if (!this.busy || budgetMs < 2 * BURST_MS) this.gathering.end();
+    else this.burst ??= this.gathering.wait(BURST_MS).then(() => (this.burst = undefined));
+    return this.burst;
   }
 
   /** The same bus, with its transfers timed when that is due. */
@@ -75,6 +95,10 @@ export class SharedBus {
   /** For work that speaks to one placed sensor alone, which another's transfers in between cannot disturb. */
   alongside<T>(work: Work<T>): Promise<T> {
     return this.arbiter.alongside(async () => work(this.open()));
+  }
+
+  nextBurst(budgetMs: number): Promise<void> | undefined {
+    return this.arbiter.nextBurst(budgetMs);
   }
 
   /** Work that is under way still uses the descriptor, so its lock is let go when that ends, if it ever does. */

@@ -20,8 +20,8 @@ const Backoff = { FirstMs: 50, MostMs: 1000, LongAbsenceFailures: 120, LongAbsen
 export interface Run {
   settings: ChipSettings;
   calibration: ChipCalibration;
-  /** False if the frame is faulty. */
-  onFrame(raw: RawFrame): boolean;
+  /** Takes a frame and when it was read. False if it is faulty. */
+  onFrame(raw: RawFrame, readAt: number): boolean;
 }
 
 export interface LoopOwner {
@@ -121,8 +121,8 @@ export class RangingLoop {
       return this.pause(IDLE_CHECK_MS);
     }
     let [good, broken] = [0, 0];
-    await this.range(device, run, (raw) => {
-      const sound = run.onFrame(raw);
+    await this.range(device, run, (raw, readAt) => {
+      const sound = run.onFrame(raw, readAt);
       good = sound ? good + 1 : 0;
       broken = sound ? 0 : broken + 1;
       if (good === FRAMES_TO_RECOVER) this.failures = 0;
@@ -136,11 +136,13 @@ export class RangingLoop {
   }
 
   /** Ranges until `onFrame` gives false or the run is cancelled. */
-  private async range(device: Device, run: Omit<Run, 'onFrame'>, onFrame: (raw: RawFrame) => boolean): Promise<void> {
+  private async range(device: Device, run: Omit<Run, 'onFrame'>, onFrame: Run['onFrame']): Promise<void> {
     const reader = (this.reader = new FrameReader(device, run.settings, this.parts));
     await reader.start(run.calibration);
-    for (let raw = await reader.next(); raw && onFrame(raw); raw = await reader.next()) {
+    for (let raw = await reader.next(); raw; raw = await reader.next()) {
       this.aliveAt = this.parts.clock.now();
+      await this.parts.bus.nextBurst(run.settings.timingBudgetMs);
+      if (!onFrame(raw, this.aliveAt)) break;
     }
     await reader.stop();
   }

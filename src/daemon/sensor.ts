@@ -287,9 +287,9 @@ export class Sensor extends EventEmitter<SensorEvents> {
     }
     // Listeners notice nothing of a restart against warmth, so they do not get its meaningless frame.
     let hidden = resuming;
-    const onFrame = (raw: RawFrame): boolean => {
+    const onFrame = (raw: RawFrame, readAt: number): boolean => {
       // As coarse as in a capture, so that a replay has the same times.
-      const ms = round(this.parts.clock.now(), 10);
+      const ms = round(readAt, 10);
       const { measurement, faulty, reading } = this.pipeline.process(raw, ms);
       this.recorder.noteFrame(raw.bytes, ms);
       if (!hidden) this.emit('frame', raw, measurement);
