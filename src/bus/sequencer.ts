@@ -68,10 +68,9 @@ export class Sequencer {
   /** Reboots one sensor, whatever state it is in, and leaves it idle at its address. */
   bringUp(wiring: Wiring): Promise<Device> {
     const slot = this.slots[this.options.sensors.indexOf(wiring)];
-    const { bus, clock } = this.options;
-    const device = this.lastBoot.then(() => bus.exclusive((i2c) => this.boot(i2c, slot)));
+    const device = this.lastBoot.then(() => this.boot(slot));
     // Boots join the bus's queue one by one, so that the sensors that are up get their turns in between.
-    const pause = (): Promise<void> => sleep(clock, BETWEEN_BOOTS_MS);
+    const pause = (): Promise<void> => sleep(this.options.clock, BETWEEN_BOOTS_MS);
     this.lastBoot = device.then(pause, pause);
     return device;
   }
@@ -85,15 +84,24 @@ export class Sequencer {
     }
   }
 
-  private async boot(i2c: I2cBus, slot: Slot): Promise<Device> {
-    await this.claimPins(slot);
+  /** Once it has its address, the others range on while it is read. */
+  private async boot(slot: Slot): Promise<Device> {
+    const { bus, clock, log } = this.options;
+    const registers = await bus.exclusive(async (i2c) => {
+      await this.claimPins(slot);
+      return this.orDown(slot, slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
+    });
+    const part = await bus.alongside(() => this.orDown(slot, readPart(registers, clock)));
+    const caveat = caveatOf(part.model);
+    if (caveat && !this.caveats.has(caveat)) log.info(`${this.path}: ${caveat}`);
+    this.caveats.add(caveat);
+    return new Device(registers, part);
+  }
+
+  /** A sensor that fails is in reset before its turn on the bus ends. */
+  private async orDown<T>(slot: Slot, step: Promise<T>): Promise<T> {
     try {
-      const registers = await (slot === this.alwaysOn ? this.resetInPlace(i2c, slot) : this.powerCycle(i2c, slot));
-      const part = await readPart(registers, this.options.clock);
-      const caveat = caveatOf(part.model);
-      if (caveat && !this.caveats.has(caveat)) this.options.log.info(`${this.path}: ${caveat}`);
-      this.caveats.add(caveat);
-      return new Device(registers, part);
+      return await step;
     } catch (error) {
       this.powerDown(slot);
       throw error;

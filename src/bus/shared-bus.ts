@@ -4,8 +4,8 @@ import type { SpeedMonitor } from './speed.ts';
 
 /** With two handshakes under way, one has a transfer waiting in the kernel whenever the other's ends. */
 const LANES = 2;
-/** About four handshakes at 400 kHz. */
-const BURST_MS = 12;
+/** Four handshakes at 400 kHz. */
+const BURST_MS = 16;
 
 /** Gives out turns on one pair of SDA and SCL, first come first served. The buses of a multiplexer share one. */
 export class Arbiter {
@@ -31,7 +31,11 @@ export class Arbiter {
   }
 
   alongside<T>(work: () => Promise<T>): Promise<T> {
-    if (!this.monitor.due) return this.inTurn(1, work);
+    return this.inTurn(1, work);
+  }
+
+  handshake<T>(work: () => Promise<T>): Promise<T> {
+    if (!this.monitor.due) return this.alongside(work);
     return this.exclusive(() => {
       this.timing = this.monitor.due;
       return work().finally(() => (this.timing = false));
@@ -95,6 +99,11 @@ export class SharedBus {
   /** For work that speaks to one placed sensor alone, which another's transfers in between cannot disturb. */
   alongside<T>(work: Work<T>): Promise<T> {
     return this.arbiter.alongside(async () => work(this.open()));
+  }
+
+  /** The same for a frame. Now and then one has the wires to itself, and tells their speed. */
+  handshake<T>(work: Work<T>): Promise<T> {
+    return this.arbiter.handshake(async () => work(this.open()));
   }
 
   nextBurst(budgetMs: number): Promise<void> | undefined {

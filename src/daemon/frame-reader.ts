@@ -52,7 +52,7 @@ export class FrameReader {
 
   async start(calibration: ChipCalibration): Promise<void> {
     await this.parts.line.opened;
-    await this.parts.bus.exclusive(() => this.device.start(this.settings, calibration));
+    await this.parts.bus.alongside(() => this.device.start(this.settings, calibration));
     this.parts.line.edged = false;
     this.rangeBegan = this.parts.clock.now();
   }
@@ -86,7 +86,7 @@ export class FrameReader {
         continue;
       }
       // A pin that is low straight after the clear may have had no time for an edge, and proves nothing.
-      const raw = await bus.alongside(() => this.take(low, waited || !low));
+      const raw = await bus.handshake(() => this.take(low, waited || !low));
       if (raw) {
         this.rangeBegan = now;
         return raw;

@@ -22,11 +22,11 @@ async function readingsOf(count, settings = {}) {
 describe('frames on a busy bus', () => {
   afterEach(cleanUp);
 
-  it('are worked on together, within 12 ms, and keep the time at which they were read', async () => {
+  it('are worked on together, within 16 ms, and keep the time at which they were read', async () => {
     const { readings, longestMs } = await readingsOf(8);
     expect(readings.length).to.be.closeTo((8 * 3000) / 33, 10);
     expect(readings.length / new Set(readings.map(({ at }) => at)).size).to.be.above(2.5);
-    expect(longestMs).to.be.within(5, 12.1);
+    expect(longestMs).to.be.within(5, 16.1);
   });
 
   it('do not wait if the sensor is alone', async () => {
