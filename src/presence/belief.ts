@@ -27,6 +27,9 @@ const WAITS = [
 /** Half of all people stir within this time. Sleepers give the others a long tail. */
 const STIR_MS = 600_000;
 
+/** Breath leaks into the rhythm of a body with less than this share of the light, through its shadow and its aliases. */
+const DROWNED_SHARE = 0.1;
+
 /** Nearer than this, the beam may hold only a head, which shows no breath. */
 export const HEAD_MM = 1200;
 
@@ -84,6 +87,11 @@ export class Belief {
     if (body.kind === 'shadow' || prior >= CERTAIN_ODDS) return Math.max(evidence, 0);
     const chest = evidence < 0 && prior > LIKELY_ODDS ? square(Math.min(body.mm / HEAD_MM, 1)) : 1;
     return evidence * chest - Math.log1p(this.lifelessMs / STIR_MS);
+  }
+
+  /** Whether this is a faint thing, which would hear the breath of a bright person and then outlast them. */
+  isDrownedBy(other: Belief): boolean {
+    return this.prior < 0 && other.odds > 0 && this.body.rate < DROWNED_SHARE * other.body.rate;
   }
 
   /** Takes the contrast of one moment with the last few seconds. */

@@ -1,6 +1,7 @@
 // A dormant body is in the background, and may yet turn out to be a person. It was forgotten, or it was there while the
 // room was learned and is on trial for a while.
-import type { Contrast } from '../difference/contrast.ts';
+import { CERTAIN, type Contrast } from '../difference/contrast.ts';
+import type { View } from '../difference/view.ts';
 import type { Background } from './background.ts';
 import { Belief, HEAD_MM } from './belief.ts';
 import { isNear, peopleOf, type Foreground } from './foreground.ts';
@@ -45,8 +46,16 @@ export function hasLeaned(
   background: Background,
   { foreground, foreignMs }: { foreground: Foreground; foreignMs: number },
   steps: readonly Step[],
+  rest: View,
 ): boolean {
-  const maySit = breath.evidence > Trial.Evidence || (body.mm < HEAD_MM && background.hides(body));
-  const hasMoved = isShiftOf(body, steps) || (foreignMs < Lean.Ms && isNear(foreground.bodies, body.mm, Lean.Mm));
-  return foreground.someone && maySit && hasMoved;
+  const mayBreathe = breath.evidence > Trial.Evidence;
+  const maySit = mayBreathe || (body.mm < HEAD_MM && background.hides(body));
+  // A small lean is passed over as a draught is.
+  const hasStayed =
+    foreground.someone || (mayBreathe && breath.leastEvidence > SILENCE && background.contrastOf(rest) > CERTAIN);
+  if (!maySit || !hasStayed) return false;
+  return (
+    isShiftOf(body, steps, background.changesIn(rest)) ||
+    (foreignMs < Lean.Ms && isNear(foreground.bodies, body.mm, Lean.Mm))
+  );
 }

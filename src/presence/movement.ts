@@ -2,7 +2,15 @@ import type { Echo } from '../difference/axis.ts';
 import { LIKELY } from '../difference/contrast.ts';
 import { echoesOf, lightAround, sceneOf, sizeOf, type Body } from '../difference/echoes.ts';
 import { DIM_STIR, STIR, type Moment, type MotionDetector } from '../difference/motion.ts';
-import { beyondWindow, ignoredOf, peopleOf, UNCOVERED_MM, type Foreground, type Ignored } from './foreground.ts';
+import {
+  beyondWindow,
+  ignoredOf,
+  isNear,
+  peopleOf,
+  UNCOVERED_MM,
+  type Foreground,
+  type Ignored,
+} from './foreground.ts';
 
 /** A moment with less contrast than this shows nothing to follow. */
 const LEAST_CONTRAST = 1.5;
@@ -13,7 +21,7 @@ const TRAILING_MOMENTS = 2;
 const IN_FRONT_MM = 200;
 /** A sighting is noise unless a neighbour is within this distance, and as much again as a walker covers between them. */
 const Stride = { Mm: 150, MmPerMs: 1.2 } as const;
-/** When a body shifts, this share of all change is within this distance of it, and its gains and losses nearly cancel. */
+/** When a body shifts, this share of all change is within this distance of its echoes, and its gains and losses nearly cancel. */
 const Shift = { Own: 0.7, WithinMm: 300, Net: 0.5 } as const;
 
 /** One moment of a movement, seen from the rest in which it ended. What was left behind does not show in that. */
@@ -82,20 +90,25 @@ export function movementOf(
   );
 }
 
-/** Whether a movement was this body's own: it shifted where it is, and nobody came. */
-export function isShiftOf(body: Body, steps: readonly Step[]): boolean {
-  const isOwn = ({ mm }: Echo): boolean => Math.abs(mm - body.mm) <= Shift.WithinMm;
-  const sumOf = (echoes: readonly Echo[], valueOf: (echo: Echo) => number): number =>
-    echoes.reduce((sum, echo) => sum + valueOf(echo), 0);
-  const changes = steps.flatMap((step) => step.changes);
-  const own = changes.filter(isOwn);
+const sumOf = <Each>(all: readonly Each[], valueOf: (each: Each) => number): number =>
+  all.reduce((sum, each) => sum + valueOf(each), 0);
+
+/**
+ * Whether a movement was this body's own: it shifted where it is, and nobody came. A moment often shows only the gain of a
+ * small lean, so its `outcome` is the better witness of the loss, where that is known.
+ */
+export function isShiftOf(body: Body, steps: readonly Step[], outcome?: readonly Echo[]): boolean {
+  const ownOf = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ mm }) => isNear(body.echoes, mm, Shift.WithinMm));
   const lightOf = (echoes: readonly Echo[]): number => sumOf(echoes, ({ rate }) => Math.abs(rate));
   // Someone who leans towards the sensor gets brighter, and keeps their size.
-  const nets = steps.map((step) => Math.abs(sumOf(step.changes.filter(isOwn), sizeOf)));
+  const netOf = (echoes: readonly Echo[]): number => Math.abs(sumOf(ownOf(echoes), sizeOf));
+  const cancel = (all: (readonly Echo[])[]): boolean =>
+    sumOf(all, netOf) < Shift.Net * sumOf(ownOf(all.flat()), (echo) => Math.abs(sizeOf(echo)));
+  const changes = steps.map((step) => step.changes);
   return (
-    lightOf(own) > Shift.Own * lightOf(changes) &&
-    Math.max(...nets) < Shift.Net * sizeOf(body) &&
-    nets.reduce((sum, net) => sum + net) < Shift.Net * sumOf(own, (echo) => Math.abs(sizeOf(echo)))
+    lightOf(ownOf(changes.flat())) > Shift.Own * lightOf(changes.flat()) &&
+    changes.every((each) => netOf(each) < Shift.Net * sizeOf(body)) &&
+    (cancel(changes) || (outcome !== undefined && cancel([outcome])))
   );
 }
 

@@ -179,7 +179,8 @@ export class Observer implements Resting {
 
     const heard = foreground.someone ? beliefs : background.dormant;
     if (heard.length > 0) contrast.compare(moment, motion.steady, LISTENING);
-    for (const belief of heard) belief.listen(ms);
+    const held = beliefs.filter((belief) => !belief.isOver(this.options));
+    for (const belief of heard) if (!held.some((other) => belief.isDrownedBy(other))) belief.listen(ms);
     if (!foreground.someone) this.checkDormant(background);
     else if (!this.told && beliefs.every((belief) => belief.isOver(this.options))) this.forget(beliefs, motion.steady);
   }
@@ -216,7 +217,7 @@ export class Observer implements Resting {
     const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
     const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
     const shifted = background.dormant.find((each) =>
-      this.former.length > 0 ? hasShifted(each, steps) : hasLeaned(each, background, this.visit, steps),
+      this.former.length > 0 ? hasShifted(each, steps) : hasLeaned(each, background, this.visit, steps, steady),
     );
     if (shifted && ledger.rests.length === 0) return this.wake(shifted, 'it has shifted', Odds.Shifted);
     if (foreground.someone) ledger.enter(steady, foreground, background, cause);

@@ -111,6 +111,18 @@ describe('what comes to rest', () => {
     expect([share, last.reason, last.motion]).to.eql([1, 'breathing', false]);
   });
 
+  it("stays a thing although a sitter's breath moves their shadow on it", () => {
+    const room = learned();
+    const shaded = (ms) => ({ ...box(1600), fill: 0.15 + sway(ms, 0.007, 4000) });
+    room.run(1.5, (ms) => [person(500, ramp(ms, 0, 0.5, 400)), WALL]);
+    room.run(1.5, [person(500, 0.5), box(1600), WALL]);
+    room.run(4.4, (ms) => [person(500, ramp(ms, 0.5, 0, 400)), box(1600), WALL]);
+    room.run(1.5, (ms) => [person(ramp(ms, 900, 600, 1500), ramp(ms, 0, 0.4, 400)), box(1600), WALL]);
+    const { last } = room.run(60, (ms) => [person(600 + sway(ms, 3, 4000), 0.4), shaded(ms), WALL]);
+    expect(last.bodies.map(({ reason }) => reason)).to.eql(['breathing', 'held']);
+    expect(room.run(55, (ms) => [person(600, ramp(ms, 0.4, 0, 400)), box(1600), WALL]).last.present).to.equal(false);
+  });
+
   it('is a thing if a sitter got up, and it is bright enough to be heard but silent', () => {
     const room = learned();
     const chair = { mm: 850, reflectance: 0.4, fill: 0.4 };
@@ -242,8 +254,8 @@ describe('breath', () => {
 
 describe('someone who is there at the first start', () => {
   const ways = {
-    breathes: (ms) => breather(900, ms),
-    'leans once, and back': (ms) => person(ms > 10_000 && ms < 15_000 ? 850 : 900),
+    breathe: (ms) => breather(900, ms),
+    'lean once, and back': (ms) => person(ms > 10_000 && ms < 15_000 ? 850 : 900),
   };
   for (const [way, sitter] of Object.entries(ways)) {
     it(`is found if they ${way}, let go when they leave, and seen to return`, () => {
@@ -264,6 +276,26 @@ describe('someone who is there at the first start', () => {
     room.run(6, seated(500));
     room.run(1.5, (ms) => seated(ramp(ms, 500, 650, 1500)));
     expect(room.run(10, seated(650)).share).to.equal(1);
+  });
+
+  it('is kept after a lean towards the sensor from a chair, whose back makes them seem further away', () => {
+    const room = new Room();
+    const seated = (mm) => [person(mm, 0.25), { mm: 1120, reflectance: 0.5, fill: 0.3 }, wall(2500, 0.4)];
+    room.run(10, seated(750));
+    room.run(1.5, (ms) => seated(ramp(ms, 750, 560, 1500)));
+    room.run(6, seated(560));
+    room.run(1.5, (ms) => seated(ramp(ms, 560, 750, 1500)));
+    expect(room.run(10, seated(750)).share).to.equal(1);
+  });
+
+  it('is found by a lean that ends as small as a draught, once their breath has begun to show', () => {
+    const room = new Room({ seed: 2 });
+    const seated = (mm) => [person(mm + sway(room.ms, 1, 4000)), wall(2500, 0.5)];
+    expect(room.run(16, () => seated(900)).share).to.equal(0);
+    room.run(0.5, (ms) => seated(ramp(ms, 900, 850, 300)));
+    room.run(4, (ms) => seated(ramp(ms, 850, 882, 300)));
+    const { share, last } = room.run(2, () => seated(882));
+    expect([share, last.bodies[0]?.cues.map(({ name }) => name)[0]]).to.eql([1, 'it has shifted']);
   });
 
   it('is no plant that was silent at first, and then sways as a chest does', () => {
