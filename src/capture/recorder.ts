@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { SensorConfig } from '../config/sensor-schema.ts';
 import type { Inputs, Pipeline } from '../pipeline/pipeline.ts';
 import type { Presence, Reason } from '../presence/types.ts';
+import { roundOrNull } from '../ranging/numbers.ts';
 import type { Cancel, Clock } from '../time/clock.ts';
 import { frameLine, headerLine, type CapturedInputs, type CaptureHeader, type Label } from './format.ts';
 import { Segment } from './segment.ts';
@@ -72,7 +73,7 @@ export class Recorder {
     const last = this.changes.at(-1);
     this.lastSeenMm = nearestMm ?? (last?.present ? this.lastSeenMm : undefined);
     if (present === undefined || present === last?.present) return undefined;
-    const distanceMm = this.lastSeenMm === undefined ? null : Math.round(this.lastSeenMm);
+    const distanceMm = roundOrNull(this.lastSeenMm);
     const change = { id: (last?.id ?? 0) + 1, ms: this.newestMs, present, reason: reason ?? null, distanceMm };
     this.changes = [...this.changes, change].slice(-MOST_CHANGES);
     return change;

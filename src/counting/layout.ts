@@ -33,7 +33,7 @@ const EXAMPLES = {
   rooms: '{"name": "kitchen", "inside_of": ["kitchen"]}',
 } as const;
 
-export const isNamed = (all: readonly { name: string }[], name: string): boolean =>
+const isNamed = (all: readonly { name: string }[], name: string): boolean =>
   all.some((each) => sameName(each.name, name));
 
 const notIn = (others: readonly unknown[], items: readonly unknown[]): unknown[] =>

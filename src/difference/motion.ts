@@ -23,7 +23,7 @@ const Noise = { FirstFrames: 300, EveryFrames: 5 } as const;
 const DIM_CONTRAST = 4.2;
 const MOMENT_MS = 125;
 /** Enough moments for a movement, and the rest after it. */
-export const MOMENTS = 64;
+const MOMENTS = 64;
 
 export interface Moment {
   view: View;

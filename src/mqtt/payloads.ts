@@ -3,7 +3,7 @@ import { levelJson } from '../level/level.ts';
 import { presenceJson } from '../presence/presence-json.ts';
 import type { PresenceEvent } from '../presence/types.ts';
 import { measurementJson, objectJson } from '../ranging/measurement-json.ts';
-import { round } from '../ranging/numbers.ts';
+import { round, roundOrNull } from '../ranging/numbers.ts';
 import { isValid } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
 
@@ -22,8 +22,6 @@ const PLAIN_FIELDS = [
   'level_litres',
   'level_reason',
 ];
-
-const rounded = (value: number | undefined): number | null => (value === undefined ? null : round(value));
 
 export const EMPTY_SLOT: Json = {
   distance_mm: null,
@@ -47,7 +45,7 @@ export function objectsJson({ measurement, presence }: Reading, withDoubtful: bo
     const json = {
       ...objectJson(object),
       id: track?.id ?? null,
-      speed_mm_s: rounded(track?.speedMmS),
+      speed_mm_s: roundOrNull(track?.speedMmS),
       background: track?.background ?? null,
     };
     if (isValid(object)) valid.push(json);
@@ -89,8 +87,8 @@ export function eventJson({ type, zone, trackId, distanceMm, speedMmS }: Presenc
     event_type: type,
     zone,
     id: trackId,
-    distance_mm: rounded(distanceMm) ?? undefined,
-    speed_mm_s: rounded(speedMmS) ?? undefined,
+    distance_mm: roundOrNull(distanceMm) ?? undefined,
+    speed_mm_s: roundOrNull(speedMmS) ?? undefined,
   };
 }
 

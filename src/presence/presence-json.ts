@@ -1,7 +1,5 @@
-import { round } from '../ranging/numbers.ts';
+import { roundOrNull } from '../ranging/numbers.ts';
 import type { Presence } from './types.ts';
-
-const rounded = (value: number | undefined): number | null => (value === undefined ? null : round(value));
 
 /** As `state` and `replay --presence` give it. With no reading, everything is null. */
 export const presenceJson = (
@@ -10,9 +8,9 @@ export const presenceJson = (
 ): Record<string, unknown> => ({
   presence: presence?.present ?? null,
   presence_reason: presence?.reason ?? null,
-  presence_distance_mm: rounded(presence?.nearestMm),
+  presence_distance_mm: roundOrNull(presence?.nearestMm),
   motion: presence?.motion ?? null,
-  breaths_per_min: rounded(presence?.breathsPerMin),
+  breaths_per_min: roundOrNull(presence?.breathsPerMin),
   zones: Object.fromEntries(zones.map(({ name }, index) => [name, presence?.zones[index] ?? null])),
   learning_background: presence?.learning ?? null,
 });

@@ -43,14 +43,9 @@ export function save(observer: Observer): Snapshot | undefined {
   const moments = foreground.someone && first >= 0 ? motion.moments.slice(Math.max(first - 2, 0)) : [];
   const seen = motion.steady.whole && observer.judged ? motion.steady : (ledger.rests.at(-1)?.view ?? motion.latest);
   // What differs in front of everyone is the background's own error, which the next one must not inherit.
+  const resting = ledger.beliefs.map(({ body }) => body);
   const nearestMm =
-    (foreground.bodies.find(({ mm }) =>
-      isNear(
-        ledger.beliefs.map(({ body }) => body),
-        mm,
-        BODY_GAP_MM,
-      ),
-    )?.mm ?? -Infinity) - BODY_GAP_MM;
+    (foreground.bodies.find(({ mm }) => isNear(resting, mm, BODY_GAP_MM))?.mm ?? -Infinity) - BODY_GAP_MM;
   return {
     mode: background.mode,
     room: compact(background.echoes),
