@@ -17,10 +17,12 @@ export const CERTAIN_ODDS = 12;
 const FORGET_ODDS = -1.5;
 /** Over these odds a body came as a person does. */
 const LIKELY_ODDS = 0.7;
+/** Under these it came as nobody does. */
+const UNLIKELY_ODDS = -4;
 /** How long a body is listened to first, by the odds that it came with. */
 const WAITS = [
   { upToOdds: -7, ms: 0 },
-  { upToOdds: -4, ms: 15_000 },
+  { upToOdds: UNLIKELY_ODDS, ms: 15_000 },
   { upToOdds: LIKELY_ODDS, ms: 40_000 },
   { upToOdds: Infinity, ms: 100_000 },
 ];
@@ -65,6 +67,11 @@ export class Belief {
 
   get breathes(): boolean {
     return this.breath.evidence > Evidence.Proof;
+  }
+
+  /** Whether it is plainly what a thing had hidden, and not someone who has pulled that thing back to sit on it. */
+  get isRoom(): boolean {
+    return this.body.kind === 'uncovered' && this.prior <= UNLIKELY_ODDS;
   }
 
   get reason(): Reason {

@@ -128,7 +128,7 @@ export class Breath {
   /** Its light comes and goes by more than breath makes it, as that of a fan does. */
   tooDeep = false;
   heardMs = 0;
-  /** The least that the evidence has been. */
+  /** The least that the evidence has been since the first breaths were due. Before that, a pause is silent too. */
   leastEvidence = 0;
   readonly rhythms = [new Rhythm(), new Rhythm()];
   private readonly patterns: Float64Array[];
@@ -158,7 +158,7 @@ export class Breath {
     const [moving, swelling] = rhythms.map((rhythm) => rhythm.judge(heardMs, peakAt1Mm));
     this.tooDeep = swelling > MOST_EVIDENCE / 4 && Math.max(...rhythms[1].power) > peakAtAll * square(MOST_SWELLING);
     this.evidence = Math.log(0.75 * Math.exp(moving) + 0.25 * Math.exp(swelling));
-    this.leastEvidence = Math.min(this.leastEvidence, this.evidence);
+    if (heardMs > COHERENT_MS) this.leastEvidence = Math.min(this.leastEvidence, this.evidence);
     this.perMinute = moving >= swelling ? (rhythms[0].perMinute ?? rhythms[1].perMinute) : rhythms[1].perMinute;
   }
 }

@@ -286,9 +286,10 @@ export class Observer implements Resting {
   /** Takes the scene into the background. */
   private forget(beliefs: readonly Belief[], view: View): void {
     const old = this.background;
-    const hides = beliefs.length === 0 || beliefs.some(({ body }) => body.kind !== 'uncovered');
+    const hiding = beliefs.filter(({ isRoom }) => !isRoom);
+    const hides = beliefs.length === 0 || hiding.length > 0;
     if (old && hides && !old.sketched) this.former = [old, ...this.former].slice(0, MOST_FORMER);
-    this.adopt(Background.seen(this.contrast, view)).dormant = beliefs.filter(({ body }) => body.kind === 'solid');
+    this.adopt(Background.seen(this.contrast, view)).dormant = hiding.filter(({ body }) => body.kind !== 'shadow');
   }
 
   private adopt(background: Background): Background {

@@ -172,6 +172,15 @@ describe('what has been forgotten', () => {
     expect(room.run(10, blind(1200)).share).to.equal(0);
   });
 
+  it('is presence again when it breathes, although it had pulled a chair back and looked like what that had hidden', () => {
+    const chair = (mm) => ({ mm, reflectance: 0.3, fill: 0.4 });
+    const room = Room.of([chair(900), WALL], { options: { backgroundAfterMs: 20_000 } });
+    room.run(1, (ms) => [person(700, ramp(ms, 0, 1 / 3, 400)), chair(900), WALL]);
+    room.run(2, (ms) => [person(ramp(ms, 700, 1100, 2000)), chair(ramp(ms, 900, 1300, 2000)), WALL]);
+    expect(room.run(26, [person(1100), chair(1300), WALL]).last.present).to.equal(false);
+    expect(room.run(70, (ms) => [breather(1100, ms), chair(1300), WALL]).last.reason).to.equal('breathing');
+  });
+
   it('leaves the room empty at once when it goes', () => {
     const room = forgotten();
     room.run(4.5, [WALL]);
@@ -296,6 +305,12 @@ describe('someone who is there at the first start', () => {
     room.run(4, (ms) => seated(ramp(ms, 850, 882, 300)));
     const { share, last } = room.run(2, () => seated(882));
     expect([share, last.bodies[0]?.cues.map(({ name }) => name)[0]]).to.eql([1, 'it has shifted']);
+  });
+
+  it('is found although their breath pauses as the first listening begins', () => {
+    const room = new Room();
+    room.run(12, [person(900), wall(2500, 0.5)]);
+    expect(room.run(40, (ms) => [breather(900, ms), wall(2500, 0.5)]).last.reason).to.equal('breathing');
   });
 
   it('is no plant that was silent at first, and then sways as a chest does', () => {
