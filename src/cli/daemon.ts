@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Config } from '../config/schema.ts';
 import { ownerOf, type Host } from '../control/operations.ts';
 import type { Call, Owner } from '../control/protocol.ts';
@@ -7,14 +8,16 @@ import type { Log } from '../text/log.ts';
 import type { Board } from '../hardware/board.ts';
 import { libc } from '../hardware/libc.ts';
 import { linuxBoard } from '../hardware/linux-board.ts';
-import { startMqtt } from '../mqtt/service.ts';
 import { messageOf } from '../text/quote.ts';
-import { systemClock as clock } from '../time/clock.ts';
+import { systemClock as clock, within } from '../time/clock.ts';
 import { VERSION } from '../text/version.ts';
 import { Exit } from './exit.ts';
 import { createLog, recentLog } from './logger.ts';
 import { compileSooner } from './memory.ts';
 import { reportToSystemd } from './systemd.ts';
+
+/** The longest that the broker and the live view wait for a sensor's first frame. */
+const FIRST_FRAME_MS = 150;
 
 /** Opens the control socket. Only another daemon is a reason not to go on without it. */
 export async function acceptCommands(stateDir: string, owner: Owner, log: Log): Promise<(() => void) | undefined> {
@@ -60,9 +63,11 @@ export async function runDaemon(
   const owner = ownerOf(bridge, clock, host);
   const closeSocket = await acceptCommands(config.state_dir, owner, log);
   log.info(`tof2mqtt ${VERSION} starts as ${bridge.id}, with ${bridge.sensors.map(({ name }) => name).join(', ')}`);
-  const mqtt = publish ? startMqtt(bridge, clock, log) : undefined;
-  if (mqtt) host.broker = mqtt;
   bridge.start();
+  // A reading takes three more frames. The rest is loaded while the chip ranges, and not before it has begun.
+  await within(clock, FIRST_FRAME_MS, Promise.race(bridge.sensors.map((sensor) => once(sensor, 'frame'))));
+  const mqtt = publish ? (await import('../mqtt/service.ts')).startMqtt(bridge, clock, log) : undefined;
+  if (mqtt) host.broker = mqtt;
   const leaveSystemd = reportToSystemd(process.env, () => bridge.alive, clock, log);
   const web = config.web.enabled ? await import('../web/server.ts') : undefined;
   const closeWeb = web?.serveWeb({ bridge, broker: host.broker, clock, log, report: reporter(config, owner) });

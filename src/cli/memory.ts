@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { libc } from '../hardware/libc.ts';
 
 const TRIM_MS = 10_000;
+const STARTED_MS = 1000;
 /** Other versions of V8 lack some flags, and would say so in the log. */
 const isNode20 = process.versions.node.startsWith('20.');
 
@@ -32,7 +33,7 @@ export function keepMemorySmall(): void {
   }
 }
 
-/** What runs once a frame is then compiled within seconds, not a minute. Earlier, this would compile the YAML parser. */
+/** What runs once a frame is then compiled within seconds, not a minute. Sooner, the compiler would hold up the start. */
 export function compileSooner(): void {
-  if (isNode20) setFlagsFromString('--interrupt-budget=12000');
+  if (isNode20) setTimeout(() => setFlagsFromString('--interrupt-budget=12000'), STARTED_MS).unref();
 }

@@ -14,6 +14,8 @@ import { FrameReader, type ReaderParts } from './frame-reader.ts';
 /** Good frames in a row after which earlier failures are forgotten. */
 const FRAMES_TO_RECOVER = 5;
 const BROKEN_FRAMES_TO_FAIL = 5;
+/** Those that lead to a run's first readings wait for no other sensor's. */
+const URGENT_FRAMES = 6;
 const IDLE_CHECK_MS = 500;
 const Backoff = { FirstMs: 50, MostMs: 1000, LongAbsenceFailures: 120, LongAbsenceMs: 5000 } as const;
 
@@ -139,9 +141,9 @@ export class RangingLoop {
   private async range(device: Device, run: Omit<Run, 'onFrame'>, onFrame: Run['onFrame']): Promise<void> {
     const reader = (this.reader = new FrameReader(device, run.settings, this.parts));
     await reader.start(run.calibration);
-    for (let raw = await reader.next(); raw; raw = await reader.next()) {
+    for (let raw = await reader.next(), count = 1; raw; raw = await reader.next(), count++) {
       this.aliveAt = this.parts.clock.now();
-      await this.parts.bus.nextBurst(run.settings.timingBudgetMs);
+      if (count > URGENT_FRAMES) await this.parts.bus.nextBurst(run.settings.timingBudgetMs);
       if (!onFrame(raw, this.aliveAt)) break;
     }
     await reader.stop();

@@ -29,6 +29,15 @@ describe('frames on a busy bus', () => {
     expect(longestMs).to.be.within(5, 16.1);
   });
 
+  it('do not wait just after a start', async () => {
+    const { board, clock, sensors } = simulate({ wiring: wiringOf(8) });
+    board.beforeTransfer = () => sleep(clock, 0.5);
+    const waitsMs = [];
+    for (const sensor of sensors) sensor.once('reading', ({ ms }) => waitsMs.push(clock.now() - ms));
+    await clock.until(() => waitsMs.length === 8);
+    expect(Math.max(...waitsMs)).to.be.below(0.1);
+  });
+
   it('do not wait if the sensor is alone', async () => {
     expect((await readingsOf(1)).longestMs).to.be.within(-0.1, 0.1);
   });
