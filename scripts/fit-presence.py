@@ -45,7 +45,7 @@ def loss_of(weights, key, look, past, steps, used, alive, weight):
     return (weight * (optax.sigmoid_binary_cross_entropy(odds, alive[:, None]) @ jnp.array([PARTIAL, PARTIAL, 1]))).mean()
 
 
-def fit(data):
+def random_weights(data):
     random = np.random.default_rng(0)
     look, past, step = (each.shape[-1] for each in data[:3])
     recurrent = (step + CONTEXT + MEMORY, MEMORY)
@@ -61,6 +61,11 @@ def fit(data):
     weights = {name: random.normal(0, rows**-0.5, (rows + 1, width)) for name, (rows, width) in shapes.items()}
     # The memory starts out lasting a few steps.
     weights["gate"][-1] = -1
+    return weights
+
+
+def fit(data, weights):
+    random = np.random.default_rng(0)
     batches = len(data[0]) // BATCH
     schedule = optax.warmup_cosine_decay_schedule(0, RATE, batches // 4, EPOCHS * batches)
     optimiser = optax.chain(optax.clip_by_global_norm(1), optax.adamw(schedule, weight_decay=DECAY))
@@ -77,9 +82,13 @@ def fit(data):
     return weights
 
 
+def save(weights, path):
+    rows = {name: np.round(np.float64(layer).T, 3).tolist() for name, layer in weights.items()}
+    path.write_text(json.dumps(rows, separators=(",", ":")).replace("],", "],\n") + "\n")
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     shapes = json.loads((folder / "shapes.json").read_text())
-    fitted = fit([np.fromfile(folder / name, np.float32).reshape(-1, *shape) for name, shape in shapes.items()])
-    rows = {name: np.round(np.float64(layer).T, 3).tolist() for name, layer in fitted.items()}
-    (folder / "weights.json").write_text(json.dumps(rows, separators=(",", ":")).replace("],", "],\n") + "\n")
+    data = [np.fromfile(folder / name, np.float32).reshape(-1, *shape) for name, shape in shapes.items()]
+    save(fit(data, random_weights(data)), folder / "weights.json")

@@ -4,28 +4,17 @@ import { appendFileSync, copyFileSync, mkdtempSync, rmSync, writeFileSync } from
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { inputsOf, MOST_STEPS } from '../src/presence/arrival.ts';
-import { clamp } from '../src/ranging/numbers.ts';
-import { LEAST_SHARE, samplesOf, storiesOf } from './fit-samples.ts';
+import { inputsOf } from '../src/presence/arrival.ts';
+import { MOST_STEPS } from '../src/presence/movement.ts';
+import { samplesOf, storiesOf } from './fit-samples.ts';
 
 const ROUNDS = 150;
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const python = (...args) => execFileSync(process.env.PYTHON ?? 'python3', args, { stdio: 'inherit' });
 
-/**
- * A long rest matters most. Someone at the edge of the view matters little, and so does a thing while someone else is there.
- * A pet, or a sliver of a person, may be taken either way.
- */
-function weightOf({ own, all, pet, seconds }) {
-  const [asPerson, asThing] = [all >= 0.1 ? 1 : 0.15, all > 0 ? 0.3 : 1];
-  return clamp(seconds / 20, 0.3, 1.5) * (own >= LEAST_SHARE ? asPerson : own + pet > 0 ? 0 : asThing);
-}
-
 /** Adds samples to the folder's files of 32-bit numbers. Short movements are padded at the front. */
 export function store(folder, samples) {
-  const rows = samples
-    .filter(weightOf)
-    .map((sample) => ({ ...inputsOf(sample.arrival), alive: Number(sample.own > 0), weight: weightOf(sample) }));
+  const rows = samples.filter(({ weight }) => weight).map((sample) => ({ ...sample, ...inputsOf(sample.arrival) }));
   const [step] = rows.flatMap(({ steps }) => steps);
   const padded = (list, blank) => [...new Array(MOST_STEPS - list.length).fill(blank), ...list];
   const [blank, first] = [step.map(() => 0), rows[0]];

@@ -10,6 +10,7 @@ export const Places = { FirstMm: -128, StepMm: 64, Count: 96 } as const;
 /** The spread of a pulse's edges, in bins. It is that of a flat surface, since neighbouring places add up to a deep one. */
 const SPREAD = 0.1;
 const LEAST_SHARE = 0.002;
+const NUDGE_MM = 16;
 /** A pulse and its tail cover at most five bins of each timing. */
 const PULSE_CELLS = 10;
 
@@ -91,6 +92,13 @@ export class Axis {
       rates[this.pulseCells[at]] += rate * this.pulseShares[at];
     }
     return rates;
+  }
+
+  /** How the rate in each cell changes for each mm by which these echoes move away. */
+  drawShift(echoes: readonly Echo[]): Float64Array {
+    return this.draw(
+      echoes.flatMap(({ mm, rate }) => [-NUDGE_MM, NUDGE_MM].map((by) => ({ mm: mm + by, rate: rate / (2 * by) }))),
+    );
   }
 
   /** The rate in each cell that these echoes give. */

@@ -22,6 +22,13 @@ export interface Tolerance {
   evenLight?: boolean;
 }
 
+/** How a difference matches a pattern of light. Its best multiple is `along / strength`, give or take `strength ** -0.5`. */
+export interface Projection {
+  along: number;
+  /** The chi-square that the pattern would have by itself. */
+  strength: number;
+}
+
 export const EXACT: Tolerance = { gain: 0, share: 0, mm: 0 };
 /** The contrast that noise reaches once in 50 million. */
 export const CERTAIN = 5.5;
@@ -169,6 +176,12 @@ export class Contrast {
     const vector = this.spare(spare).fill(0);
     for (let cell = 0; cell < this.weights.length; cell++) vector[cell] = rates[cell] * this.weights[cell];
     return this.marginalise(vector);
+  }
+
+  /** Projects the residual on a pattern of rates. */
+  project(rates: Float64Array): Projection {
+    const effect = this.effectOf(rates);
+    return { along: dot(effect, this.residual), strength: dot(effect, effect) };
   }
 
   /** For each place, the effect of a rate of 1 there times a vector from which the nuisances are gone. */

@@ -22,8 +22,8 @@ const Noise = { FirstFrames: 300, EveryFrames: 5 } as const;
 /** The contrast that counts as a slow motion of someone in view. Noise reaches it a few times a day. */
 const DIM_CONTRAST = 4.2;
 const MOMENT_MS = 125;
-/** Enough moments for a movement, and the rest after it. */
-const MOMENTS = 64;
+/** Enough moments for a movement and the start of a rest. As many again are kept, for the rest to go on. */
+export const MOVEMENT_MOMENTS = 64;
 
 export interface Moment {
   view: View;
@@ -110,7 +110,7 @@ export class MotionDetector {
 
     const view = this.filling.add(frame);
     if (now - this.filledAt < MOMENT_MS || !view.whole) return undefined;
-    const spare = this.moments.length >= MOMENTS ? this.moments.shift() : undefined;
+    const spare = this.moments.length >= 2 * MOVEMENT_MOMENTS ? this.moments.shift() : undefined;
     this.moments.push({ view, at: (this.filledAt = now) });
     this.filling = spare?.view.clear() ?? new View(this.axis);
     if (now - this.since >= REST_MS && steady.whole) this.checkSlowly(now, empty);

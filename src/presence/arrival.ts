@@ -1,8 +1,13 @@
 import type { Echo } from '../difference/axis.ts';
+import type { Contrast, Projection } from '../difference/contrast.ts';
 import { lightAround, sizeOf, type Body } from '../difference/echoes.ts';
+import { STIR } from '../difference/motion.ts';
+import type { View } from '../difference/view.ts';
 import { clamp } from '../ranging/numbers.ts';
+import type { Background } from './background.ts';
 import type { RestingBody } from './belief.ts';
-import type { Step } from './movement.ts';
+import { Window } from './foreground.ts';
+import type { Movement, Step } from './movement.ts';
 
 /** A body of an earlier rest. */
 export interface Earlier {
@@ -13,16 +18,18 @@ export interface Earlier {
   change: number;
 }
 
+/** How a difference matches the body's own light, a shift of that by 1 mm, and the room's light behind it. */
+type Matches = readonly Projection[];
+
 /** All that is known of a body as it comes to rest. */
-export interface Arrival {
+export interface Arrival extends Movement {
   body: RestingBody;
   /** The empty room's echoes, and how the rest differs from them. Neither has the window's. */
   fixed: readonly Echo[];
   changes: readonly Echo[];
   contrast: number;
-  steps: readonly Step[];
-  /** For how long something has moved clear of the room's surfaces, as a walker does and a robot on the floor does not. */
-  foreignMs: number;
+  /** The rest against the empty room, and each step against the rest. */
+  matches: { rest: Matches; steps: readonly Matches[] };
   /** The earlier rests of this visit, the latest first, and how this one differs from each. */
   rests: readonly { changes: readonly Echo[]; bodies: readonly Earlier[] }[];
 }
@@ -43,9 +50,38 @@ export const OWN_MM = 200;
 const SAME_MM = 600;
 /** Sizes are reflectance times the share of the view. Noise is about the first, and a person twice the second. */
 const Size = { Noise: 0.01, Body: 0.05 } as const;
-/** Six seconds at the usual budgets. */
-export const MOST_STEPS = 48;
 const USUAL_STEP_MS = 132;
+
+/** For each match: how large its multiple can be, a multiple that is slight, and a usual standard deviation. */
+const MATCH_SCALES = [
+  { most: 2, slight: 1 / 3, range: 1.5, sigma: Math.exp(-2) },
+  { most: 100, slight: 20, range: 1.5, sigma: 20 },
+  { most: 0.5, slight: 0.03, range: 2, sigma: 0.05 },
+];
+
+/** A fit leaves out every echo that is weak in one moment. These say what a faint body did all the same. */
+export function matchesOf(
+  contrast: Contrast,
+  body: RestingBody,
+  rest: View,
+  room: Background,
+  steps: readonly Step[],
+): Arrival['matches'] {
+  const { axis } = contrast;
+  const behind = room.echoes.filter(({ mm }) => mm > (body.kind === 'shadow' ? Window.Mm : body.mm + OWN_MM));
+  const patterns = [axis.draw(body.echoes), axis.drawShift(body.echoes), axis.draw(behind)];
+  const matchesIn = (view: View, reference = rest, tolerance = STIR): Matches => {
+    contrast.prepare(view, reference, tolerance, true);
+    return patterns.map((pattern) => contrast.project(pattern));
+  };
+  return { rest: matchesIn(rest, room.view, room.tolerance), steps: steps.map(({ view }) => matchesIn(view)) };
+}
+
+const precisionOf = ({ strength }: Projection, index: number): number => strength + MATCH_SCALES[index].most ** -2;
+const multipleOf = (match: Projection, index: number): number =>
+  Math.asinh(match.along / precisionOf(match, index) / MATCH_SCALES[index].slight) / MATCH_SCALES[index].range;
+const surenessOf = (match: Projection, index: number): number =>
+  Math.log(Math.sqrt(precisionOf(match, index)) * MATCH_SCALES[index].sigma) / 2;
 
 const compressed = (size: number): number => Math.asinh(size / Size.Noise) / 2;
 
@@ -72,7 +108,7 @@ const lossesOf = (echoes: readonly Echo[]): Echo[] => echoes.filter(({ rate }) =
 const logSizeOf = (body: Body): number => Math.log(Math.max(sizeOf(body), Size.Noise / 10) / Size.Body);
 
 function lookOf(arrival: Arrival): number[] {
-  const { body, changes, fixed, contrast, foreignMs } = arrival;
+  const { body, changes, fixed, contrast, foreignMs, restMs, matches } = arrival;
   return [
     ...profileOf(changes, body.mm),
     ...profileOf(fixed, body.mm).map((size) => size / 2),
@@ -83,6 +119,9 @@ function lookOf(arrival: Arrival): number[] {
     Number(body.kind === 'uncovered'),
     shareOf(lossesOf(changes), arrival),
     Math.log((Math.min(foreignMs, 4000) + 200) / 2000),
+    Math.min(restMs / 5000, 3) - 1,
+    ...matches.rest.map(multipleOf),
+    ...matches.rest.map(surenessOf),
   ];
 }
 
@@ -126,10 +165,10 @@ function moverOf(mover: Echo, body: Body): number[] {
 }
 
 /** Each step against the rest in which it ended, and against the empty room. */
-function stepsOf(arrival: Arrival): number[][] {
-  const { body, steps } = arrival;
+function pathOf(arrival: Arrival): number[][] {
+  const { body, steps, matches } = arrival;
   const stepMs = (steps.at(-1)?.at ?? 0) - (steps.at(-2)?.at ?? Infinity);
-  return steps.slice(-MOST_STEPS).map(({ changes, contrast, mover }) => [
+  return steps.map(({ changes, contrast, mover }, index) => [
     ...profileOf(changes, body.mm),
     ...profileOf([...changes, ...arrival.changes], body.mm),
     Math.log1p(Math.max(contrast, 0)) / 2,
@@ -141,11 +180,12 @@ function stepsOf(arrival: Arrival): number[][] {
     ),
     Math.log(Math.max(stepMs / USUAL_STEP_MS, 1)),
     ...(mover ? moverOf(mover, body) : [0, 0, 0, 0]),
+    ...matches.steps[index].map(multipleOf),
   ]);
 }
 
 export const inputsOf = (arrival: Arrival): Inputs => ({
   look: lookOf(arrival),
   past: pastOf(arrival),
-  steps: stepsOf(arrival),
+  steps: pathOf(arrival),
 });

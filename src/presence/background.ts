@@ -71,6 +71,13 @@ export class Background implements Scene {
     return this.contrast.compare(view, this.view, toleranceAt(doubt));
   }
 
+  /** By how much less contrast a view has with a rest than with the empty room. */
+  leadOf(rest: View, view: View): number {
+    const contrastWith = (each: View): number =>
+      this.contrast.compare(view, each, { ...this.tolerance, evenLight: true });
+    return contrastWith(this.view) - contrastWith(rest);
+  }
+
   /** The light that a view has gained and lost. */
   changesIn(view: View): Echo[] {
     return echoesOf(this.contrast, view, this, this.tolerance);

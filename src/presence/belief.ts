@@ -15,6 +15,10 @@ export const CERTAIN_ODDS = 12;
  * than a day has, and at these odds it lets go of few even of those.
  */
 const FORGET_ODDS = -1.5;
+/** Beyond these odds, either way, a verdict is clear. */
+export const CLEAR_ODDS = 2;
+/** A rest is judged again after this long. It then shows a faint body twice as well, and whether a dim mover has slipped away. */
+export const REVIEW_MS = 8000;
 /** Over these odds a body came as a person does. */
 const LIKELY_ODDS = 0.7;
 /** Under these it came as nobody does. */
@@ -22,7 +26,8 @@ const UNLIKELY_ODDS = -4;
 /** How long a body is listened to first, by the odds that it came with. */
 const WAITS = [
   { upToOdds: -7, ms: 0 },
-  { upToOdds: UNLIKELY_ODDS, ms: 15_000 },
+  { upToOdds: UNLIKELY_ODDS, ms: 10_000 },
+  { upToOdds: -3, ms: 20_000 },
   { upToOdds: LIKELY_ODDS, ms: 40_000 },
   { upToOdds: Infinity, ms: 100_000 },
 ];
@@ -44,7 +49,7 @@ export interface RestingBody extends Body {
 
 /** The belief that one body is alive. It lasts until that body's own light changes. */
 export class Belief {
-  readonly breath: Breath;
+  breath: Breath;
   /** The time at rest since its last sign of life. */
   lifelessMs = 0;
 
@@ -69,6 +74,11 @@ export class Belief {
     return this.breath.evidence > Evidence.Proof;
   }
 
+  /** Whether it rests on a first glance that left doubt. That must not bind a later verdict, which has more to go on. */
+  get isTentative(): boolean {
+    return this.breath.heardMs < REVIEW_MS && Math.abs(this.odds) < CLEAR_ODDS;
+  }
+
   /** Whether it is plainly what a thing had hidden, and not someone who has pulled that thing back to sit on it. */
   get isRoom(): boolean {
     return this.body.kind === 'uncovered' && this.prior <= UNLIKELY_ODDS;
@@ -87,13 +97,14 @@ export class Belief {
     return { distanceMm: body.mm, reason, alive: probabilityOf(odds), cues };
   }
 
-  /** What listening adds to the odds. A shadow has no light of its own to be silent in, and a person stays one. */
+  /** What listening and waiting add to the odds. A shadow has no light of its own to be silent in, and a person stays one. */
   private get heard(): number {
     const { body, breath, prior } = this;
     const evidence = Math.min(breath.evidence, CERTAIN_ODDS);
-    if (body.kind === 'shadow' || prior >= CERTAIN_ODDS) return Math.max(evidence, 0);
-    const chest = evidence < 0 && prior > LIKELY_ODDS ? square(Math.min(body.mm / HEAD_MM, 1)) : 1;
-    return evidence * chest - Math.log1p(this.lifelessMs / STIR_MS);
+    if (prior >= CERTAIN_ODDS) return Math.max(evidence, 0);
+    const chest = prior > LIKELY_ODDS ? square(Math.min(body.mm / HEAD_MM, 1)) : 1;
+    const silence = body.kind === 'shadow' ? 0 : Math.min(evidence, 0) * chest;
+    return Math.max(evidence, 0) + silence - Math.log1p(this.lifelessMs / STIR_MS);
   }
 
   /** Whether this is a faint thing, which would hear the breath of a bright person and then outlast them. */
@@ -107,6 +118,13 @@ export class Belief {
     // A thing that creeps to a halt gives evidence for a while too, but no rate.
     this.lifelessMs = this.breathes ? 0 : this.lifelessMs + ms;
     if (this.breathes && this.breath.perMinute !== undefined) this.showLife('it has breathed', CERTAIN_ODDS);
+  }
+
+  /** Goes on listening where the first verdict on the same body left off. If nothing has moved, a clear person stays one. */
+  succeed(first: Belief | undefined, unmoved: boolean): void {
+    if (!first) return;
+    [this.breath, this.lifelessMs] = [first.breath, first.lifelessMs];
+    if (unmoved && first.prior > Math.max(CLEAR_ODDS, this.prior)) this.cues = first.cues;
   }
 
   /** Raises the odds to at least these, and begins the time without life anew. */

@@ -1,6 +1,6 @@
 import { square } from '../ranging/numbers.ts';
 import type { Echo } from '../difference/axis.ts';
-import { dot, type Contrast, type Tolerance } from '../difference/contrast.ts';
+import type { Contrast, Tolerance } from '../difference/contrast.ts';
 
 /** The rates that are listened for, in breaths a minute. Sway falls among the slow ones. */
 const Rates = { Slowest: 5, Count: 36 } as const;
@@ -11,7 +11,6 @@ const COHERENT_MS = 12_000;
 const AVERAGE_MS = 90_000;
 /** A rate is told once it has been heard this long, with this evidence, and this many times as strong as any other. */
 const Sure = { AfterMs: 15_000, Evidence: 9, Times: 2, ApartPerMinute: 3 } as const;
-const NUDGE_MM = 16;
 const MOST_EVIDENCE = 50;
 /** Breath changes a body's light by less than this share. */
 const MOST_SWELLING = 0.03;
@@ -106,8 +105,10 @@ class Rhythm {
     let [sum, moment, rival] = [0, 0, 0];
     this.power.forEach((power, index) => {
       const excess = Math.max(power - floor, 0);
-      if (Math.abs(index - best) > Sure.ApartPerMinute) rival = Math.max(rival, excess);
-      else [sum, moment] = [sum + excess, moment + excess * (Rates.Slowest + index)];
+      const isApart = Math.abs(index - best) > Sure.ApartPerMinute;
+      // A single step in the light has power at all slow rates, and most at the slowest.
+      if (isApart || index === 0) rival = Math.max(rival, excess);
+      if (!isApart) [sum, moment] = [sum + excess, moment + excess * (Rates.Slowest + index)];
     });
     return this.power[best] - floor > Sure.Times * rival ? moment / sum : undefined;
   }
@@ -137,28 +138,24 @@ export class Breath {
     private readonly contrast: Contrast,
     echoes: readonly Echo[],
   ) {
-    const nudged = echoes.flatMap(({ mm, rate }) =>
-      [-NUDGE_MM, NUDGE_MM].map((by) => ({ mm: mm + by, rate: rate / (2 * by) })),
-    );
-    this.patterns = [contrast.axis.draw(nudged), contrast.axis.draw(echoes)];
+    this.patterns = [contrast.axis.drawShift(echoes), contrast.axis.draw(echoes)];
   }
 
   /** Takes the contrast of one moment with the last few seconds. */
   update(ms: number): void {
     const { contrast, rhythms } = this;
     const heardMs = (this.heardMs += ms);
-    const sigmas = this.patterns.map((pattern, index) => {
-      const effect = contrast.effectOf(pattern);
-      const norm = Math.sqrt(dot(effect, effect));
-      rhythms[index].update(dot(effect, contrast.residual) / norm || 0, ms, heardMs);
-      return norm;
+    const strengths = this.patterns.map((pattern, index) => {
+      const { along, strength } = contrast.project(pattern);
+      rhythms[index].update(along / Math.sqrt(strength) || 0, ms, heardMs);
+      return strength;
     });
     if (Math.floor(heardMs / JUDGE_MS) === Math.floor((heardMs - ms) / JUDGE_MS)) return;
-    const [peakAt1Mm, peakAtAll] = sigmas.map((each) => (square(each) * Math.min(heardMs / 4, COHERENT_MS / 2)) / ms);
+    const [peakAt1Mm, peakAtAll] = strengths.map((each) => (each * Math.min(heardMs / 4, COHERENT_MS / 2)) / ms);
     const [moving, swelling] = rhythms.map((rhythm) => rhythm.judge(heardMs, peakAt1Mm));
     this.tooDeep = swelling > MOST_EVIDENCE / 4 && Math.max(...rhythms[1].power) > peakAtAll * square(MOST_SWELLING);
     this.evidence = Math.log(0.75 * Math.exp(moving) + 0.25 * Math.exp(swelling));
     if (heardMs > COHERENT_MS) this.leastEvidence = Math.min(this.leastEvidence, this.evidence);
-    this.perMinute = moving >= swelling ? (rhythms[0].perMinute ?? rhythms[1].perMinute) : rhythms[1].perMinute;
+    this.perMinute = rhythms[moving >= swelling ? 0 : 1].perMinute;
   }
 }

@@ -63,8 +63,13 @@ export function peopleOf(echoes: readonly Echo[]): Body[] {
   );
 }
 
-export const isAlias = ({ mm, rate }: Echo, changes: readonly Echo[]): boolean =>
-  mm > ALIAS_MM && changes.some((echo) => rate < LEAST_SHARE * Math.abs(echo.rate));
+/** Whether a faint body is only the misfit of a strong change: at the edge of a loss, or a period further. */
+export const isMisfit = ({ mm, rate }: Echo, changes: readonly Echo[]): boolean =>
+  changes.some(
+    (echo) =>
+      rate < LEAST_SHARE * Math.abs(echo.rate) &&
+      (mm > ALIAS_MM || (echo.rate < 0 && Math.abs(echo.mm - mm) <= UNCOVERED_MM)),
+  );
 
 /** The light that is lost, as bodies. Each has its light as a positive rate. */
 export const shadowsOf = (changes: readonly Echo[]): Body[] =>
@@ -130,7 +135,7 @@ export function foregroundOf(
   if (bodies.length === 0 && !shadow) return NOBODY;
   const foreign =
     bodies.some(
-      (body) => body.rate > lightAround(background.echoes, body.mm, Own.WithinMm) && !isAlias(body, changes),
+      (body) => body.rate > lightAround(background.echoes, body.mm, Own.WithinMm) && !isMisfit(body, changes),
     ) || lost > Own.MostLost * room;
   const draught = {
     ...tolerance,

@@ -1,14 +1,14 @@
 import type { Echo } from '../difference/axis.ts';
-import { CERTAIN, dot, type Contrast, type Tolerance } from '../difference/contrast.ts';
+import { CERTAIN, dot, type Contrast } from '../difference/contrast.ts';
 import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
 import { STIR } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
-import { OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
+import { matchesOf, OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
-import { Belief, probabilityOf, type RestingBody } from './belief.ts';
-import { beyondWindow, isAlias, isNear, shadowsOf, UNCOVERED_MM, type Foreground } from './foreground.ts';
+import { Belief, CLEAR_ODDS, probabilityOf, REVIEW_MS, type RestingBody } from './belief.ts';
+import { beyondWindow, isMisfit, isNear, shadowsOf, UNCOVERED_MM, type Foreground } from './foreground.ts';
 import { weigh } from './model.ts';
-import { isShiftOf, type Step } from './movement.ts';
+import { isShiftOf, type Movement } from './movement.ts';
 
 const MOST_RESTS = 6;
 export const MOST_BODIES = 3;
@@ -16,8 +16,8 @@ export const MOST_BODIES = 3;
 const [UNCHANGED, GONE] = [0.15, 0.5];
 /** Five times what an echo must be worth to stay in a fit. */
 const PLAIN_CHI_SQUARE = 50;
-/** The odds of a body that shifted by itself, of one that came while nobody looked, and of one that came with no motion. */
-export const Odds = { Shifted: 2, Unseen: 2, Crept: -5 } as const;
+/** The odds of a body that came while nobody looked, and of one that came with no motion. */
+const Odds = { Unseen: 2, Crept: -5 } as const;
 
 /** A scene in which things came to rest, and what is believed of each body in it. */
 export interface Rest {
@@ -26,11 +26,14 @@ export interface Rest {
 }
 
 /** How a rest came about: by a movement, or across a gap in ranging, or by drift alone. */
-export type Cause = { steps: readonly Step[]; foreignMs: number } | 'gap' | 'drift';
+export type Cause = Movement | 'gap' | 'drift';
+
+/** Whether a belief carries over to a body that is unchanged. With no movement to judge by, there is nothing better. */
+const binds = (belief: Belief, cause: Cause): boolean => typeof cause === 'string' || !belief.isTentative;
 
 function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
   const shadows = shadowsOf(changes);
-  const real = bodies.filter((body) => !isAlias(body, changes));
+  const real = bodies.filter((body) => !isMisfit(body, changes));
   if (real.length === 0 && shadows.length > 0) return [{ ...shadows[0], kind: 'shadow' }];
   return (real.length > 0 ? real : bodies).slice(0, MOST_BODIES).map((body) => {
     const hid = shadows.some((lost) => lost.mm < body.echoes[0].mm - UNCOVERED_MM && sizeOf(lost) > sizeOf(body) / 10);
@@ -53,7 +56,9 @@ export class Ledger {
 
   /** Things have come to rest with something in view. */
   enter(view: View, foreground: Foreground, background: Background, cause: Cause): void {
-    const same = this.sameAs(view, background, cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR);
+    // Of a scene that has come about twice, the later rest is the one to keep.
+    this.rests = this.rests.filter((rest, _, all) => rest === all.findLast(({ beliefs }) => beliefs === rest.beliefs));
+    const same = this.sameAs(view, background, cause);
     const beliefs = same?.beliefs ?? this.judge(view, foreground, background, cause);
     // A difference that no echo fits says nothing new about anyone.
     if (beliefs.length === 0) beliefs.push(...this.beliefs);
@@ -63,14 +68,34 @@ export class Ledger {
       const meanwhile = this.beliefs.filter(({ body }) => Math.abs(body.mm - belief.body.mm) < OWN_MM);
       belief.showLife('it has shifted', Math.max(...meanwhile.map(({ prior }) => prior)));
     }
-    this.rests = [...this.rests.filter((rest) => rest !== same), { view: view.clone(), beliefs }].slice(-MOST_RESTS);
+    this.rests = [...this.rests, { view: view.clone(), beliefs }].slice(-MOST_RESTS);
+  }
+
+  /** Enters the latest rest anew, now that it has been seen for longer. */
+  review(view: View, foreground: Foreground, background: Background, movement: Movement): void {
+    if (bodiesIn(foreground).length === 0) return;
+    const first = this.rests.pop()?.beliefs ?? [];
+    this.enter(view, foreground, background, movement);
+    const rest = this.rests[this.rests.length - 1];
+    const firstOf = ({ body }: Belief): Belief | undefined =>
+      first.find((was) => Math.abs(was.body.mm - body.mm) < OWN_MM / 2);
+    const fresh = rest.beliefs.filter(({ breath }) => breath.heardMs === 0);
+    for (const belief of fresh) belief.succeed(firstOf(belief), movement.restMs > REVIEW_MS);
+    // A longer average also brings out the errors of a fit, as faint things that were not there at first.
+    const errors = fresh.filter((belief) => !firstOf(belief) && belief.odds < 0);
+    if (errors.length > 0 && errors.length < rest.beliefs.length)
+      rest.beliefs = rest.beliefs.filter((each) => !errors.includes(each));
   }
 
   /** The latest rest that looks like this one. Whoever came and went since then has changed nothing. */
-  private sameAs(view: View, background: Background, tolerance: Tolerance): Rest | undefined {
+  private sameAs(view: View, background: Background, cause: Cause): Rest | undefined {
+    const tolerance = cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR;
     const limit = Math.min(CERTAIN, background.contrastOf(view));
     return this.rests.findLast(
-      (rest) => rest.beliefs.length > 0 && this.contrast.compare(view, rest.view, tolerance) < limit,
+      ({ beliefs, view: then }) =>
+        beliefs.length > 0 &&
+        beliefs.every((belief) => binds(belief, cause)) &&
+        this.contrast.compare(view, then, tolerance) < limit,
     );
   }
 
@@ -89,16 +114,17 @@ export class Ledger {
     );
     const beliefs = bodies.map((body) => {
       const predecessors = predecessorsOf(body, rests).filter((was) => was !== undefined);
-      const unchanged = predecessors.find(({ change }) => change < UNCHANGED)?.belief;
+      const unchanged = predecessors.find(({ change, belief }) => change < UNCHANGED && binds(belief, cause))?.belief;
       if (typeof cause === 'string') {
         const [name, odds] = cause === 'gap' ? ['it came unseen', Odds.Unseen] : ['it came with no motion', Odds.Crept];
         const weight = Math.max(odds, ...predecessors.map(({ belief }) => belief.odds));
         return unchanged ?? new Belief(this.contrast, body, [{ name, weight }]);
       }
-      const cues = this.weigh({ body, fixed, changes, contrast: foreground.contrast, ...cause, rests });
+      const matches = matchesOf(this.contrast, body, view, background, cause.steps);
+      const cues = this.weigh({ ...cause, body, fixed, changes, contrast: foreground.contrast, matches, rests });
       const belief = new Belief(this.contrast, body, cues);
       // A body that is as it was stays what it was, unless the movement makes a person of it.
-      return !unchanged || (unchanged.odds < 0 && belief.odds > Odds.Shifted) ? belief : unchanged;
+      return !unchanged || (unchanged.odds < 0 && belief.odds > CLEAR_ODDS) ? belief : unchanged;
     });
     // A body that is now fitted as two is still one belief, which must hear each moment once.
     const all = new Set([...beliefs, ...outshone.slice(0, MOST_BODIES).map(({ belief }) => belief)]);
@@ -110,8 +136,7 @@ export class Ledger {
     const { contrast } = this;
     if (changes.some(({ mm, rate }) => rate > 0 && Math.abs(mm - body.mm) <= BODY_GAP_MM)) return false;
     contrast.prepare(view, background.view, background.tolerance, true);
-    const effect = contrast.effectOf(contrast.axis.draw(body.echoes));
-    return dot(effect, effect) > PLAIN_CHI_SQUARE;
+    return contrast.project(contrast.axis.draw(body.echoes)).strength > PLAIN_CHI_SQUARE;
   }
 
   /** How a view differs from an earlier rest, and how much that alters each of its bodies. */

@@ -12,6 +12,8 @@ import {
   type Ignored,
 } from './foreground.ts';
 
+/** Six seconds at the usual budgets. */
+export const MOST_STEPS = 48;
 /** A moment with less contrast than this shows nothing to follow. */
 const LEAST_CONTRAST = 1.5;
 const DIM_CONTRAST = 7;
@@ -31,6 +33,14 @@ export interface Step extends Moment {
   mover: Echo | undefined;
 }
 
+export interface Movement {
+  steps: readonly Step[];
+  /** The time since its last step. */
+  restMs: number;
+  /** For how long something has moved clear of the room's surfaces, as a walker does and a robot on the floor does not. */
+  foreignMs: number;
+}
+
 /** The brightest body that a moment had and the rest lacks, other than fixed things that were in plain view then. */
 function moverIn(changes: readonly Echo[], shadows: readonly Echo[]): Echo | undefined {
   const losses = changes.filter(({ rate }) => rate < 0);
@@ -40,7 +50,7 @@ function moverIn(changes: readonly Echo[], shadows: readonly Echo[]): Echo | und
 }
 
 /** The moments from a time on, up to the last one that differs from the present rest. */
-export function movementOf(
+export function stepsOf(
   { moments, contrast, steady }: MotionDetector,
   foreground: Foreground,
   from: number,
@@ -81,13 +91,8 @@ export function movementOf(
   const followed = steps.map((step, index) =>
     follows(step, steps[index - 1]) || follows(step, steps[index + 1]) ? step : { ...step, mover: undefined },
   );
-  return followed.slice(
-    0,
-    Math.max(
-      plain,
-      followed.findLastIndex(({ mover }) => mover),
-    ) + 1,
-  );
+  const last = followed.findLastIndex(({ mover }) => mover);
+  return followed.slice(0, Math.max(plain, last) + 1).slice(-MOST_STEPS);
 }
 
 const sumOf = <Each>(all: readonly Each[], valueOf: (each: Each) => number): number =>

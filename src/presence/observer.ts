@@ -1,17 +1,26 @@
 import type { Axis, Echo } from '../difference/axis.ts';
 import { CERTAIN, LIKELY, type Contrast } from '../difference/contrast.ts';
 import { echoesOf, sceneOf } from '../difference/echoes.ts';
-import { MotionDetector, STIR } from '../difference/motion.ts';
+import { MotionDetector, MOVEMENT_MOMENTS, STIR } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
-import { CERTAIN_ODDS, type Belief } from './belief.ts';
+import { CERTAIN_ODDS, CLEAR_ODDS, REVIEW_MS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
-import { breathesAsPerson, hasBreathed, hasLeaned, hasShifted, isOnTrial, putOnTrial } from './dormant.ts';
+import {
+  breathesAsPerson,
+  breathInForgotten,
+  breathOnTrial,
+  leanOnTrial,
+  putOnTrial,
+  shiftInForgotten,
+  type Sign,
+} from './dormant.ts';
 import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
+import { matchAfterGap } from './gap.ts';
 import { Learning } from './learning.ts';
-import { Ledger, Odds, type Cause } from './ledger.ts';
-import { movementOf, sizeOfMover, type Step } from './movement.ts';
+import { Ledger } from './ledger.ts';
+import { sizeOfMover, stepsOf, type Movement, type Step } from './movement.ts';
 import type { PresenceOptions } from './types.ts';
 import { LATELY_MS, Visit, type Resting } from './visit.ts';
 import { isWithin } from './zones.ts';
@@ -23,8 +32,6 @@ const DRIFT_MS = 24 * 3_600_000;
 /** For this long, a body that was woken may still turn out to sway. */
 const WAKING_MS = 120_000;
 const MOST_FORMER = 3;
-/** A body under these odds is a thing, near enough. */
-const LEAST_KEPT_ODDS = -2;
 /** The size of a mover that is more than a hand. */
 const LEAST_WALKER = 0.03;
 
@@ -48,6 +55,8 @@ export class Observer implements Resting {
   judged = false;
   /** Ranging has started anew since that rest, whether or not anything has moved too. */
   restarted = false;
+  /** When the movement that led to the present rest may have begun, and when that was judged, until it is judged again. */
+  review: { from: number; judgedAt: number } | undefined;
   private learning: Learning | undefined;
   /** The background that held a body which has just been woken. */
   private woken: { from: Background; belief: Belief; at: number } | undefined;
@@ -103,11 +112,13 @@ export class Observer implements Resting {
       if (motion.latest.whole) this.forget([], motion.steady.whole ? motion.steady : motion.latest);
     } else if (background) {
       const [forgotten] = this.former.length > 0 ? background.dormant : [];
-      if (!this.foreground.someone && forgotten) this.wake(forgotten, 'someone said so', CERTAIN_ODDS);
+      if (!this.foreground.someone && forgotten)
+        this.wake({ belief: forgotten, name: 'someone said so', odds: CERTAIN_ODDS });
       const [likeliest] = this.foreground.someone ? ledger.beliefs.toSorted((a, b) => b.odds - a.odds) : [];
       likeliest?.showLife('someone said so', CERTAIN_ODDS);
       if (!likeliest || !this.judged) this.told = motion.latest.clone().add(motion.steady);
       this.toldAt = this.now;
+      this.review = undefined;
       this.revise();
     }
   }
@@ -141,24 +152,19 @@ export class Observer implements Resting {
 
   /** Whether a body of the latest rest may be alive. */
   get mayBeAlive(): boolean {
-    return this.ledger.beliefs.some(({ odds, body }) => odds > LEAST_KEPT_ODDS && !this.sway.includes(body.echoes));
+    return this.ledger.beliefs.some(({ odds, body }) => odds > -CLEAR_ODDS && !this.sway.includes(body.echoes));
   }
 
   /** Whether the scene is as like the latest rest as like the empty room, however faint drift makes both. */
   isUnchanged(): boolean {
-    return !this.judged || this.leadOf(this.ledger.rests[this.ledger.rests.length - 1].view) > -1;
-  }
-
-  /** By how much less contrast the scene has with a rest than with the empty room. */
-  private leadOf(rest: View): number {
-    const { view, tolerance } = this.background as Background;
-    const contrastOf = (each: View): number =>
-      this.contrast.compare(this.motion.steady, each, { ...tolerance, evenLight: true });
-    return contrastOf(view) - contrastOf(rest);
+    const { background, ledger, motion } = this;
+    return (
+      !this.judged || (background as Background).leadOf(ledger.rests[ledger.rests.length - 1].view, motion.steady) > -1
+    );
   }
 
   private take(moment: View, ms: number): void {
-    const { motion, contrast, visit, now } = this;
+    const { motion, contrast, visit, review, now } = this;
     this.learnSway(moment, ms);
     const { backgroundAfterMs } = this.options;
     if (backgroundAfterMs > 0 && now - Math.max(this.toldAt, motion.movedAt) > backgroundAfterMs) this.told = undefined;
@@ -166,9 +172,10 @@ export class Observer implements Resting {
     // Someone who has faded is kept in view for a moment, but is no body at rest unless they show again.
     const isDue = now - Math.max(motion.since, this.movedFrom ?? 0) >= REST_MS && motion.anchor.whole;
     if (!this.judged && isDue && (this.movedFrom === undefined || !visit.isKept)) this.judge();
+    else if (this.judged && review && now - review.judgedAt >= REVIEW_MS) this.judgeAgain(review.from);
 
     const background = this.background as Background;
-    const { beliefs, judged, foreground } = this;
+    const { judged, foreground } = this;
     const quiet = !foreground.someone && (judged || (!visit.wasLately(now) && this.ledger.rests.length === 0));
     if (quiet && !background.sketched) background.follow(moment, ms);
     else background.age(ms);
@@ -176,13 +183,24 @@ export class Observer implements Resting {
     if (background.sketched && quiet && now - visit.seenAt > REST_MS)
       return void this.adopt(Background.seen(contrast, motion.steady));
     if (motion.anchoredAt === now) this.ledger.rests.at(-1)?.view.clear().add(motion.anchor);
+    if (foreground.someone) this.listenToBodies(moment, ms);
+    else if (background.dormant.length > 0) this.listenToDormant(background, moment, ms);
+  }
 
-    const heard = foreground.someone ? beliefs : background.dormant;
-    if (heard.length > 0) contrast.compare(moment, motion.steady, LISTENING);
-    const held = beliefs.filter((belief) => !belief.isOver(this.options));
-    for (const belief of heard) if (!held.some((other) => belief.isDrownedBy(other))) belief.listen(ms);
-    if (!foreground.someone) this.checkDormant(background);
-    else if (!this.told && beliefs.every((belief) => belief.isOver(this.options))) this.forget(beliefs, motion.steady);
+  /** Once every body is over, the scene is forgotten. */
+  private listenToBodies(moment: View, ms: number): void {
+    const { beliefs, options, motion } = this;
+    this.contrast.compare(moment, motion.steady, LISTENING);
+    const held = beliefs.filter((belief) => !belief.isOver(options));
+    for (const belief of beliefs) if (!held.some((other) => belief.isDrownedBy(other))) belief.listen(ms);
+    if (!this.told && beliefs.every((belief) => belief.isOver(options))) this.forget(beliefs, motion.steady);
+  }
+
+  private listenToDormant(background: Background, moment: View, ms: number): void {
+    this.contrast.compare(moment, this.motion.steady, LISTENING);
+    for (const belief of background.dormant) belief.listen(ms);
+    const sign = this.former.length > 0 ? breathInForgotten(background) : breathOnTrial(background, this.sway);
+    if (sign) this.wake(sign);
   }
 
   /** Whoever came, or is ranged where the room has no surface, does not sway. A body that was woken may turn out to. */
@@ -195,40 +213,49 @@ export class Observer implements Resting {
     else if (woken && (this.now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
   }
 
-  /** Things have come to rest. */
+  /** Things have come to rest, after a movement or a gap in ranging. */
   private judge(): void {
-    const { motion, ledger, movedFrom } = this;
-    const gap = !this.judged && movedFrom === undefined;
-    const from = this.restedAt;
+    const { motion, ledger, visit, now } = this;
+    const gap = this.movedFrom === undefined;
+    const from = gap ? Infinity : Math.max(this.restedAt, motion.moments.at(-MOVEMENT_MOMENTS)?.at ?? -Infinity);
     // Someone faint may show only after their rest has been judged, and their movement is then needed again.
-    if (this.foreground.someone) this.restedAt = this.now - REST_MS / 2;
-    this.judged = true;
-    this.movedFrom = undefined;
-    if ((gap || this.restarted) && ledger.rests.length > 0) this.matchAfterGap();
-    this.restarted = false;
+    if (this.foreground.someone) this.restedAt = now - REST_MS / 2;
+    if ((gap || this.restarted) && ledger.rests.length > 0) {
+      const before = { motion, visit, rests: ledger.rests, mayBeAlive: this.mayBeAlive };
+      this.background = matchAfterGap(before, this.background as Background, now);
+    }
+    [this.judged, this.restarted, this.movedFrom, this.review] = [true, false, undefined, undefined];
     const { foreground, told } = this;
     const background = this.background as Background;
-    const { steady } = motion;
     if (foreground.contrast > CERTAIN && this.restore()) return;
     if (!foreground.someone) ledger.rests = [];
     if (!foreground.someone && !told && background.dormant.length === 0) return;
 
-    const steps = gap ? [] : movementOf(motion, foreground, from, this.ignored);
-    const drifted = steps.length === 0 && this.now - motion.movedAt > LATELY_MS;
-    const cause: Cause = gap ? 'gap' : drifted ? 'drift' : { steps, foreignMs: this.visit.foreignMs };
-    const shifted = background.dormant.find((each) =>
-      this.former.length > 0 ? hasShifted(each, steps) : hasLeaned(each, background, this.visit, steps, steady),
-    );
-    if (shifted && ledger.rests.length === 0) return this.wake(shifted, 'it has shifted', Odds.Shifted);
-    if (foreground.someone) ledger.enter(steady, foreground, background, cause);
-    if (told && !this.isStillTold(told, steps)) this.told = undefined;
+    const movement = this.movementSince(from);
+    if (ledger.rests.length === 0 && this.wakeBy(movement, background, from)) return;
+    const drifted = movement.steps.length === 0 && now - motion.movedAt > LATELY_MS;
+    if (foreground.someone) {
+      ledger.enter(motion.steady, foreground, background, gap ? 'gap' : drifted ? 'drift' : movement);
+      if (!gap && !drifted) this.review = { from, judgedAt: now };
+    }
+    if (told && !this.isStillTold(told, movement.steps)) this.told = undefined;
+  }
+
+  private judgeAgain(from: number): void {
+    this.review = undefined;
+    this.ledger.review(this.motion.steady, this.foreground, this.background as Background, this.movementSince(from));
+  }
+
+  private movementSince(from: number): Movement {
+    const steps = stepsOf(this.motion, this.foreground, from, this.ignored);
+    return { steps, restMs: this.now - (steps.at(-1)?.at ?? -Infinity), foreignMs: this.visit.foreignMs };
   }
 
   /** A user's word holds while the scene is as it was, or has a visitor. If it has no body to be them, whoever walks out is. */
   private isStillTold(told: View, steps: readonly Step[]): boolean {
     const walked = sizeOfMover(steps) > LEAST_WALKER;
     const same = this.contrast.compare(this.motion.steady, told, toleranceAt(Doubt.Rough)) < CERTAIN;
-    if (!same) return this.beliefs.some(({ body, odds }) => body.kind === 'solid' && odds > LEAST_KEPT_ODDS);
+    if (!same) return this.beliefs.some(({ body, odds }) => body.kind === 'solid' && odds > -CLEAR_ODDS);
     return !walked || peopleOf((this.background as Background).echoes).length > 1;
   }
 
@@ -239,45 +266,29 @@ export class Observer implements Resting {
     return index >= 0;
   }
 
-  /** After a gap the background is too rough to show someone who sinks into a sofa, but a rest may still match. */
-  private matchAfterGap(): void {
-    const { motion, contrast, visit, ledger } = this;
-    const background = this.background as Background;
-    const contrastOf = (view: View): number => contrast.compare(motion.steady, view, toleranceAt(Doubt.Hidden));
-    // A cat may have left them meanwhile, so it need not be the last.
-    const views = ledger.rests.map(({ view }) => view);
-    const rest = views.findLast((view) => contrastOf(view) < LIKELY) ?? views[views.length - 1];
-    const [occupied, empty] = [rest, background.view].map(contrastOf);
-    // Across a change of mode no time has passed. Across a restart of the daemon they may have gone.
-    const mayStay = this.foreground.someone || occupied < empty + 1;
-    if (occupied < LIKELY) background.doubt = Math.min(background.doubt, Doubt.Hidden);
-    else if (mayStay && !visit.against(background, false).someone)
-      this.background = background.movedAs(rest, motion.steady);
-    const moved = this.background !== background;
-    if (moved) rest.clear().add(motion.steady);
-    const seen = visit.against(this.background as Background, true);
-    if (seen.someone || moved || (occupied < LIKELY && this.mayBeAlive && this.leadOf(rest) > 1))
-      visit.assume(seen.someone ? seen : this.foreground, this.now);
-    else if (occupied >= Math.min(empty, LIKELY)) visit.end();
-  }
-
-  private checkDormant(background: Background): void {
-    // What sways leaks into the rhythm of every other body.
-    const sways = this.former.length === 0 && this.sway.includes(background.echoes, 0);
-    if (sways || background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
-    const breather = background.dormant.find(this.former.length > 0 ? breathesAsPerson : hasBreathed);
-    if (breather && (this.former.length > 0 || this.sway.isCalm))
-      return this.wake(breather, 'it has breathed', CERTAIN_ODDS);
-    if (this.former.length === 0) background.dormant = background.dormant.filter(isOnTrial);
+  /** Whether a movement was that of a dormant body. */
+  private wakeBy(movement: Movement, background: Background, from: number): boolean {
+    const { ledger, foreground, motion, now } = this;
+    const isForgotten = this.former.length > 0;
+    const sign = isForgotten
+      ? shiftInForgotten(background, movement)
+      : leanOnTrial(background, movement, foreground, motion.steady);
+    if (sign) this.wake(sign);
+    // Someone who sits down on a forgotten chair can pass for its shift, so the review judges the rest against the one before.
+    if (isForgotten && ledger.rests.length > 0) {
+      ledger.rests.unshift({ view: background.view.clone(), beliefs: ledger.beliefs });
+      this.review = { from, judgedAt: now };
+    }
+    return sign !== undefined;
   }
 
   /** Takes a body out of the background again. */
-  private wake(belief: Belief, sign: string, odds: number): void {
+  private wake({ belief, name, odds }: Sign): void {
     const from = this.background as Background;
     if (this.sway.includes(belief.body.echoes)) return void (from.dormant = []);
     const former = this.former.shift();
     this.adopt(former ?? from.without(belief.body.echoes));
-    belief.showLife(sign, odds);
+    belief.showLife(name, odds);
     this.ledger.rests = [{ view: this.motion.steady.clone(), beliefs: former ? from.dormant : [belief] }];
     this.visit.assume({ ...NOBODY, bodies: [belief.body] }, this.now);
     this.woken = { from, belief, at: this.now };
@@ -299,7 +310,7 @@ export class Observer implements Resting {
   }
 
   private clear(): void {
-    this.learning = this.woken = this.told = undefined;
+    this.learning = this.woken = this.told = this.review = undefined;
     this.visit.end();
     this.ledger.rests = [];
   }

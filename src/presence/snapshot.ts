@@ -1,5 +1,6 @@
 import type { Echo } from '../difference/axis.ts';
 import { BODY_GAP_MM } from '../difference/echoes.ts';
+import { MOVEMENT_MOMENTS, type Moment } from '../difference/motion.ts';
 import { View } from '../difference/view.ts';
 import { round } from '../ranging/numbers.ts';
 import { Background, Doubt } from './background.ts';
@@ -35,13 +36,18 @@ const saveBelief = ({ body, cues, lifelessMs, breath }: Belief): StoredBelief =>
   power: breath.rhythms.map(({ power }) => Array.from(power, (value) => round(value, 100))),
 });
 
+/** Those of a movement that has not yet come to rest, or whose rest is yet to be judged again. */
+function momentsOf({ motion: { moments }, foreground, judged, review, movedFrom = Infinity }: Observer): Moment[] {
+  if (judged && review) return moments.filter(({ at }) => at >= review.from && at <= review.judgedAt);
+  const first = moments.findIndex(({ at }) => at >= movedFrom);
+  return foreground.someone && first >= 0 ? moments.slice(Math.max(first - 2, 0)).slice(-MOVEMENT_MOMENTS) : [];
+}
+
 /** Undefined while it has no background. */
 export function save(observer: Observer): Snapshot | undefined {
-  const { background, foreground, motion, contrast, sway, ledger, movedFrom = Infinity, now } = observer;
+  const { background, foreground, motion, contrast, sway, ledger, judged, review, now } = observer;
   if (!background) return undefined;
-  const first = motion.moments.findIndex(({ at }) => at >= movedFrom);
-  const moments = foreground.someone && first >= 0 ? motion.moments.slice(Math.max(first - 2, 0)) : [];
-  const seen = motion.steady.whole && observer.judged ? motion.steady : (ledger.rests.at(-1)?.view ?? motion.latest);
+  const seen = motion.steady.whole && judged ? motion.steady : (ledger.rests.at(-1)?.view ?? motion.latest);
   // What differs in front of everyone is the background's own error, which the next one must not inherit.
   const resting = ledger.beliefs.map(({ body }) => body);
   const nearestMm =
@@ -61,7 +67,8 @@ export function save(observer: Observer): Snapshot | undefined {
       former: observer.former.map(({ view }) => saveView(view)),
       dormant: background.dormant.map(saveBelief),
       rests: ledger.rests.map(({ view, beliefs }) => ({ view: saveView(view), beliefs: beliefs.map(saveBelief) })),
-      moments: moments.map(({ view, at }) => ({ view: saveView(view), at: round(at - now) })),
+      moments: momentsOf(observer).map(({ view, at }) => ({ view: saveView(view), at: round(at - now) })),
+      ...(judged && review && { judgedAt: round(review.judgedAt - now) }),
       excess: listOf(contrast.excess),
       flutter: short(contrast.flutter),
       learned: contrast.learned,
@@ -69,7 +76,7 @@ export function save(observer: Observer): Snapshot | undefined {
         steady: saveView(motion.steady),
         ms: round(now - motion.since),
         faintMs: round(now - observer.visit.plainAt),
-        judged: observer.judged,
+        judged,
         someone: foreground.someone,
       },
       sway: [sway.allowed, sway.share, sway.change].map(listOf),
@@ -113,7 +120,9 @@ function loadCells(observer: Observer, cells: StoredCells): void {
     beliefs: beliefs.map((belief) => loadBelief(observer, belief)),
   }));
   motion.moments.push(...cells.moments.map(({ view, at }) => ({ view: loadView(observer, view), at: now + at })));
-  observer.movedFrom = motion.moments.at(0)?.at;
+  const from = motion.moments.at(0)?.at;
+  if (cells.judgedAt === undefined) observer.movedFrom = from;
+  else observer.review = { from: from ?? now, judgedAt: now + cells.judgedAt };
 }
 
 /** Gives a new observer what an old one knew. With a `gap`, any time has passed since, and ranging has started anew. */

@@ -47,8 +47,10 @@ export interface StoredCells {
   former: StoredView[];
   dormant: StoredBelief[];
   rests: { view: StoredView; beliefs: StoredBelief[] }[];
-  /** Those of a movement that has not yet come to rest. `at` is 0 at the time of storing. */
+  /** Those of a movement. `at` is 0 at the time of storing. */
   moments: { view: StoredView; at: number }[];
+  /** When its rest was first judged, if it has come to one. */
+  judgedAt?: number;
   excess: number[];
   flutter: number;
   learned: number;
@@ -136,6 +138,7 @@ const isSnapshot = shapeOf({
       dormant: beliefs,
       rests: listOf(shapeOf({ view, beliefs }), 8),
       moments: listOf(shapeOf({ view, at: signed })),
+      judgedAt: maybe(signed),
       excess: listOf(from(1)),
       flutter: positive,
       learned: from(1),

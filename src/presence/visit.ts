@@ -1,5 +1,4 @@
 import type { Echo } from '../difference/axis.ts';
-import { dot } from '../difference/contrast.ts';
 import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
@@ -120,7 +119,7 @@ export class Visit {
     if (lightAround(echoes, mm, ROOM_MM) > rate / 4 || this.ignored(mm)) return false;
     if (this.foreground.contrast > Fading.Contrast) return true;
     contrast.prepare(recent, view, tolerance, true);
-    const effect = contrast.effectOf(contrast.axis.draw([{ mm, rate }]));
-    return dot(effect, contrast.residual) > dot(effect, effect) / 2;
+    const { along, strength } = contrast.project(contrast.axis.draw([{ mm, rate }]));
+    return along > strength / 2;
   }
 }

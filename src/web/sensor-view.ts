@@ -4,6 +4,7 @@ import type { Reading, Sensor } from '../daemon/sensor.ts';
 import { LEVEL_REASONS, noLevel, type Level } from '../level/level.ts';
 import type { Verdict } from '../presence/types.ts';
 import { objectJson } from '../ranging/measurement-json.ts';
+import { roundOrNull } from '../ranging/numbers.ts';
 import { profileOf } from '../ranging/profile.ts';
 import { isValid } from '../ranging/types.ts';
 import { slugOf } from '../text/slug.ts';
@@ -90,7 +91,7 @@ function readingView(sensor: Sensor, timingB: Frame | undefined): ReadingView | 
     blocked: beam?.blocked ?? null,
     motion: presence.motion,
     breaths_per_min: presence.breathsPerMin === undefined ? null : threeDigits(presence.breathsPerMin),
-    presence_distance_mm: presence.nearestMm === undefined ? null : Math.round(presence.nearestMm),
+    presence_distance_mm: roundOrNull(presence.nearestMm),
     learning_background: presence.learning,
     window_covered: sensor.window.covered,
     ambient_mcps: threeDigits(measurement.ambientMcps),

@@ -4,6 +4,7 @@ import { samplesOf } from '../../scripts/fit-samples.ts';
 import { bodiesOf } from '../../src/difference/echoes.ts';
 import { inputsOf } from '../../src/presence/arrival.ts';
 import { weigh } from '../../src/presence/model.ts';
+import { MOST_STEPS } from '../../src/presence/movement.ts';
 import WEIGHTS from '../../src/presence/weights.json' with { type: 'json' };
 
 const oddsOf = (arrival) => weigh(arrival).reduce((sum, { weight }) => sum + weight, 0);
@@ -20,12 +21,18 @@ const step = fc.record({
   mover: fc.option(echo(0.001), { nil: undefined }),
 });
 const earlier = fc.record({ body, alive: between(0, 1), change: between(0, 50) });
+const matches = fc.array(fc.record({ along: between(-1e6, 1e6), strength: between(0, 1e9) }), {
+  minLength: 3,
+  maxLength: 3,
+});
 const arrivals = fc.record({
   body,
   fixed: echoes(0),
   changes: echoes(-2000),
   contrast: between(0, 900),
-  steps: fc.array(step, { maxLength: 64 }),
+  steps: fc.array(step, { maxLength: MOST_STEPS }),
+  restMs: fc.oneof(between(0, 20_000), fc.constant(Infinity)),
+  matches: fc.record({ rest: matches, steps: matches.map((each) => new Array(MOST_STEPS).fill(each)) }),
   foreignMs: between(0, 1e9),
   rests: fc.array(fc.record({ changes: echoes(-2000), bodies: fc.array(earlier, { maxLength: 3 }) }), { maxLength: 6 }),
 });

@@ -70,7 +70,7 @@ export function drawRoom(luck) {
         const [off, around] = [radians(chance(0.8) ? between(0, 8) : between(8, 16)), between(0, 2 * Math.PI)];
         const pitch = radians(sensor.pitchDeg) + off * Math.sin(around);
         const mm = mounting === 'desk' && chance(0.4) ? between(600, 1000) : spread(550, 4200);
-        const spot = { x: mm * off * Math.cos(around), y: mm * Math.cos(pitch), z: z + mm * Math.sin(pitch) };
+        const spot = { x: mm * off * Math.cos(around), y: mm * Math.cos(pitch), z: z + mm * Math.sin(pitch), mm };
         const free = taken.every((other) => apart(other, spot) > 450) && (overhead || spot.y > 550);
         if (spot.z > low && spot.z < high && free && inside(spot) && fits(spot)) return spot;
       }

@@ -19,6 +19,7 @@ const ERRANDS = {
   bring: 3,
   fetch: 2,
   push: 2,
+  shift: 4,
   cupboard: 1,
   door: 6,
   blind: 4,

@@ -5,7 +5,7 @@ import { bed, leaf, luggage, movable, sofa, table } from './things.ts';
 
 /** The heights at which the beam must pass to see something. */
 const HEIGHTS = { standing: [400, 1650], sitting: [450, 1200], lying: [450, 800], things: [50, 1200] };
-export const restS = ({ between }) => 3 * (25 / 3) ** between(0, 1);
+export const restS = ({ between }) => 4 * 8 ** between(0, 1);
 
 /** One person's errands. Each leaves them standing or away, and does nothing if the room has no place for it. */
 export function errands(luck, set, who) {
@@ -221,6 +221,22 @@ export function errands(luck, set, who) {
       thing.moves.to(seconds, { x: to.x, y: to.y, yaw: thing.moves.last.yaw + between(-0.8, 0.8) });
       moves.to(seconds, offset({ ...set.take(to), yaw }, mm));
       who.straighten();
+    },
+
+    /** Moves a chair or a box about at the edge of the beam, from beside it, and so is often out of view. */
+    shift() {
+      const spot = spotFor([100, 1200]);
+      if (!spot) return;
+      const edge = (side) => offset(spot, between(-450, 450), side * (between(0.12, 0.35) * spot.mm + between(0, 300)));
+      const side = sign();
+      const [from, to] = [edge(side), edge(chance(0.3) ? -side : side)];
+      if (!set.inside(from) || !set.inside(to)) return;
+      const thing = set.add(movable(oneOf([chair, chair, chair, luggage])(luck), { ...set.take(from), yaw: anyWay() }));
+      const [ahead, right] = [between(-250, 250), (chance(0.8) ? side : -side) * between(350, 750)];
+      const seconds = between(0.7, 2) + apart(from, to) / between(400, 1200);
+      goTo(offset(from, ahead, right));
+      thing.moves.until(moves.now).to(seconds, { ...set.take(to), yaw: thing.moves.last.yaw + between(-2, 2) });
+      moves.to(seconds, offset(to, ahead, right)).to(between(0, 2));
     },
 
     /** Opens or shuts the door of a cupboard. */

@@ -70,7 +70,7 @@ function shapesOf({ size, girth, top, legs, skin }, pose, bend, chest) {
     const knee = limb(lower, [side * 95 * wide, 0, hip], thigh, 450 * size, 85 * wide, legs);
     limb(lower, knee, pose.stretch * thigh + side * stride - Math.abs(stride) / 2, 460 * size, 58 * wide, legs);
   }
-  return alive([...place(upper, { x: 0, y: 0, yaw: pose.twist }), ...lower]);
+  return alive([...place(upper, { x: 0, y: 0, yaw: pose.twist }), ...lower], sit < 0.5);
 }
 
 /** Bends a path around a sensor at the origin, so that nobody walks through it. */

@@ -29,16 +29,21 @@ const drawPart = ({ between }) => ({
   spadHunt: 0.045,
 });
 
-/**
- * Gives the `story`, a capture's `header`, its `frames` as { ms, bytes }, the story's `config`, and the `truth` that
- * `judge` takes. The settings are the chip's, such as `distanceMode` and `timingBudgetMs`, and the number of `rays`.
- */
-export function film(tell, seed, { rays, untilS = Infinity, ...settings } = {}) {
+/** The `story`, its `scene`, and the `source` of its frames. */
+export function setUp(tell, seed, { rays, ...settings }) {
   const luck = dice(seed);
   const told = tell(luck);
   const story = { ambientAt: lighting(luck, told.seconds), celsiusAt: warmth(luck), ...told };
   const scene = stage(story, luck.uniform, rays);
-  const source = frameSource({ part: drawPart(luck), scene, seed, settings });
+  return { story, scene, source: frameSource({ part: drawPart(luck), scene, seed, settings }) };
+}
+
+/**
+ * Gives the `story`, a capture's `header`, its `frames` as { ms, bytes }, the story's `config`, and the `truth` that
+ * `judge` takes. The settings are the chip's, such as `distanceMode` and `timingBudgetMs`, and the number of `rays`.
+ */
+export function film(tell, seed, { untilS = Infinity, ...settings } = {}) {
+  const { story, scene, source } = setUp(tell, seed, settings);
   const [frames, truths] = [[], []];
   while (source.chip.dueAt < 1000 * Math.min(story.seconds, untilS)) {
     const next = source.next();

@@ -33,9 +33,9 @@ export const ball = (at, half, reflectance, yaw, pitch) => shape('ball', at, hal
 /** Slanted glass or gloss sends the beam elsewhere: it hides what is behind it, and returns nothing. */
 export const glass = (at, half, yaw, pitch) => box(at, half, 0, yaw, pitch);
 
-/** Makes these shapes count as presence. */
-export function alive(shapes) {
-  for (const each of shapes) each.person = true;
+/** Makes these shapes count as presence: as someone who is `standing`, or who has `settled` in a seat or a bed. */
+export function alive(shapes, stands = false) {
+  for (const each of shapes) each.person = stands ? 'standing' : 'settled';
   return shapes;
 }
 
@@ -216,7 +216,7 @@ export function person(luck, start, breathe = breathing) {
           ball([x, size * mix(2 * side * stride, 460, sit), size * 250], [60, 60, 270 * size], legs),
         );
       }
-      return place(alive(parts), pose);
+      return place(alive(parts, sit < 0.5), pose);
     },
   };
 }

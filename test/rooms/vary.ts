@@ -1,33 +1,31 @@
 // Makes stories to fit presence to. They are varied, so that no kind's own room or timing can be learned, and hurried,
 // since what is fitted is the way in which bodies come and go.
 import { lighting, offset, person, together } from './props.ts';
-import { radians } from './rays.ts';
+import { aim, inBeam, radians } from './rays.ts';
 import { pet } from './things.ts';
 
-const LOOK_S = 0.5;
-/** What is kept: the time to learn the room, and this much before and after each movement. */
-const KEEP_S = { first: 7, before: 1, after: 4.5 };
+/** The time to learn the room. */
+export const FIRST_S = 7;
+const LOOK_S = 1;
 /** More than breath or the sway of someone who stands. */
-const MOVED = { mm: 12, radians: 0.02 };
+const MOVED = { mm: 15, radians: 0.025 };
 
-function poseAt({ shapesAt, sensorAt }, seconds) {
-  const { at = [], pitchDeg = 0, yawDeg = 0 } = sensorAt?.(seconds) ?? {};
-  const ofShape = ({ at, half, yaw = 0 }) => [...at, ...half, (yaw * MOVED.mm) / MOVED.radians];
-  return [...at, MOVED.mm * pitchDeg, MOVED.mm * yawDeg, ...shapesAt(seconds).flatMap(ofShape)];
+function poseAt({ sensor, shapesAt, sensorAt }, seconds) {
+  const { at, pitchDeg = 0, yawDeg = 0 } = sensorAt?.(seconds) ?? sensor;
+  const light = aim({}, { at, pitchDeg, yawDeg });
+  const pose = [MOVED.mm * pitchDeg, MOVED.mm * yawDeg];
+  for (const shape of shapesAt(seconds))
+    if (inBeam(light, shape)) pose.push(...shape.at, ...shape.half, (shape.yaw * MOVED.mm) / MOVED.radians);
+  return pose;
 }
 
-/** The times, in steps of `LOOK_S`, that are kept. */
-function keptOf(story) {
-  const moved = [];
-  for (let seconds = 0, last = poseAt(story, 0); seconds < story.seconds; seconds += LOOK_S) {
-    const pose = poseAt(story, seconds);
-    moved.push(pose.length !== last.length || pose.some((value, index) => Math.abs(value - last[index]) > MOVED.mm));
-    last = pose;
-  }
-  const isKept = (step) =>
-    step * LOOK_S < KEEP_S.first ||
-    moved.slice(step - KEEP_S.after / LOOK_S, step + KEEP_S.before / LOOK_S + 1).includes(true);
-  return [...moved.keys()].filter(isKept).map((step) => step * LOOK_S);
+/** The last time before anything in the beam moves again. */
+function stillUntil(story, fromS, mostS) {
+  const first = poseAt(story, fromS);
+  const isSame = (pose) => pose.length === first.length && pose.every((is, at) => Math.abs(is - first[at]) < MOVED.mm);
+  let seconds = fromS;
+  while (seconds < Math.min(story.seconds, fromS + mostS) && isSame(poseAt(story, seconds + LOOK_S))) seconds += LOOK_S;
+  return seconds;
 }
 
 /** The story with its clock read through a function. */
@@ -36,11 +34,11 @@ function retimed(story, seconds, timeAt) {
   return { ...story, ...Object.fromEntries(timed.map((key) => [key, (at) => story[key](timeAt(at))])), seconds };
 }
 
-/** Its `realAt(seconds)` gives the time that it would have been. */
+/** Its `stillS(seconds)` says how long nothing will move, `skip(seconds)` cuts that out, and `skippedS` is all that was cut. */
 function hurried(story) {
-  const kept = keptOf(story);
-  const realAt = (seconds) => (kept[Math.max(Math.floor(seconds / LOOK_S), 0)] ?? story.seconds) + (seconds % LOOK_S);
-  return { ...retimed(story, kept.length * LOOK_S, realAt), realAt };
+  const clock = { skippedS: 0 };
+  clock.stillS = (at, mostS = Infinity) => stillUntil(story, at + clock.skippedS, mostS) - at - clock.skippedS;
+  return { ...retimed(story, story.seconds, (at) => at + clock.skippedS), clock };
 }
 
 function remounted({ between }, story) {
@@ -66,7 +64,7 @@ function visited(luck, story) {
   const isPet = chance(0.3);
   const guest = isPet ? pet(luck, { ...spot(aside), z: between(0, 500) }, between(1, 2.5)) : person(luck, spot(aside));
   const go = ({ x, y }) => (isPet ? guest.moves.to(between(2, 5), { x, y }) : guest.walk(x, y));
-  for (guest.moves.to(KEEP_S.first); guest.moves.to(between(0, story.seconds / 1.5)).now < story.seconds;) {
+  for (guest.moves.to(FIRST_S); guest.moves.to(between(0, story.seconds / 1.5)).now < story.seconds;) {
     go(spot(between(-450, 450)));
     if (chance(0.6)) guest.moves.to(between(1, 70));
     go(spot(sign() * 2400));
