@@ -4,7 +4,11 @@ import WEIGHTS from './weights.json' with { type: 'json' };
 
 /** Each row holds one output's weights, and then its bias. */
 const through = (layer: readonly number[][], inputs: readonly number[]): number[] =>
-  layer.map((row) => inputs.reduce((sum, input, at) => sum + input * row[at], row[inputs.length]));
+  layer.map((row) => {
+    let sum = row[inputs.length];
+    for (let at = 0; at < inputs.length; at++) sum += inputs[at] * row[at];
+    return sum;
+  });
 
 /**
  * The logarithm of the odds that a body is alive: by its look alone, with its past too, and with the movement too.

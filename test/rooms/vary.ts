@@ -1,4 +1,4 @@
-// Makes stories to fit presence to. They are varied, so that no kind's own room or timing can be learned, and hurried,
+// Makes stories to fit presence to. They are varied, so that no kind's own room or timing can be learned, and can be hurried,
 // since what is fitted is the way in which bodies come and go.
 import { lighting, offset, person, together } from './props.ts';
 import { aim, inBeam, radians } from './rays.ts';
@@ -34,7 +34,7 @@ function retimed(story, seconds, timeAt) {
   return { ...story, ...Object.fromEntries(timed.map((key) => [key, (at) => story[key](timeAt(at))])), seconds };
 }
 
-/** Its `stillS(seconds)` says how long nothing will move, `skip(seconds)` cuts that out, and `skippedS` is all that was cut. */
+/** Its `clock.stillS(seconds)` says how long nothing will move. Adding that to `clock.skippedS` cuts it out. */
 function hurried(story) {
   const clock = { skippedS: 0 };
   clock.stillS = (at, mostS = Infinity) => stillUntil(story, at + clock.skippedS, mostS) - at - clock.skippedS;
