@@ -34,6 +34,8 @@ export const EXACT: Tolerance = { gain: 0, share: 0, mm: 0 };
 export const CERTAIN = 5.5;
 /** Enough to say that a difference which was certain is still there. Noise reaches it once in 4,000. */
 export const LIKELY = 3.5;
+/** Someone with less contrast than this is at the edge of what can be seen. */
+export const FAINT = 25;
 
 /** The timing of each frame wobbles by this much. */
 const JITTER_MM = 1.2;

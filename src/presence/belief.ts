@@ -74,11 +74,6 @@ export class Belief {
     return this.breath.evidence > Evidence.Proof;
   }
 
-  /** Whether it rests on a first glance that left doubt. That must not bind a later verdict, which has more to go on. */
-  get isTentative(): boolean {
-    return this.breath.heardMs < REVIEW_MS && Math.abs(this.odds) < CLEAR_ODDS;
-  }
-
   /** Whether it is plainly what a thing had hidden, and not someone who has pulled that thing back to sit on it. */
   get isRoom(): boolean {
     return this.body.kind === 'uncovered' && this.prior <= UNLIKELY_ODDS;

@@ -1,5 +1,5 @@
 import type { Echo } from '../difference/axis.ts';
-import { CERTAIN, dot, type Contrast } from '../difference/contrast.ts';
+import { CERTAIN, dot, FAINT, type Contrast, type Tolerance } from '../difference/contrast.ts';
 import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
 import { STIR } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
@@ -28,8 +28,15 @@ export interface Rest {
 /** How a rest came about: by a movement, or across a gap in ranging, or by drift alone. */
 export type Cause = Movement | 'gap' | 'drift';
 
-/** Whether a belief carries over to a body that is unchanged. With no movement to judge by, there is nothing better. */
-const binds = (belief: Belief, cause: Cause): boolean => typeof cause === 'string' || !belief.isTentative;
+/**
+ * The verdicts that do not bind a later rest. They were never reviewed, and either left doubt or were of a rest so faint and
+ * brief that any faint scene looks like it.
+ */
+function weakIn({ view, beliefs }: Rest, background: Background): Belief[] {
+  const brief = beliefs.filter(({ breath }) => breath.heardMs < REVIEW_MS);
+  const isFaint = brief.length > 0 && background.contrastOf(view) < FAINT;
+  return brief.filter(({ odds }) => isFaint || Math.abs(odds) < CLEAR_ODDS);
+}
 
 function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
   const shadows = shadowsOf(changes);
@@ -58,8 +65,10 @@ export class Ledger {
   enter(view: View, foreground: Foreground, background: Background, cause: Cause): void {
     // Of a scene that has come about twice, the later rest is the one to keep.
     this.rests = this.rests.filter((rest, _, all) => rest === all.findLast(({ beliefs }) => beliefs === rest.beliefs));
-    const same = this.sameAs(view, background, cause);
-    const beliefs = same?.beliefs ?? this.judge(view, foreground, background, cause);
+    // With no movement to judge by, even a weak verdict is the best there is.
+    const weak = typeof cause === 'string' ? [] : this.rests.flatMap((rest) => weakIn(rest, background));
+    const same = this.sameAs(view, background, cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR, weak);
+    const beliefs = same?.beliefs ?? this.judge(view, foreground, background, cause, weak);
     // A difference that no echo fits says nothing new about anyone.
     if (beliefs.length === 0) beliefs.push(...this.beliefs);
     const steps = same && typeof cause !== 'string' ? cause.steps : [];
@@ -88,18 +97,14 @@ export class Ledger {
   }
 
   /** The latest rest that looks like this one. Whoever came and went since then has changed nothing. */
-  private sameAs(view: View, background: Background, cause: Cause): Rest | undefined {
-    const tolerance = cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR;
+  private sameAs(view: View, background: Background, tolerance: Tolerance, weak: Belief[]): Rest | undefined {
     const limit = Math.min(CERTAIN, background.contrastOf(view));
-    return this.rests.findLast(
-      ({ beliefs, view: then }) =>
-        beliefs.length > 0 &&
-        beliefs.every((belief) => binds(belief, cause)) &&
-        this.contrast.compare(view, then, tolerance) < limit,
-    );
+    return this.rests
+      .filter(({ beliefs }) => beliefs.length > 0 && !beliefs.some((belief) => weak.includes(belief)))
+      .findLast((rest) => this.contrast.compare(view, rest.view, tolerance) < limit);
   }
 
-  private judge(view: View, foreground: Foreground, background: Background, cause: Cause): Belief[] {
+  private judge(view: View, foreground: Foreground, background: Background, cause: Cause, weak: Belief[]): Belief[] {
     const rests = this.rests.toReversed().map((rest) => this.since(rest, view));
     const [fixed, changes] = [background.echoes, foreground.changes].map(beyondWindow);
     const bodies = bodiesIn(foreground);
@@ -114,7 +119,7 @@ export class Ledger {
     );
     const beliefs = bodies.map((body) => {
       const predecessors = predecessorsOf(body, rests).filter((was) => was !== undefined);
-      const unchanged = predecessors.find(({ change, belief }) => change < UNCHANGED && binds(belief, cause))?.belief;
+      const unchanged = predecessors.find(({ change, belief }) => change < UNCHANGED && !weak.includes(belief))?.belief;
       if (typeof cause === 'string') {
         const [name, odds] = cause === 'gap' ? ['it came unseen', Odds.Unseen] : ['it came with no motion', Odds.Crept];
         const weight = Math.max(odds, ...predecessors.map(({ belief }) => belief.odds));

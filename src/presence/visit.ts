@@ -1,4 +1,5 @@
 import type { Echo } from '../difference/axis.ts';
+import { FAINT } from '../difference/contrast.ts';
 import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
@@ -12,8 +13,8 @@ export const LATELY_MS = 8000;
  * they move, and this often at rest or while ranging tracks them.
  */
 const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
-/** Someone who had been under this contrast for a while may have faded and not left, so they are kept a little longer. */
-const Fading = { Contrast: 25, AfterMs: 400, KeptMs: 1400 } as const;
+/** Someone who had been faint for a while may have faded and not left, so they are kept a little longer. */
+const Fading = { AfterMs: 400, KeptMs: 1400 } as const;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
 const ROOM_MM = 250;
 
@@ -95,14 +96,14 @@ export class Visit {
       this.ignored,
     );
     const faded = this.seenAt - this.plainAt > Fading.AfterMs && now - this.seenAt < Fading.KeptMs;
-    const isFollowed = isRanged && before.contrast < Fading.Contrast;
+    const isFollowed = isRanged && before.contrast < FAINT;
     this.isKept =
       !seen.someone && underWay && (isFollowed || (moving ? faded : resting.mayBeAlive && resting.isUnchanged()));
     if (!this.isKept) this.foreground = seen;
     if (!before.someone && !lately) this.foreignMs = 0;
     if (seen.foreign && moving) this.foreignMs += ms;
     if (seen.someone) this.seenAt = now;
-    if (seen.contrast > Fading.Contrast) this.plainAt = now;
+    if (seen.contrast > FAINT) this.plainAt = now;
     if (seen.foreign || ((underWay || expected) && this.foreground.someone)) this.visitedAt = now;
   }
 
@@ -117,7 +118,7 @@ export class Visit {
   private isNew({ mm, rate }: Echo, { echoes, view, tolerance }: Background): boolean {
     const { contrast, recent } = this.motion;
     if (lightAround(echoes, mm, ROOM_MM) > rate / 4 || this.ignored(mm)) return false;
-    if (this.foreground.contrast > Fading.Contrast) return true;
+    if (this.foreground.contrast > FAINT) return true;
     contrast.prepare(recent, view, tolerance, true);
     const { along, strength } = contrast.project(contrast.axis.draw([{ mm, rate }]));
     return along > strength / 2;
