@@ -9,8 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
-CONTEXT, MEMORY, HIDDEN = 20, 28, 24
-EPOCHS, BATCH, RATE, DECAY = 16, 64, 0.006, 0.05
+CONTEXT, MEMORY, HIDDEN = 48, 64, 48
+EPOCHS, BATCH, RATE, DECAY = 11, 128, 0.005, 0.12
 # The share of the context's inputs, and of the steps, that are left out at random.
 DROPOUT = 0.1
 # How much the two partial verdicts count. They only explain the whole one.
@@ -45,7 +45,7 @@ def loss_of(weights, key, look, past, steps, used, alive, weight):
     return (weight * (optax.sigmoid_binary_cross_entropy(odds, alive[:, None]) @ jnp.array([PARTIAL, PARTIAL, 1]))).mean()
 
 
-def random_weights(data):
+def fit(data):
     random = np.random.default_rng(0)
     look, past, step = (each.shape[-1] for each in data[:3])
     recurrent = (step + CONTEXT + MEMORY, MEMORY)
@@ -61,11 +61,6 @@ def random_weights(data):
     weights = {name: random.normal(0, rows**-0.5, (rows + 1, width)) for name, (rows, width) in shapes.items()}
     # The memory starts out lasting a few steps.
     weights["gate"][-1] = -1
-    return weights
-
-
-def fit(data, weights):
-    random = np.random.default_rng(0)
     batches = len(data[0]) // BATCH
     schedule = optax.warmup_cosine_decay_schedule(0, RATE, batches // 4, EPOCHS * batches)
     optimiser = optax.chain(optax.clip_by_global_norm(1), optax.adamw(schedule, weight_decay=DECAY))
@@ -82,13 +77,9 @@ def fit(data, weights):
     return weights
 
 
-def save(weights, path):
-    rows = {name: np.round(np.float64(layer).T, 3).tolist() for name, layer in weights.items()}
-    path.write_text(json.dumps(rows, separators=(",", ":")).replace("],", "],\n") + "\n")
-
-
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     shapes = json.loads((folder / "shapes.json").read_text())
-    data = [np.fromfile(folder / name, np.float32).reshape(-1, *shape) for name, shape in shapes.items()]
-    save(fit(data, random_weights(data)), folder / "weights.json")
+    fitted = fit([np.fromfile(folder / name, np.float32).reshape(-1, *shape) for name, shape in shapes.items()])
+    rows = {name: np.round(np.float64(layer).T, 3).tolist() for name, layer in fitted.items()}
+    (folder / "weights.json").write_text(json.dumps(rows, separators=(",", ":")).replace("],", "],\n") + "\n")
