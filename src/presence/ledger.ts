@@ -5,7 +5,7 @@ import { STIR } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
 import { matchesOf, OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
-import { Belief, CLEAR_ODDS, probabilityOf, REVIEW_MS, type RestingBody } from './belief.ts';
+import { Belief, CERTAIN_ODDS, CLEAR_ODDS, probabilityOf, REVIEW_MS, type RestingBody } from './belief.ts';
 import { beyondWindow, isMisfit, isNear, shadowsOf, UNCOVERED_MM, type Foreground } from './foreground.ts';
 import { weigh } from './model.ts';
 import { isShiftOf, type Movement } from './movement.ts';
@@ -33,7 +33,7 @@ export type Cause = Movement | 'gap' | 'drift';
  * brief that any faint scene looks like it.
  */
 function weakIn({ view, beliefs }: Rest, background: Background): Belief[] {
-  const brief = beliefs.filter(({ breath }) => breath.heardMs < REVIEW_MS);
+  const brief = beliefs.filter(({ breath, prior }) => breath.heardMs < REVIEW_MS && prior < CERTAIN_ODDS);
   const isFaint = brief.length > 0 && background.contrastOf(view) < FAINT;
   return brief.filter(({ odds }) => isFaint || Math.abs(odds) < CLEAR_ODDS);
 }

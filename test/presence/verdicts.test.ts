@@ -22,7 +22,7 @@ function judged(odds, scene = FAR) {
   return room;
 }
 
-const walkPast = (room) => room.run(1, [person(900, 0.5), ...FAR]);
+const walkPast = (room, scene = FAR) => room.run(1, [person(900, 0.5), ...scene]);
 
 describe('a first verdict', () => {
   it('is replaced 8 s later, if it left doubt', () => {
@@ -56,16 +56,19 @@ describe('a first verdict', () => {
     expect(room.run(20, FAR).share).to.equal(1);
   });
 
-  it('that left doubt does not bind the next rest, as a second one does', () => {
-    const isHeld = (restS) => {
-      const room = judged(DOUBT);
-      room.run(restS, FAR);
-      say(room, THING);
-      walkPast(room);
-      return room.run(20, FAR).last.present;
-    };
-    expect([isHeld(1), isHeld(10)]).to.eql([false, true]);
-  });
+  const weak = { 'left doubt': [DOUBT, FAR], 'was of a faint rest': [PERSON, [person(2200, 0.1), wall(3000, 0.9)]] };
+  for (const [why, [odds, scene]] of Object.entries(weak)) {
+    it(`that ${why} does not bind the next rest, as a second one does`, () => {
+      const isHeld = (restS) => {
+        const room = judged(odds, scene);
+        room.run(restS, scene);
+        say(room, THING);
+        walkPast(room, scene);
+        return room.run(20, scene).last.present;
+      };
+      expect([isHeld(1), isHeld(10)]).to.eql([false, true]);
+    });
+  }
 });
 
 describe('a shadow that is probably a thing', () => {
