@@ -11,11 +11,9 @@ const Evidence = { Proof: 12, Heard: 5, Hint: 1 } as const;
 /** The odds of a body that was heard to breathe, or that a user has called a person. */
 export const CERTAIN_ODDS = 12;
 /**
- * Dropping a person is ten times worse than holding an empty room. The model was fitted to stories with far more hard cases
- * than a day has, and at these odds it lets go of few even of those.
+ * Beyond these odds, either way, a verdict is clear, and only a clear thing is forgotten. Dropping a person is ten times worse
+ * than holding an empty room, and the model was fitted to far more hard cases than a day has.
  */
-const FORGET_ODDS = -1.5;
-/** Beyond these odds, either way, a verdict is clear. */
 export const CLEAR_ODDS = 2;
 /** A rest is judged again after this long. It then shows a faint body twice as well, and whether a dim mover has slipped away. */
 export const REVIEW_MS = 8000;
@@ -134,6 +132,6 @@ export class Belief {
     if (stillObjects === 'hold' && this.body.kind !== 'uncovered') return false;
     const cameWith = this.breath.evidence > Evidence.Hint ? Infinity : this.prior;
     const listened = WAITS.some(({ upToOdds, ms }) => cameWith <= upToOdds && this.lifelessMs >= ms);
-    return listened && this.odds < FORGET_ODDS;
+    return listened && this.odds < -CLEAR_ODDS;
   }
 }

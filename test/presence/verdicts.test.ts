@@ -74,7 +74,7 @@ describe('a first verdict', () => {
 describe('a shadow that is probably a thing', () => {
   it('becomes background once it has not stirred for a while', () => {
     const shaded = [wall(3000, 0.4)];
-    const room = judged(-1.4, shaded);
+    const room = judged(-1.9, shaded);
     expect(room.run(50, shaded)).to.include({ share: 1 }).and.nested.include({ 'last.reason': 'shadow' });
     expect(room.run(25, shaded).last.present).to.equal(false);
   });
