@@ -29,13 +29,13 @@ export interface Rest {
 export type Cause = Movement | 'gap' | 'drift';
 
 /**
- * The verdicts that do not bind a later rest. They were never reviewed, and either left doubt or were of a rest so faint and
- * brief that any faint scene looks like it.
+ * The verdicts that do not bind a later rest. They were never reviewed, and either left doubt, or saw a person in a rest so
+ * faint and brief that the scene would look the same after they had gone.
  */
 function weakIn({ view, beliefs }: Rest, background: Background): Belief[] {
   const brief = beliefs.filter(({ breath, prior }) => breath.heardMs < REVIEW_MS && prior < CERTAIN_ODDS);
   const isFaint = brief.length > 0 && background.contrastOf(view) < FAINT;
-  return brief.filter(({ odds }) => isFaint || Math.abs(odds) < CLEAR_ODDS);
+  return brief.filter(({ odds }) => odds > -CLEAR_ODDS && (isFaint || odds < CLEAR_ODDS));
 }
 
 function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {

@@ -7,6 +7,7 @@ const EMPTY = [wall(3000)];
 const seated = (mm) => [person(mm), wall(3000, 2 / 3)];
 /** Too far for silence to count. */
 const FAR = seated(2200);
+const FAINT = [person(2200, 0.1), wall(3000, 0.9)];
 const [THING, DOUBT, PERSON] = [-9, 0.5, 5];
 
 /** From now on the model gives these odds. */
@@ -56,7 +57,14 @@ describe('a first verdict', () => {
     expect(room.run(20, FAR).share).to.equal(1);
   });
 
-  const weak = { 'left doubt': [DOUBT, FAR], 'was of a faint rest': [PERSON, [person(2200, 0.1), wall(3000, 0.9)]] };
+  it('that saw a faint thing binds the next rest', () => {
+    const room = judged(-4.5, FAINT);
+    say(room, DOUBT);
+    walkPast(room, FAINT);
+    expect(room.run(20, FAINT).last.present).to.equal(false);
+  });
+
+  const weak = { 'left doubt': [DOUBT, FAR], 'saw a faint person': [PERSON, FAINT] };
   for (const [why, [odds, scene]] of Object.entries(weak)) {
     it(`that ${why} does not bind the next rest, as a second one does`, () => {
       const isHeld = (restS) => {
