@@ -23,7 +23,7 @@ const LIKELY_ODDS = 0.7;
 const UNLIKELY_ODDS = -4;
 /** How long a body is listened to first, by the odds that it came with. */
 const WAITS = [
-  { upToOdds: -7, ms: 0 },
+  { upToOdds: -8, ms: 0 },
   { upToOdds: UNLIKELY_ODDS, ms: 10_000 },
   { upToOdds: -3, ms: 20_000 },
   { upToOdds: LIKELY_ODDS, ms: 40_000 },
