@@ -157,7 +157,9 @@ export function describeEntities(home) {
         'sensor.pantry_left': '1',
         'number.pantry_correct_the_count': '3',
       });
-      expect(eventsOf('event.pantry_passage').at(-1).event_type).to.equal('left');
+      // The event is a message of its own, which can arrive after the counts.
+      const last = () => eventsOf('event.pantry_passage').at(-1)?.event_type;
+      await ha.until(() => last() === 'left', last);
     });
   });
 }
