@@ -1,5 +1,5 @@
 import { Places, type Echo } from '../difference/axis.ts';
-import { subtract, type Contrast, type Tolerance } from '../difference/contrast.ts';
+import { LIKELY, subtract, type Contrast, type Tolerance } from '../difference/contrast.ts';
 import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf, type Body, type Scene } from '../difference/echoes.ts';
 import { View } from '../difference/view.ts';
 import type { Belief } from './belief.ts';
@@ -22,6 +22,8 @@ export const Doubt = {
 /** How long doubt takes to grow, how long a doubted background takes to follow the room, and a trusted one. */
 const Span = { DoubtMs: 180_000, DoubtedMs: 400, TrustedMs: 15_000 } as const;
 
+const MOST_FORMER = 3;
+
 /** A surface is larger than the window's glare or an error of the fit. */
 export const LEAST_SURFACE = 0.02;
 /**
@@ -43,6 +45,8 @@ export const toleranceAt = (doubt: number): Tolerance => ({
 export class Background implements Scene {
   /** The bodies in it that may yet turn out to be people. */
   dormant: Belief[] = [];
+  /** The room as it was before those were forgotten. Undefined if they were there while it was learned. */
+  former: Background | undefined;
   private followedMs = 0;
 
   constructor(
@@ -61,6 +65,11 @@ export class Background implements Scene {
   /** It was drawn from what another mode saw, or from the list of objects that version 1 stored. */
   get sketched(): boolean {
     return this.mode !== this.contrast.axis.mode;
+  }
+
+  /** The room as it was before each forgetting, the latest first. */
+  get history(): Background[] {
+    return this.former ? [this.former, ...this.former.history] : [];
   }
 
   get tolerance(): Tolerance {
@@ -117,7 +126,28 @@ export class Background implements Scene {
     const view = now.clone();
     subtract(view.rates, 1, before.rates);
     subtract(view.rates, -1, this.view.rates);
-    return new Background(contrast, view, this.echoes, Doubt.Hidden, this.mode);
+    return new Background(contrast, view, this.echoes, Doubt.Hidden, this.mode).after(this.former);
+  }
+
+  /** Gives it the room from before, and lets go of the oldest. */
+  after(former: Background | undefined): this {
+    this.former = former;
+    for (const oldest of this.history.slice(MOST_FORMER - 1)) oldest.former = undefined;
+    return this;
+  }
+
+  /** The background that a view becomes, when the bodies in it are forgotten. */
+  forgetting(beliefs: readonly Belief[], view: View): Background {
+    const hiding = beliefs.filter(({ isRoom }) => !isRoom);
+    const isHidden = (beliefs.length === 0 || hiding.length > 0) && !this.sketched;
+    const next = Background.seen(this.contrast, view).after(isHidden ? this : this.former);
+    next.dormant = hiding.filter(({ body }) => body.kind !== 'shadow');
+    return next;
+  }
+
+  /** The earlier room that a view shows, because a thing that was forgotten has gone. */
+  formerIn(view: View): Background | undefined {
+    return this.history.find((room) => room.contrastOf(view, Doubt.Hidden) < LIKELY);
   }
 
   /** Less the echoes that have turned out to be a person. */

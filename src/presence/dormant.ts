@@ -32,22 +32,6 @@ export interface Sign {
 export const breathesAsPerson = ({ breathes, breath }: Belief): boolean =>
   breathes && breath.perMinute !== undefined && !breath.tooDeep;
 
-const breathOf = (belief?: Belief): Sign | undefined =>
-  belief && { belief, name: 'it has breathed', odds: CERTAIN_ODDS };
-
-/** The breath of a forgotten body. */
-export function breathInForgotten(background: Background): Sign | undefined {
-  // What sways leaks into the rhythm of every other body.
-  if (background.dormant.some(({ breath }) => breath.tooDeep)) background.dormant = [];
-  return breathOf(background.dormant.find(breathesAsPerson));
-}
-
-/** The shift of a forgotten body. */
-export function shiftInForgotten({ dormant }: Background, { steps }: Movement): Sign | undefined {
-  const belief = dormant.find(({ body, breath }) => breath.heardMs > SETTLED_MS && isShiftOf(body, steps));
-  return belief && { belief, name: 'it has shifted', odds: Math.min(belief.prior + SHIFT_WEIGHT, CLEAR_ODDS) };
-}
-
 /** The bodies of a room that has just been learned. */
 export const putOnTrial = (contrast: Contrast, { echoes }: Background): Belief[] =>
   peopleOf(echoes)
@@ -63,32 +47,47 @@ const isOnTrial = ({ breath, body }: Belief): boolean =>
 const hasBreathed = (belief: Belief): boolean =>
   belief.breath.heardMs < BREATH_MS && belief.breath.leastEvidence > SILENCE && breathesAsPerson(belief);
 
-/** The breath of a body on trial. Trials that are over are ended. */
-export function breathOnTrial(background: Background, sway: Sway): Sign | undefined {
-  const { dormant, echoes } = background;
-  const sways = sway.includes(echoes, 0) || dormant.some(({ breath }) => breath.tooDeep);
-  background.dormant = sways ? [] : dormant.filter(isOnTrial);
-  return !sways && sway.isCalm ? breathOf(dormant.find(hasBreathed)) : undefined;
+/** The breath of a dormant body. Trials that are over are ended. */
+export function breathIn(background: Background, sway: Sway): Sign | undefined {
+  const { dormant, echoes, former } = background;
+  // What sways leaks into the rhythm of every other body.
+  const sways = dormant.some(({ breath }) => breath.tooDeep) || (!former && sway.includes(echoes, 0));
+  background.dormant = sways ? [] : dormant.filter((belief) => former || isOnTrial(belief));
+  const belief = background.dormant.find(former ? breathesAsPerson : (each) => sway.isCalm && hasBreathed(each));
+  return belief && { belief, name: 'it has breathed', odds: CERTAIN_ODDS };
 }
 
-/** The lean of a body on trial. It must have stayed in its new place, and be no wall before which someone has stopped. */
-export function leanOnTrial(
+/** The shift of a dormant body, by the movement that has led to a rest. */
+export function shiftIn(background: Background, movement: Movement, seen: Foreground, rest: View): Sign | undefined {
+  const { dormant, former } = background;
+  const belief = dormant.find((each) =>
+    former
+      ? each.breath.heardMs > SETTLED_MS && isShiftOf(each.body, movement.steps)
+      : hasLeaned(each, background, movement, seen, rest),
+  );
+  if (!belief) return undefined;
+  return {
+    belief,
+    name: 'it has shifted',
+    odds: former ? Math.min(belief.prior + SHIFT_WEIGHT, CLEAR_ODDS) : CLEAR_ODDS,
+  };
+}
+
+/** A body on trial must have stayed in its new place, and be no wall before which someone has stopped. */
+function hasLeaned(
+  { body, breath }: Belief,
   background: Background,
   { steps, foreignMs }: Movement,
-  foreground: Foreground,
+  seen: Foreground,
   rest: View,
-): Sign | undefined {
-  const belief = background.dormant.find(({ body, breath }) => {
-    const mayBreathe = breath.evidence > Trial.Evidence;
-    const maySit = mayBreathe || (body.mm < HEAD_MM && background.hides(body));
-    // A small lean is passed over as a draught is.
-    const hasStayed =
-      foreground.someone || (mayBreathe && breath.leastEvidence > SILENCE && background.contrastOf(rest) > CERTAIN);
-    if (!maySit || !hasStayed) return false;
-    return (
-      isShiftOf(body, steps, background.changesIn(rest)) ||
-      (foreignMs < Lean.Ms && isNear(foreground.bodies, body.mm, Lean.Mm))
-    );
-  });
-  return belief && { belief, name: 'it has shifted', odds: CLEAR_ODDS };
+): boolean {
+  const mayBreathe = breath.evidence > Trial.Evidence;
+  const maySit = mayBreathe || (body.mm < HEAD_MM && background.hides(body));
+  // A small lean is passed over as a draught is.
+  const hasStayed =
+    seen.someone || (mayBreathe && breath.leastEvidence > SILENCE && background.contrastOf(rest) > CERTAIN);
+  if (!maySit || !hasStayed) return false;
+  return (
+    isShiftOf(body, steps, background.changesIn(rest)) || (foreignMs < Lean.Ms && isNear(seen.bodies, body.mm, Lean.Mm))
+  );
 }

@@ -80,15 +80,21 @@ export class Ledger {
     this.rests = [...this.rests, { view: view.clone(), beliefs }].slice(-MOST_RESTS);
   }
 
+  /** Notes how the bodies of the only rest looked before they shifted. */
+  precede(view: View): void {
+    this.rests.unshift({ view: view.clone(), beliefs: this.beliefs });
+  }
+
   /** Enters the latest rest anew, now that it has been seen for longer. */
   review(view: View, foreground: Foreground, background: Background, movement: Movement): void {
     if (bodiesIn(foreground).length === 0) return;
     const first = this.rests.pop()?.beliefs ?? [];
+    const known = this.rests.flatMap(({ beliefs }) => beliefs);
     this.enter(view, foreground, background, movement);
     const rest = this.rests[this.rests.length - 1];
     const firstOf = ({ body }: Belief): Belief | undefined =>
       first.find((was) => Math.abs(was.body.mm - body.mm) < OWN_MM / 2);
-    const fresh = rest.beliefs.filter(({ breath }) => breath.heardMs === 0);
+    const fresh = rest.beliefs.filter((belief) => !known.includes(belief));
     for (const belief of fresh) belief.succeed(firstOf(belief), movement.restMs > REVIEW_MS);
     // A longer average also brings out the errors of a fit, as faint things that were not there at first.
     const errors = fresh.filter((belief) => !firstOf(belief) && belief.odds < 0);

@@ -1,5 +1,5 @@
 import type { Axis, Echo } from '../difference/axis.ts';
-import { CERTAIN, LIKELY, type Contrast } from '../difference/contrast.ts';
+import { CERTAIN, type Contrast } from '../difference/contrast.ts';
 import { echoesOf, sceneOf } from '../difference/echoes.ts';
 import { MotionDetector, MOVEMENT_MOMENTS, STIR } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
@@ -7,15 +7,7 @@ import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
 import { CERTAIN_ODDS, CLEAR_ODDS, REVIEW_MS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
-import {
-  breathesAsPerson,
-  breathInForgotten,
-  breathOnTrial,
-  leanOnTrial,
-  putOnTrial,
-  shiftInForgotten,
-  type Sign,
-} from './dormant.ts';
+import { breathesAsPerson, breathIn, putOnTrial, shiftIn, type Sign } from './dormant.ts';
 import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
 import { matchAfterGap } from './gap.ts';
 import { Learning } from './learning.ts';
@@ -31,7 +23,6 @@ const REST_MS = 2100;
 const DRIFT_MS = 24 * 3_600_000;
 /** For this long, a body that was woken may still turn out to sway. */
 const WAKING_MS = 120_000;
-const MOST_FORMER = 3;
 /** The size of a mover that is more than a hand. */
 const LEAST_WALKER = 0.03;
 
@@ -43,8 +34,6 @@ export class Observer implements Resting {
   readonly ledger: Ledger;
   readonly visit: Visit;
   background: Background | undefined;
-  /** The room as it was before each thing was forgotten, the latest first. */
-  former: Background[] = [];
   /** The scene in which a user said that someone is here, while nothing else says so. */
   told: View | undefined;
   /** When the present movement began. Undefined at rest. */
@@ -100,7 +89,6 @@ export class Observer implements Resting {
 
   relearn(): void {
     this.background = undefined;
-    this.former = [];
     this.clear();
   }
 
@@ -111,7 +99,7 @@ export class Observer implements Resting {
       this.sway.trust();
       if (motion.latest.whole) this.forget([], motion.steady.whole ? motion.steady : motion.latest);
     } else if (background) {
-      const [forgotten] = this.former.length > 0 ? background.dormant : [];
+      const [forgotten] = background.former ? background.dormant : [];
       if (!this.foreground.someone && forgotten)
         this.wake({ belief: forgotten, name: 'someone said so', odds: CERTAIN_ODDS });
       const [likeliest] = this.foreground.someone ? ledger.beliefs.toSorted((a, b) => b.odds - a.odds) : [];
@@ -181,7 +169,7 @@ export class Observer implements Resting {
     else background.age(ms);
     if (!judged) return;
     if (background.sketched && quiet && now - visit.seenAt > REST_MS)
-      return void this.adopt(Background.seen(contrast, motion.steady));
+      return void this.adopt(Background.seen(contrast, motion.steady).after(background.former));
     if (motion.anchoredAt === now) this.ledger.rests.at(-1)?.view.clear().add(motion.anchor);
     if (foreground.someone) this.listenToBodies(moment, ms);
     else if (background.dormant.length > 0) this.listenToDormant(background, moment, ms);
@@ -199,7 +187,7 @@ export class Observer implements Resting {
   private listenToDormant(background: Background, moment: View, ms: number): void {
     this.contrast.compare(moment, this.motion.steady, LISTENING);
     for (const belief of background.dormant) belief.listen(ms);
-    const sign = this.former.length > 0 ? breathInForgotten(background) : breathOnTrial(background, this.sway);
+    const sign = breathIn(background, this.sway);
     if (sign) this.wake(sign);
   }
 
@@ -227,7 +215,8 @@ export class Observer implements Resting {
     [this.judged, this.restarted, this.movedFrom, this.review] = [true, false, undefined, undefined];
     const { foreground, told } = this;
     const background = this.background as Background;
-    if (foreground.contrast > CERTAIN && this.restore()) return;
+    const former = foreground.contrast > CERTAIN && background.formerIn(motion.steady);
+    if (former) return void (this.adopt(former).doubt = Doubt.Hidden);
     if (!foreground.someone) ledger.rests = [];
     if (!foreground.someone && !told && background.dormant.length === 0) return;
 
@@ -259,34 +248,24 @@ export class Observer implements Resting {
     return !walked || peopleOf((this.background as Background).echoes).length > 1;
   }
 
-  /** Whether a thing that was forgotten has gone, so that the room is as it was before. */
-  private restore(): boolean {
-    const index = this.former.findIndex((room) => room.contrastOf(this.motion.steady, Doubt.Hidden) < LIKELY);
-    if (index >= 0) this.adopt(this.former.splice(0, index + 1)[index]).doubt = Doubt.Hidden;
-    return index >= 0;
-  }
-
   /** Whether a movement was that of a dormant body. */
   private wakeBy(movement: Movement, background: Background, from: number): boolean {
-    const { ledger, foreground, motion, now } = this;
-    const isForgotten = this.former.length > 0;
-    const sign = isForgotten
-      ? shiftInForgotten(background, movement)
-      : leanOnTrial(background, movement, foreground, motion.steady);
-    if (sign) this.wake(sign);
+    const sign = shiftIn(background, movement, this.foreground, this.motion.steady);
+    if (!sign) return false;
+    this.wake(sign);
     // Someone who sits down on a forgotten chair can pass for its shift, so the review judges the rest against the one before.
-    if (isForgotten && ledger.rests.length > 0) {
-      ledger.rests.unshift({ view: background.view.clone(), beliefs: ledger.beliefs });
-      this.review = { from, judgedAt: now };
+    if (background.former && this.woken) {
+      this.ledger.precede(background.view);
+      this.review = { from, judgedAt: this.now };
     }
-    return sign !== undefined;
+    return true;
   }
 
   /** Takes a body out of the background again. */
   private wake({ belief, name, odds }: Sign): void {
     const from = this.background as Background;
     if (this.sway.includes(belief.body.echoes)) return void (from.dormant = []);
-    const former = this.former.shift();
+    const { former } = from;
     this.adopt(former ?? from.without(belief.body.echoes));
     belief.showLife(name, odds);
     this.ledger.rests = [{ view: this.motion.steady.clone(), beliefs: former ? from.dormant : [belief] }];
@@ -296,11 +275,7 @@ export class Observer implements Resting {
 
   /** Takes the scene into the background. */
   private forget(beliefs: readonly Belief[], view: View): void {
-    const old = this.background;
-    const hiding = beliefs.filter(({ isRoom }) => !isRoom);
-    const hides = beliefs.length === 0 || hiding.length > 0;
-    if (old && hides && !old.sketched) this.former = [old, ...this.former].slice(0, MOST_FORMER);
-    this.adopt(Background.seen(this.contrast, view)).dormant = hiding.filter(({ body }) => body.kind !== 'shadow');
+    this.adopt(this.background?.forgetting(beliefs, view) ?? Background.seen(this.contrast, view));
   }
 
   private adopt(background: Background): Background {

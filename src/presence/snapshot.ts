@@ -64,7 +64,7 @@ export function save(observer: Observer): Snapshot | undefined {
       zeroBins: short(motion.axis.zeroBins[0]),
       room: saveView(background.view),
       doubt: short(background.doubt),
-      former: observer.former.map(({ view }) => saveView(view)),
+      former: background.history.map(({ view }) => saveView(view)),
       dormant: background.dormant.map(saveBelief),
       rests: ledger.rests.map(({ view, beliefs }) => ({ view: saveView(view), beliefs: beliefs.map(saveBelief) })),
       moments: momentsOf(observer).map(({ view, at }) => ({ view: saveView(view), at: round(at - now) })),
@@ -108,13 +108,15 @@ function loadBelief(
   return belief;
 }
 
-function loadCells(observer: Observer, cells: StoredCells): void {
+function loadCells(observer: Observer, background: Background, cells: StoredCells): void {
   const { contrast, sway, motion, ledger, now } = observer;
   fill(contrast.excess, cells.excess);
   Object.assign(contrast, { flutter: cells.flutter, learned: cells.learned });
   [sway.allowed, sway.share, sway.change].forEach((each, index) => fill(each, cells.sway[index]));
   sway.apply(0);
-  observer.former = cells.former.map((view) => Background.seen(contrast, loadView(observer, view), Doubt.Hidden));
+  const history = cells.former.map((view) => Background.seen(contrast, loadView(observer, view), Doubt.Hidden));
+  [background, ...history].forEach((room, index) => room.after(history.at(index)));
+  background.dormant = cells.dormant.map((belief) => loadBelief(observer, belief));
   ledger.rests = cells.rests.map(({ view, beliefs }) => ({
     view: loadView(observer, view),
     beliefs: beliefs.map((belief) => loadBelief(observer, belief)),
@@ -132,11 +134,10 @@ export function load(observer: Observer, { mode, room, changes, cells, told }: S
   const fits = cells?.mode === axis.mode && Math.abs(cells.zeroBins - axis.zeroBins[0]) < SAME_PHASE_BINS;
   const view = fits ? loadView(observer, cells.room) : View.of(axis, room);
   const background = new Background(contrast, view, room, fits && !gap ? cells.doubt : Doubt.Rough, mode);
-  background.dormant = fits ? cells.dormant.map((belief) => loadBelief(observer, belief)) : [];
   observer.background = background;
   const occupied = View.of(axis, [...room, ...(changes ?? [])]);
   if (told) observer.told = occupied;
-  if (fits) loadCells(observer, cells);
+  if (fits) loadCells(observer, background, cells);
   else if (changes) {
     const beliefs = cells?.rests.at(-1)?.beliefs.map((belief) => loadBelief(observer, belief));
     ledger.rests = [{ view: occupied, beliefs: beliefs ?? [] }];
