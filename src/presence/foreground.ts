@@ -27,6 +27,8 @@ const MOST_HIDDEN = 4;
 const Draught = { Mm: 8, Sway: 20 } as const;
 /** The contrast that is enough for someone who has only just gone. Noise reaches it after one visit in some thousands. */
 const RETURNING = 4.5;
+/** A difference with this contrast in two moments running is no lamp that was switched, so the light can be taken for even. */
+const LASTING = 1.5;
 
 /** What differs from the background. */
 export interface Foreground {
@@ -100,15 +102,17 @@ interface Expectation {
 }
 
 export function foregroundOf(
-  { steady, recent, latest, contrast: comparer }: MotionDetector,
+  { steady, recent, latest, moments, contrast: comparer }: MotionDetector,
   background: Background,
   { someone, lately, isRanged }: Expectation,
   ignored: Ignored,
 ): Foreground {
   const { tolerance } = background;
-  const keenest = { ...tolerance, evenLight: isRanged || (someone && lately) };
-  const long = comparer.compare(steady, background.view, keenest);
-  const short = comparer.compare(recent, background.view, isRanged ? keenest : tolerance);
+  const even = { ...tolerance, evenLight: true };
+  const lasts = moments.slice(-2).every(({ view }) => comparer.compare(view, background.view, even) > LASTING);
+  const evenLight = isRanged || lasts;
+  const long = comparer.compare(steady, background.view, evenLight || (someone && lately) ? even : tolerance);
+  const short = comparer.compare(recent, background.view, evenLight ? even : tolerance);
   const contrast = Math.max(long, short);
   const certain = lately ? RETURNING : CERTAIN;
   if (contrast < (someone ? LIKELY : certain)) return NOBODY;
@@ -139,7 +143,7 @@ export function foregroundOf(
     ) || lost > Own.MostLost * room;
   const draught = {
     ...tolerance,
-    evenLight: isRanged,
+    evenLight,
     gust: Draught.Sway,
     mm: Math.max(tolerance.mm, lately ? 0 : Draught.Mm),
   };

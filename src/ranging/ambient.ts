@@ -20,16 +20,24 @@ const STEADY_LOOK_FRAMES = 3;
  */
 const Flicker = { Least: 0.02, Most: 0.06 } as const;
 
+/**
+ * Light that rises or falls slopes across a frame's groups, with a variance of 1/48 of its squared rise over two frames.
+ * It counts six times, since it is the same in each frame and does not average out.
+ */
+const SLOPE = 6 / 48;
+
 const scatter = new Scatter();
 
 /** How far the ambient light is from lying flat across the bins. Levels are in kcps per SPAD, for one bin. */
 export class Ambient {
   /** The variance of the level from one group of bins to the next, in the newest frame. */
   variance = 0;
-  /** How much more that is than usual, as when a lamp was switched or a remote control flashed. */
+  /** How much more that is than usual, as when a lamp was switched, a remote control flashed or the sun came out. */
   flash = 0;
   private usualVariance = 0;
   private level = 0;
+  /** The last one of each timing. */
+  private readonly levels: (number | undefined)[] = [];
   private frames = 0;
 
   /** The usual variance, as later stages allow for it. */
@@ -50,8 +58,10 @@ export class Ambient {
   }
 
   learn(fit: Fit, histogram: Histogram): void {
-    this.flash = this.variance - this.usualVariance;
     this.level = Math.max(0, fit.values[AMBIENT]) / histogram.countsPerRate;
+    const rise = this.level - (this.levels[histogram.parity] ?? this.level);
+    this.levels[histogram.parity] = this.level;
+    this.flash = Math.max(this.variance - this.usualVariance, SLOPE * square(rise) - this.flicker);
     if (++this.frames % STEADY_LOOK_FRAMES > 0 && !fit.groups.active) return;
     const { variance, noise, freedom } = fit.scatter(histogram, scatter);
     const unit = square(histogram.countsPerRate);
