@@ -38,6 +38,10 @@ function weakIn({ view, beliefs }: Rest, background: Background): Belief[] {
   return brief.filter(({ odds }) => odds > -CLEAR_ODDS && (isFaint || odds < CLEAR_ODDS));
 }
 
+/** Whether a body is an earlier one as it was. That its light is unchanged says nothing of a body beside it. */
+const isStill = ({ body: was, change }: Earlier, body: RestingBody): boolean =>
+  change < UNCHANGED && (isNear(body.echoes, was.mm, BODY_GAP_MM) || [was.kind, body.kind].includes('shadow'));
+
 function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
   const shadows = shadowsOf(changes);
   const real = bodies.filter((body) => !isMisfit(body, changes));
@@ -125,7 +129,7 @@ export class Ledger {
     );
     const beliefs = bodies.map((body) => {
       const predecessors = predecessorsOf(body, rests).filter((was) => was !== undefined);
-      const unchanged = predecessors.find(({ change, belief }) => change < UNCHANGED && !weak.includes(belief))?.belief;
+      const unchanged = predecessors.find((was) => isStill(was, body) && !weak.includes(was.belief))?.belief;
       if (typeof cause === 'string') {
         const [name, odds] = cause === 'gap' ? ['it came unseen', Odds.Unseen] : ['it came with no motion', Odds.Crept];
         const weight = Math.max(odds, ...predecessors.map(({ belief }) => belief.odds));

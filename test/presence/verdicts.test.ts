@@ -79,6 +79,16 @@ describe('a first verdict', () => {
   }
 });
 
+describe('a body that is as it was', () => {
+  it('does not lend its verdict to someone who comes to rest half a metre before it', () => {
+    const thing = person(1600, 0.1);
+    const room = judged(-2.5, [thing, wall(3000, 0.9)]);
+    room.run(10, [thing, wall(3000, 0.9)]);
+    say(room, DOUBT);
+    expect(room.run(50, [person(1060, 0.2), thing, wall(3000, 0.7)]).share).to.equal(1);
+  });
+});
+
 describe('a shadow that is probably a thing', () => {
   it('becomes background once it has not stirred for a while', () => {
     const shaded = [wall(3000, 0.4)];
