@@ -95,7 +95,7 @@ export function samplesOf(kind, number) {
     const { observer } = pipeline.detector;
     const { ms, ...frame } = source.next();
     s = ms / 1000;
-    const isReview = observer?.judged;
+    const isReview = observer?.timer.judged;
     if (observer)
       observer.ledger.weigh = (arrival) => {
         const sample = { s, arrival, ...truthOf(arrival.body, livingAt(story, s - 0.5)), seconds: clock.stillS(s, 30) };
@@ -103,7 +103,7 @@ export function samplesOf(kind, number) {
         return [{ name: 'the truth', weight: oddsOf(luck, sample, isReview && sample.seconds > 20) }];
       };
     pipeline.process(frame, ms);
-    if (s < hurryS || observer.review || observer.now - observer.motion.movedAt < IDLE_MS) continue;
+    if (s < hurryS || observer.timer.review || observer.now - observer.motion.movedAt < IDLE_MS) continue;
     clock.skippedS += clock.stillS(s);
     hurryS = s + IDLE_MS / 1000;
   }

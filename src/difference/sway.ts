@@ -4,8 +4,8 @@ import type { Contrast } from './contrast.ts';
 import { STIR } from './motion.ts';
 import { View } from './view.ts';
 
-/** Each block of frames is compared with the one two before it. */
-const BLOCK_MS = 400;
+/** Each block of frames is compared with one this many before it. A fan that slowly turns its head shows only over that time. */
+const Block = { Ms: 400, Lag: 4 } as const;
 /** What does not count as a change: with someone about, as much as their breath. */
 const Still = { Nobody: { gain: 0.01, share: 0.005, mm: 1.5 }, Someone: STIR } as const;
 /** A cell sways once it has changed by this many standard deviations in this share of the blocks. Noise does in 13 %. */
@@ -31,6 +31,8 @@ export class Sway {
   private readonly mean: View;
   /** The one being filled is last. */
   private readonly blocks: View[];
+  /** Those in which someone had come. */
+  private readonly visited = new Set<View>();
   private blockMs = 0;
 
   constructor(private readonly contrast: Contrast) {
@@ -38,7 +40,7 @@ export class Sway {
     const cells = (): Float64Array => new Float64Array(axis.cells);
     [this.allowed, this.share, this.change, this.ignored, this.offsets] = [cells(), cells(), cells(), cells(), cells()];
     this.mean = new View(axis);
-    this.blocks = [new View(axis), new View(axis), new View(axis)];
+    this.blocks = Array.from({ length: Block.Lag + 1 }, () => new View(axis));
   }
 
   /** Whether a cell keeps changing that has some of this light, as a share of its brightest cell's. */
@@ -70,11 +72,12 @@ export class Sway {
    * them, and only a cell that swings about its light in that counts.
    */
   update(moment: View, ms: number, someone: boolean, room?: View): void {
-    const { contrast, blocks, share, change, offsets, mean } = this;
+    const { contrast, blocks, share, change, offsets, mean, visited } = this;
     const { residual, weights } = contrast;
-    const [earlier, , block] = blocks;
+    const [earlier, block] = [blocks[0], blocks[Block.Lag]];
     block.add(moment);
-    if ((this.blockMs += ms) < BLOCK_MS) return;
+    if (room) visited.add(block);
+    if ((this.blockMs += ms) < Block.Ms) return;
     const [slowly, quickly] = [Span.ShareMs, Span.MeanMs].map((spanMs) => Math.min(this.blockMs / spanMs, 1));
     mean.add(block, quickly);
     // The cells that change most must not pull the fit of gain and ambient light, which would stir all the others.
@@ -84,7 +87,9 @@ export class Sway {
       for (let cell = 0; cell < offsets.length; cell++) offsets[cell] = Math.abs(residual[cell] / weights[cell]);
     }
     contrast.prepare(block, earlier, someone ? Still.Someone : Still.Nobody, true);
-    for (let cell = 0; earlier.whole && cell < share.length; cell++) {
+    // Someone who comes or goes is no sway, however often they do.
+    const isAlike = earlier.whole && visited.has(earlier) === visited.has(block);
+    for (let cell = 0; isAlike && cell < share.length; cell++) {
       const step = Math.abs(residual[cell] / weights[cell]);
       const noise = Math.sqrt(weights[cell] ** -2 - contrast.sway[cell]);
       const counts = step > Restless.Sigmas * noise && (!room || offsets[cell] < change[cell] / 2);
@@ -94,6 +99,7 @@ export class Sway {
       if (counts && share[cell] > (someone ? Restless.Share : Restless.AloneShare)) this.allow(cell);
     }
     this.apply(this.blockMs);
+    visited.delete(earlier);
     blocks.push((blocks.shift() as View).clear());
     this.blockMs = 0;
   }

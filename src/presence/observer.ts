@@ -1,11 +1,11 @@
 import type { Axis, Echo } from '../difference/axis.ts';
 import { CERTAIN, type Contrast } from '../difference/contrast.ts';
 import { echoesOf, sceneOf } from '../difference/echoes.ts';
-import { MotionDetector, MOVEMENT_MOMENTS, STIR } from '../difference/motion.ts';
+import { MotionDetector, STIR } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
 import { Background, Doubt, toleranceAt } from './background.ts';
-import { CERTAIN_ODDS, CLEAR_ODDS, REVIEW_MS, type Belief } from './belief.ts';
+import { CERTAIN_ODDS, CLEAR_ODDS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
 import { breathesAsPerson, breathIn, putOnTrial, shiftIn, type Sign } from './dormant.ts';
 import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
@@ -13,12 +13,11 @@ import { matchAfterGap } from './gap.ts';
 import { Learning } from './learning.ts';
 import { Ledger } from './ledger.ts';
 import { sizeOfMover, stepsOf, type Movement, type Step } from './movement.ts';
+import { REST_MS, RestTimer } from './rest-timer.ts';
 import type { PresenceOptions } from './types.ts';
 import { LATELY_MS, Visit, type Resting } from './visit.ts';
 import { isWithin } from './zones.ts';
 
-/** With no motion for this long, the averages are good enough to judge what is at rest. */
-const REST_MS = 2100;
 /** Dust and the seasons change a background too slowly to notice, so it is stored this often whatever happens. */
 const DRIFT_MS = 24 * 3_600_000;
 /** For this long, a body that was woken may still turn out to sway. */
@@ -33,26 +32,17 @@ export class Observer implements Resting {
   readonly sway: Sway;
   readonly ledger: Ledger;
   readonly visit: Visit;
+  readonly timer: RestTimer;
   background: Background | undefined;
   /** The scene in which a user said that someone is here, while nothing else says so. */
   told: View | undefined;
-  /** When the present movement began. Undefined at rest. */
-  movedFrom: number | undefined;
   /** Goes up whenever the background is worth storing again. */
   revision = 0;
-  /** Whether the ledger's latest rest is the present one. If not, a movement or a gap has come between. */
-  judged = false;
-  /** Ranging has started anew since that rest, whether or not anything has moved too. */
-  restarted = false;
-  /** When the movement that led to the present rest may have begun, and when that was judged, until it is judged again. */
-  review: { from: number; judgedAt: number } | undefined;
   private learning: Learning | undefined;
   /** The background that held a body which has just been woken. */
   private woken: { from: Background; belief: Belief; at: number } | undefined;
   private toldAt: number;
   private revisedAt: number;
-  /** A time within the last rest that had someone in it. A dim mover is noticed late, so their movement may have begun at any time since. */
-  private restedAt = -Infinity;
   private momentAt: number;
 
   constructor(
@@ -67,6 +57,7 @@ export class Observer implements Resting {
     this.sway = new Sway(this.contrast);
     this.ledger = new Ledger(this.contrast);
     this.visit = new Visit(this.motion, this.ignored, this);
+    this.timer = new RestTimer(this.motion);
     this.momentAt = this.revisedAt = this.toldAt = now;
   }
 
@@ -76,14 +67,14 @@ export class Observer implements Resting {
 
   /** The beliefs about what is at rest in view. */
   get beliefs(): readonly Belief[] {
-    return this.movedFrom === undefined && this.foreground.someone ? this.ledger.beliefs : [];
+    return !this.timer.isMoving && this.foreground.someone ? this.ledger.beliefs : [];
   }
 
   /** Ranging has started again, which undoes its drift. */
   restart(): void {
     const { background, foreground } = this;
     this.motion.restart(this.now);
-    [this.judged, this.restarted] = [false, true];
+    this.timer.restart();
     if (background) background.doubt = Math.max(background.doubt, foreground.someone ? Doubt.Hidden : Doubt.Rough);
   }
 
@@ -104,28 +95,28 @@ export class Observer implements Resting {
         this.wake({ belief: forgotten, name: 'someone said so', odds: CERTAIN_ODDS });
       const [likeliest] = this.foreground.someone ? ledger.beliefs.toSorted((a, b) => b.odds - a.odds) : [];
       likeliest?.showLife('someone said so', CERTAIN_ODDS);
-      if (!likeliest || !this.judged) this.told = motion.latest.clone().add(motion.steady);
+      if (!likeliest || !this.timer.judged) this.told = motion.latest.clone().add(motion.steady);
       this.toldAt = this.now;
-      this.review = undefined;
+      this.timer.review = undefined;
       this.revise();
     }
   }
 
   /** `ranged` are the valid objects that ranging found in the frame. */
   update(frame: View, frameMs: number, now: number, ranged: readonly Echo[]): void {
-    const { motion } = this;
+    const { motion, timer } = this;
     this.now = now;
     const moment = motion.update(frame, frameMs, now, !this.foreground.someone);
     const ms = now - this.momentAt;
     if (moment) this.momentAt = now;
-    if (motion.movedAt === now) [this.movedFrom, this.judged] = [this.movedFrom ?? now, false];
+    if (motion.movedAt === now) timer.move(now);
     if (!this.background) return moment && this.learn(moment, ms);
     if (!motion.latest.whole) return;
 
     const { someone } = this.foreground;
-    this.visit.update(this.background, ranged, this.movedFrom !== undefined, now);
+    this.visit.update(this.background, ranged, timer.isMoving, now);
     // What shows or fades with no motion may be the start of a slow one, so it too is given time to come to rest.
-    if (this.judged && someone !== this.foreground.someone) [this.movedFrom, this.judged] = [now, false];
+    if (timer.judged && someone !== this.foreground.someone) timer.move(now);
     if (moment) this.take(moment, ms);
   }
 
@@ -145,34 +136,37 @@ export class Observer implements Resting {
 
   /** Whether the scene is as like the latest rest as like the empty room, however faint drift makes both. */
   isUnchanged(): boolean {
-    const { background, ledger, motion } = this;
-    return (
-      !this.judged || (background as Background).leadOf(ledger.rests[ledger.rests.length - 1].view, motion.steady) > -1
-    );
+    const { background, ledger, motion, timer } = this;
+    if (!timer.judged) return true;
+    return (background as Background).leadOf(ledger.rests[ledger.rests.length - 1].view, motion.steady) > -1;
   }
 
   private take(moment: View, ms: number): void {
-    const { motion, contrast, visit, review, now } = this;
+    const { motion, timer, visit, now } = this;
     this.learnSway(moment, ms);
     const { backgroundAfterMs } = this.options;
     if (backgroundAfterMs > 0 && now - Math.max(this.toldAt, motion.movedAt) > backgroundAfterMs) this.told = undefined;
     if (now - this.revisedAt > DRIFT_MS) this.revise();
     // Someone who has faded is kept in view for a moment, but is no body at rest unless they show again.
-    const isDue = now - Math.max(motion.since, this.movedFrom ?? 0) >= REST_MS && motion.anchor.whole;
-    if (!this.judged && isDue && (this.movedFrom === undefined || !visit.isKept)) this.judge();
-    else if (this.judged && review && now - review.judgedAt >= REVIEW_MS) this.judgeAgain(review.from);
-
-    const background = this.background as Background;
-    const { judged, foreground } = this;
-    const quiet = !foreground.someone && (judged || (!visit.wasLately(now) && this.ledger.rests.length === 0));
-    if (quiet && !background.sketched) background.follow(moment, ms);
-    else background.age(ms);
-    if (!judged) return;
-    if (background.sketched && quiet && now - visit.seenAt > REST_MS)
-      return void this.adopt(Background.seen(contrast, motion.steady).after(background.former));
+    if (timer.isDue(now) && !(timer.isMoving && visit.isKept)) this.judge();
+    this.reviewIfDue();
+    this.followRoom(moment, ms);
+    if (!timer.judged) return;
     if (motion.anchoredAt === now) this.ledger.rests.at(-1)?.view.clear().add(motion.anchor);
-    if (foreground.someone) this.listenToBodies(moment, ms);
-    else if (background.dormant.length > 0) this.listenToDormant(background, moment, ms);
+    if (this.foreground.someone) this.listenToBodies(moment, ms);
+    else this.listenToDormant(moment, ms);
+  }
+
+  /** While nobody is about, the background follows the room's drift, and a sketch of it gives way to what is seen. */
+  private followRoom(moment: View, ms: number): void {
+    const { contrast, motion, visit, timer, now } = this;
+    const background = this.background as Background;
+    const quiet =
+      !this.foreground.someone && (timer.judged || (!visit.wasLately(now) && this.ledger.rests.length === 0));
+    if (quiet && !background.sketched) return background.follow(moment, ms);
+    background.age(ms);
+    if (quiet && timer.judged && now - visit.seenAt > REST_MS)
+      this.adopt(Background.seen(contrast, motion.steady).after(background.former));
   }
 
   /** Once every body is over, the scene is forgotten. */
@@ -184,7 +178,9 @@ export class Observer implements Resting {
     if (!this.told && beliefs.every((belief) => belief.isOver(options))) this.forget(beliefs, motion.steady);
   }
 
-  private listenToDormant(background: Background, moment: View, ms: number): void {
+  private listenToDormant(moment: View, ms: number): void {
+    const background = this.background as Background;
+    if (background.dormant.length === 0) return;
     this.contrast.compare(moment, this.motion.steady, LISTENING);
     for (const belief of background.dormant) belief.listen(ms);
     const sign = breathIn(background, this.sway);
@@ -195,7 +191,7 @@ export class Observer implements Resting {
   private learnSway(moment: View, ms: number): void {
     const { sway, visit, woken } = this;
     const { view, dormant } = this.background as Background;
-    const hasCome = (visit.underWay || visit.ranged.newcomers.length > 0) && !woken;
+    const hasCome = ((visit.underWay && !visit.isKept) || visit.ranged.newcomers.length > 0) && !woken;
     sway.update(moment, ms, visit.underWay || dormant.length > 0, hasCome ? view : undefined);
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
     else if (woken && (this.now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
@@ -203,16 +199,13 @@ export class Observer implements Resting {
 
   /** Things have come to rest, after a movement or a gap in ranging. */
   private judge(): void {
-    const { motion, ledger, visit, now } = this;
-    const gap = this.movedFrom === undefined;
-    const from = gap ? Infinity : Math.max(this.restedAt, motion.moments.at(-MOVEMENT_MOMENTS)?.at ?? -Infinity);
-    // Someone faint may show only after their rest has been judged, and their movement is then needed again.
-    if (this.foreground.someone) this.restedAt = now - REST_MS / 2;
-    if ((gap || this.restarted) && ledger.rests.length > 0) {
+    const { motion, ledger, visit, timer, now } = this;
+    const { isMoving, restarted } = timer;
+    const from = timer.settle(now, this.foreground.someone);
+    if ((!isMoving || restarted) && ledger.rests.length > 0) {
       const before = { motion, visit, rests: ledger.rests, mayBeAlive: this.mayBeAlive };
       this.background = matchAfterGap(before, this.background as Background, now);
     }
-    [this.judged, this.restarted, this.movedFrom, this.review] = [true, false, undefined, undefined];
     const { foreground, told } = this;
     const background = this.background as Background;
     const former = foreground.contrast > CERTAIN && background.formerIn(motion.steady);
@@ -224,14 +217,15 @@ export class Observer implements Resting {
     if (ledger.rests.length === 0 && this.wakeBy(movement, background, from)) return;
     const drifted = movement.steps.length === 0 && now - motion.movedAt > LATELY_MS;
     if (foreground.someone) {
-      ledger.enter(motion.steady, foreground, background, gap ? 'gap' : drifted ? 'drift' : movement);
-      if (!gap && !drifted) this.review = { from, judgedAt: now };
+      ledger.enter(motion.steady, foreground, background, !isMoving ? 'gap' : drifted ? 'drift' : movement);
+      if (isMoving && !drifted) timer.review = { from, judgedAt: now };
     }
     if (told && !this.isStillTold(told, movement.steps)) this.told = undefined;
   }
 
-  private judgeAgain(from: number): void {
-    this.review = undefined;
+  private reviewIfDue(): void {
+    const from = this.timer.takeReview(this.now);
+    if (from === undefined) return;
     this.ledger.review(this.motion.steady, this.foreground, this.background as Background, this.movementSince(from));
   }
 
@@ -256,7 +250,7 @@ export class Observer implements Resting {
     // Someone who sits down on a forgotten chair can pass for its shift, so the review judges the rest against the one before.
     if (background.former && this.woken) {
       this.ledger.precede(background.view);
-      this.review = { from, judgedAt: this.now };
+      this.timer.review = { from, judgedAt: this.now };
     }
     return true;
   }
@@ -285,7 +279,7 @@ export class Observer implements Resting {
   }
 
   private clear(): void {
-    this.learning = this.woken = this.told = this.review = undefined;
+    this.learning = this.woken = this.told = this.timer.review = undefined;
     this.visit.end();
     this.ledger.rests = [];
   }

@@ -125,13 +125,11 @@ export class PresenceReporter {
     };
   }
 
-  private reasonOf({ told, movedFrom }: Observer): Reason {
+  private reasonOf({ told, timer }: Observer): Reason {
     if (told) return 'told';
     if (!this.someone.confirmed) return 'leaving';
-    const { list } = this.verdicts;
-    return movedFrom === undefined
-      ? (REASONS.find((each) => list.some(({ reason }) => reason === each)) ?? 'stayed')
-      : 'moving';
+    if (timer.isMoving) return 'moving';
+    return REASONS.find((each) => this.verdicts.list.some(({ reason }) => reason === each)) ?? 'stayed';
   }
 
   private verdictsOf({ beliefs, offsetMm, now }: Observer): readonly Verdict[] {

@@ -37,7 +37,8 @@ const saveBelief = ({ body, cues, lifelessMs, breath }: Belief): StoredBelief =>
 });
 
 /** Those of a movement that has not yet come to rest, or whose rest is yet to be judged again. */
-function momentsOf({ motion: { moments }, foreground, judged, review, movedFrom = Infinity }: Observer): Moment[] {
+function momentsOf({ motion: { moments }, foreground, timer }: Observer): Moment[] {
+  const { judged, review, movedFrom = Infinity } = timer;
   if (judged && review) return moments.filter(({ at }) => at >= review.from && at <= review.judgedAt);
   const first = moments.findIndex(({ at }) => at >= movedFrom);
   return foreground.someone && first >= 0 ? moments.slice(Math.max(first - 2, 0)).slice(-MOVEMENT_MOMENTS) : [];
@@ -45,7 +46,8 @@ function momentsOf({ motion: { moments }, foreground, judged, review, movedFrom 
 
 /** Undefined while it has no background. */
 export function save(observer: Observer): Snapshot | undefined {
-  const { background, foreground, motion, contrast, sway, ledger, judged, review, now } = observer;
+  const { background, foreground, motion, contrast, sway, ledger, now } = observer;
+  const { judged, review } = observer.timer;
   if (!background) return undefined;
   const seen = motion.steady.whole && judged ? motion.steady : (ledger.rests.at(-1)?.view ?? motion.latest);
   // What differs in front of everyone is the background's own error, which the next one must not inherit.
@@ -123,8 +125,8 @@ function loadCells(observer: Observer, background: Background, cells: StoredCell
   }));
   motion.moments.push(...cells.moments.map(({ view, at }) => ({ view: loadView(observer, view), at: now + at })));
   const from = motion.moments.at(0)?.at;
-  if (cells.judgedAt === undefined) observer.movedFrom = from;
-  else observer.review = { from: from ?? now, judgedAt: now + cells.judgedAt };
+  if (cells.judgedAt === undefined) observer.timer.movedFrom = from;
+  else observer.timer.review = { from: from ?? now, judgedAt: now + cells.judgedAt };
 }
 
 /** Gives a new observer what an old one knew. With a `gap`, any time has passed since, and ranging has started anew. */
@@ -143,10 +145,10 @@ export function load(observer: Observer, { mode, room, changes, cells, told }: S
     ledger.rests = [{ view: occupied, beliefs: beliefs ?? [] }];
   }
   const present = fits && !gap ? cells.present : undefined;
-  observer.restarted = !present;
+  observer.timer.restarted = !present;
   if (present) {
     motion.resume(loadView(observer, present.steady), observer.now - present.ms, observer.now);
-    observer.judged = present.judged;
+    observer.timer.judged = present.judged;
     Object.assign(observer.visit, { seenAt: observer.now, plainAt: observer.now - present.faintMs });
   }
   if (changes && !gap && present?.someone !== false)

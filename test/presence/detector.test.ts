@@ -67,6 +67,24 @@ describe('presence', () => {
     expect(Room.of([wall(2000)]).run(10, [{ ...PERSON, reflectance: 0 }, wall(2000, 0.6)]).share).to.be.above(0.95);
   });
 
+  it('finds someone in dark clothes at 2.3 m in daylight within a second', () => {
+    const at = (fill) => ({
+      objects: [
+        { mm: 2300, reflectance: 0.1, fill, depthMm: 150 },
+        { ...wall(3000, 1 - fill), depthMm: 300 },
+      ],
+      ambientMcps: 0.4,
+    });
+    for (let seed = 1; seed <= 4; seed++)
+      expect(Room.of(at(0), { seed }).run(1, (ms) => at(ramp(ms, 0, 0.45, 300))).last.present).to.equal(true);
+  });
+
+  it('takes the sun for nobody when it comes out within a second', () => {
+    const objects = [person(1300), wall(2700, 2 / 3)];
+    const ambientMcps = (ms) => 0.1 + 17 * Math.min(Math.max(0.5 + sway(ms, 2, 13_000), 0), 1) ** 2;
+    expect(Room.of(objects).run(40, { objects, ambientMcps }).share).to.equal(0);
+  });
+
   it('gives a still scene no events, no new ids and no writes, whatever the lamps and the warmth do', () => {
     const objects = [CHAIR, floor(2200)];
     const room = Room.of(objects, { options: { zones: [zone('all', 0, 4000)] } });
@@ -135,10 +153,28 @@ describe('presence', () => {
     }
   });
 
+  it('learns a faint fan that turns its head slowly', () => {
+    const fan = (ms) => [person(1850, 0.12 + sway(ms, 0.04, 16_000)), wall(3000, 0.88 - sway(ms, 0.04, 16_000))];
+    const room = Room.of(fan(0));
+    room.run(48, fan);
+    expect(room.run(48, fan).share).to.equal(0);
+  });
+
   it('does not learn someone who came and never keeps still', () => {
     const restless = (ms) => [person(1500 + sway(ms, 50, 2100) + sway(ms, 40, 4700)), wall(3000, 2 / 3)];
     expect(learned().run(90, restless).share).to.be.above(0.99);
   });
+
+  for (const mm of [1000, 2000]) {
+    it(`does not learn people who pass at ${mm} mm every 3 s`, () => {
+      const room = Room.of([wall(2800)], { options: { offDelayMs: 0 } });
+      const at = (fill) => [person(mm, fill), wall(2800, 1 - fill)];
+      for (let pass = 0; pass < 30; pass++) {
+        expect(room.run(0.9, (ms) => at(sway(ms, 0.3, 1800))).share, `pass ${pass}`).to.be.above(0.5);
+        room.run(2.1, at(0));
+      }
+    });
+  }
 
   it('keeps a dim mover who casts no shadow', () => {
     const room = learned();
