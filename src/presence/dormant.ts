@@ -60,17 +60,12 @@ export function breathIn(background: Background, sway: Sway): Sign | undefined {
 /** The shift of a dormant body, by the movement that has led to a rest. */
 export function shiftIn(background: Background, movement: Movement, seen: Foreground, rest: View): Sign | undefined {
   const { dormant, former } = background;
-  const belief = dormant.find((each) =>
-    former
-      ? each.breath.heardMs > SETTLED_MS && isShiftOf(each.body, movement.steps)
-      : hasLeaned(each, background, movement, seen, rest),
-  );
+  const belief = former
+    ? dormant.find(({ body, breath }) => breath.heardMs > SETTLED_MS && isShiftOf(body, movement.steps))
+    : dormant.find((each) => hasLeaned(each, background, movement, seen, rest));
   if (!belief) return undefined;
-  return {
-    belief,
-    name: 'it has shifted',
-    odds: former ? Math.min(belief.prior + SHIFT_WEIGHT, CLEAR_ODDS) : CLEAR_ODDS,
-  };
+  const odds = former ? Math.min(belief.prior + SHIFT_WEIGHT, CLEAR_ODDS) : CLEAR_ODDS;
+  return { belief, name: 'it has shifted', odds };
 }
 
 /** A body on trial must have stayed in its new place, and be no wall before which someone has stopped. */

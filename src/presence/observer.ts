@@ -187,11 +187,11 @@ export class Observer implements Resting {
     if (sign) this.wake(sign);
   }
 
-  /** Whoever came, or is ranged where the room has no surface, does not sway. A body that was woken may turn out to. */
+  /** Whoever came does not sway. A body that was woken may turn out to. */
   private learnSway(moment: View, ms: number): void {
     const { sway, visit, woken } = this;
     const { view, dormant } = this.background as Background;
-    const hasCome = ((visit.underWay && !visit.isKept) || visit.ranged.newcomers.length > 0) && !woken;
+    const hasCome = visit.isSeen && !woken;
     sway.update(moment, ms, visit.underWay || dormant.length > 0, hasCome ? view : undefined);
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
     else if (woken && (this.now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
@@ -248,7 +248,7 @@ export class Observer implements Resting {
     if (!sign) return false;
     this.wake(sign);
     // Someone who sits down on a forgotten chair can pass for its shift, so the review judges the rest against the one before.
-    if (background.former && this.woken) {
+    if (this.background === background.former) {
       this.ledger.precede(background.view);
       this.timer.review = { from, judgedAt: this.now };
     }

@@ -55,6 +55,11 @@ export class Visit {
     return this.foreground.someone && this.visitedAt >= this.emptyAt;
   }
 
+  /** A visitor shows at this moment, or ranging has someone where the room has no surface. */
+  get isSeen(): boolean {
+    return (this.underWay && !this.isKept) || this.ranged.newcomers.length > 0;
+  }
+
   wasLately(now: number): boolean {
     return now - this.visitedAt < LATELY_MS;
   }

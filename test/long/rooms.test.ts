@@ -31,6 +31,12 @@ describe('presence in ray-traced rooms', function () {
     expect(all.right / all.stories).to.be.at.least(0.87);
   });
 
+  it('drops nobody in whole evenings, and is wrong for at most 1 % of them', () => {
+    const { all } = scored({ evening: KINDS.evening });
+    expect([all.missed, all.dropped]).to.eql([0, 0]);
+    expect(all.wrongPct).to.be.at.most(1);
+  });
+
   it('holds a car whose glass hides the floor, and lets it go', () => {
     const { all } = scored({ garage: KINDS.garage });
     expect(all.right).to.equal(all.stories);
