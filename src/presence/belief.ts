@@ -113,11 +113,11 @@ export class Belief {
     if (this.breathes && this.breath.perMinute !== undefined) this.showLife('it has breathed', CERTAIN_ODDS);
   }
 
-  /** Goes on listening where the first verdict on the same body left off. If nothing has moved, a clear person stays one. */
-  succeed(first: Belief | undefined, unmoved: boolean): void {
+  /** Goes on listening where the first verdict on the same body left off. Over these odds, that verdict is not lowered. */
+  succeed(first: Belief | undefined, standingOdds: number): void {
     if (!first) return;
     [this.breath, this.lifelessMs] = [first.breath, first.lifelessMs];
-    if (unmoved && first.prior > Math.max(CLEAR_ODDS, this.prior)) this.cues = first.cues;
+    if (first.prior > Math.max(standingOdds, this.prior)) this.cues = first.cues;
   }
 
   /** Raises the odds to at least these, and begins the time without life anew. */

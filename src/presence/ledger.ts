@@ -38,6 +38,15 @@ function weakIn({ view, beliefs }: Rest, background: Background): Belief[] {
   return brief.filter(({ odds }) => odds > -CLEAR_ODDS && (isFaint || odds < CLEAR_ODDS));
 }
 
+/**
+ * Over these odds a first verdict is not lowered by its review. A later movement is news, and so is a better look at a
+ * faint body. A plain one was seen as well the first time, so two verdicts that differ on it only show doubt.
+ */
+function standingOdds({ restMs }: Movement, { contrast }: Foreground): number {
+  if (restMs <= REVIEW_MS) return Infinity;
+  return contrast < FAINT ? CLEAR_ODDS : -CLEAR_ODDS;
+}
+
 /** Whether a body is an earlier one as it was. That its light is unchanged says nothing of a body beside it. */
 const isStill = ({ body: was, change }: Earlier, body: RestingBody): boolean =>
   change < UNCHANGED && (isNear(body.echoes, was.mm, BODY_GAP_MM) || [was.kind, body.kind].includes('shadow'));
@@ -99,7 +108,7 @@ export class Ledger {
     const firstOf = ({ body }: Belief): Belief | undefined =>
       first.find((was) => Math.abs(was.body.mm - body.mm) < OWN_MM / 2);
     const fresh = rest.beliefs.filter((belief) => !known.includes(belief));
-    for (const belief of fresh) belief.succeed(firstOf(belief), movement.restMs > REVIEW_MS);
+    for (const belief of fresh) belief.succeed(firstOf(belief), standingOdds(movement, foreground));
     // A longer average also brings out the errors of a fit, as faint things that were not there at first.
     const errors = fresh.filter((belief) => !firstOf(belief) && belief.odds < 0);
     if (errors.length > 0 && errors.length < rest.beliefs.length)

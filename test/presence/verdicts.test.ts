@@ -26,27 +26,37 @@ function judged(odds, scene = FAR) {
 const walkPast = (room, scene = FAR) => room.run(1, [person(900, 0.5), ...scene]);
 
 describe('a first verdict', () => {
-  it('is replaced 8 s later, if it left doubt', () => {
-    const room = judged(DOUBT);
+  it('is replaced 8 s later, if it left doubt about a faint body', () => {
+    const room = judged(DOUBT, FAINT);
     say(room, THING);
-    expect(room.run(5, FAR).share).to.equal(1);
-    expect(room.run(5, FAR).last.present).to.equal(false);
+    expect(room.run(5, FAINT).share).to.equal(1);
+    expect(room.run(5, FAINT).last.present).to.equal(false);
   });
 
   it('is replaced in a replay that starts between the two', () => {
-    const room = judged(DOUBT);
+    const room = judged(DOUBT, FAINT);
     room.detector = PresenceDetector.resume(OPTIONS, JSON.parse(JSON.stringify(room.detector.background)));
     room.detector.start(room.ranger);
-    room.step(FAR);
+    room.step(FAINT);
     say(room, THING);
-    expect(room.run(5, FAR).share).to.equal(1);
-    expect(room.run(5, FAR).last.present).to.equal(false);
+    expect(room.run(5, FAINT).share).to.equal(1);
+    expect(room.run(5, FAINT).last.present).to.equal(false);
+  });
+
+  it('is raised but not lowered, if it left doubt about a plain body', () => {
+    const aliveAfter = (odds) => {
+      const room = judged(DOUBT);
+      say(room, odds);
+      return room.run(12, FAR).last.bodies[0]?.alive;
+    };
+    expect(aliveAfter(THING)).to.be.within(0.5, 0.65);
+    expect(aliveAfter(PERSON)).to.be.above(0.95);
   });
 
   it('stands if it was clearly for a person, and nothing has moved since', () => {
-    const room = judged(PERSON);
+    const room = judged(PERSON, FAINT);
     say(room, THING);
-    expect(room.run(20, FAR).share).to.equal(1);
+    expect(room.run(20, FAINT).share).to.equal(1);
   });
 
   it("is not replaced after a user's word", () => {
