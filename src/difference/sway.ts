@@ -5,7 +5,7 @@ import { STIR } from './motion.ts';
 import { View } from './view.ts';
 
 /** Each block of frames is compared with one this many before it. A fan that slowly turns its head shows only over that time. */
-const Block = { Ms: 400, Lag: 4 } as const;
+const Blocks = { Ms: 400, Lag: 4 } as const;
 /** What does not count as a change: with someone about, as much as their breath. */
 const Still = { Nobody: { gain: 0.01, share: 0.005, mm: 1.5 }, Someone: STIR } as const;
 /** A cell sways once it has changed by this many standard deviations in this share of the blocks. Noise does in 13 %. */
@@ -16,6 +16,25 @@ const Span = { ShareMs: 20_000, MeanMs: 6000 } as const;
 const Allowance = { Own: 2.2, Neighbour: 0.6 } as const;
 /** How quickly an allowance fades: one that was learned, and one for a passing change in an ignored band. */
 const Fade = { LearnedMs: 3_600_000, IgnoredMs: 5000 } as const;
+
+/** What is known of a moment. */
+interface Company {
+  /** Anyone may be in view. */
+  someone: boolean;
+  /** Nothing shows but the room. */
+  empty?: boolean;
+  /** The scene without someone who is known to have come. Only a cell that swings about its light in that counts. */
+  room?: View;
+}
+
+interface Block {
+  view: View;
+  /** Someone had come in one of its moments, or the room was empty in all of them. */
+  visited: boolean;
+  empty: boolean;
+}
+
+const blockOf = (view: View): Block => ({ view: view.clear(), visited: false, empty: true });
 
 /**
  * Learns which cells of the histogram keep changing by themselves, as those of a curtain or a fan do, and has every
@@ -30,9 +49,7 @@ export class Sway {
   private readonly offsets: Float64Array;
   private readonly mean: View;
   /** The one being filled is last. */
-  private readonly blocks: View[];
-  /** Those in which someone had come. */
-  private readonly visited = new Set<View>();
+  private readonly blocks: Block[];
   private blockMs = 0;
 
   constructor(private readonly contrast: Contrast) {
@@ -40,7 +57,7 @@ export class Sway {
     const cells = (): Float64Array => new Float64Array(axis.cells);
     [this.allowed, this.share, this.change, this.ignored, this.offsets] = [cells(), cells(), cells(), cells(), cells()];
     this.mean = new View(axis);
-    this.blocks = Array.from({ length: Block.Lag + 1 }, () => new View(axis));
+    this.blocks = Array.from({ length: Blocks.Lag + 1 }, () => blockOf(new View(axis)));
   }
 
   /** Whether a cell keeps changing that has some of this light, as a share of its brightest cell's. */
@@ -67,29 +84,27 @@ export class Sway {
     this.share.forEach((share, cell) => (this.share[cell] = Math.min(4 * share, 1)));
   }
 
-  /**
-   * Takes each moment, and whether anyone may be in view. While they are known to have come, `room` is the scene without
-   * them, and only a cell that swings about its light in that counts.
-   */
-  update(moment: View, ms: number, someone: boolean, room?: View): void {
-    const { contrast, blocks, share, change, offsets, mean, visited } = this;
+  /** Takes each moment. */
+  update(moment: View, ms: number, { someone, empty = false, room }: Company): void {
+    const { contrast, blocks, share, change, offsets, mean } = this;
     const { residual, weights } = contrast;
-    const [earlier, block] = [blocks[0], blocks[Block.Lag]];
-    block.add(moment);
-    if (room) visited.add(block);
-    if ((this.blockMs += ms) < Block.Ms) return;
+    const [earlier, block] = [blocks[0], blocks[Blocks.Lag]];
+    block.view.add(moment);
+    block.visited ||= room !== undefined;
+    block.empty &&= empty;
+    if ((this.blockMs += ms) < Blocks.Ms) return;
     const [slowly, quickly] = [Span.ShareMs, Span.MeanMs].map((spanMs) => Math.min(this.blockMs / spanMs, 1));
-    mean.add(block, quickly);
+    mean.add(block.view, quickly);
     // The cells that change most must not pull the fit of gain and ambient light, which would stir all the others.
     change.forEach((each, cell) => (contrast.sway[cell] = square(each)));
     if (room) {
       contrast.prepare(mean, room, Still.Someone, true);
       for (let cell = 0; cell < offsets.length; cell++) offsets[cell] = Math.abs(residual[cell] / weights[cell]);
     }
-    contrast.prepare(block, earlier, someone ? Still.Someone : Still.Nobody, true);
+    contrast.prepare(block.view, earlier.view, someone ? Still.Someone : Still.Nobody, true);
     // Someone who comes or goes is no sway, however often they do.
-    const isAlike = earlier.whole && visited.has(earlier) === visited.has(block);
-    for (let cell = 0; isAlike && cell < share.length; cell++) {
+    const isPassing = (earlier.visited && block.empty) || (earlier.empty && block.visited);
+    for (let cell = 0; earlier.view.whole && !isPassing && cell < share.length; cell++) {
       const step = Math.abs(residual[cell] / weights[cell]);
       const noise = Math.sqrt(weights[cell] ** -2 - contrast.sway[cell]);
       const counts = step > Restless.Sigmas * noise && (!room || offsets[cell] < change[cell] / 2);
@@ -99,8 +114,8 @@ export class Sway {
       if (counts && share[cell] > (someone ? Restless.Share : Restless.AloneShare)) this.allow(cell);
     }
     this.apply(this.blockMs);
-    visited.delete(earlier);
-    blocks.push((blocks.shift() as View).clear());
+    blocks.shift();
+    blocks.push(blockOf(earlier.view));
     this.blockMs = 0;
   }
 

@@ -122,7 +122,7 @@ export class Observer implements Resting {
 
   private learn(moment: View, ms: number): void {
     const { motion, contrast, now } = this;
-    this.sway.update(moment, ms, true);
+    this.sway.update(moment, ms, { someone: true });
     const room = (this.learning ??= new Learning(motion, now - ms)).update(now);
     if (!room) return;
     const background = this.adopt(Background.seen(contrast, room, Doubt.Hidden));
@@ -191,8 +191,9 @@ export class Observer implements Resting {
   private learnSway(moment: View, ms: number): void {
     const { sway, visit, woken } = this;
     const { view, dormant } = this.background as Background;
-    const hasCome = visit.isSeen && !woken;
-    sway.update(moment, ms, visit.underWay || dormant.length > 0, hasCome ? view : undefined);
+    const room = visit.isSeen && !woken ? view : undefined;
+    const empty = !room && (visit.isKept || !visit.foreground.someone);
+    sway.update(moment, ms, { someone: visit.underWay || dormant.length > 0, empty, room });
     if (woken && sway.includes(woken.belief.body.echoes)) this.adopt(woken.from).dormant = [];
     else if (woken && (this.now - woken.at > WAKING_MS || breathesAsPerson(woken.belief))) this.woken = undefined;
   }
