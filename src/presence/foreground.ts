@@ -27,8 +27,11 @@ const MOST_HIDDEN = 4;
 const Draught = { Mm: 8, Sway: 20 } as const;
 /** The contrast that is enough for someone who has only just gone. Noise reaches it after one visit in some thousands. */
 const RETURNING = 4.5;
-/** A difference with this contrast in two moments running is no lamp that was switched, so the light can be taken for even. */
-const LASTING = 1.5;
+/**
+ * A difference with this contrast in two moments running is no lamp that was switched, so the light can be taken for even.
+ * A real part's groups also wander by half a percent of the room's light. Over this rate that shows, and so does anyone.
+ */
+const Lasting = { Contrast: 1.5, MostRate: 25 } as const;
 
 /** What differs from the background. */
 export interface Foreground {
@@ -109,7 +112,10 @@ export function foregroundOf(
 ): Foreground {
   const { tolerance } = background;
   const even = { ...tolerance, evenLight: true };
-  const lasts = moments.slice(-2).every(({ view }) => comparer.compare(view, background.view, even) > LASTING);
+  const room = lightAround(beyondWindow(background.echoes), 0);
+  const lasts =
+    room < Lasting.MostRate &&
+    moments.slice(-2).every(({ view }) => comparer.compare(view, background.view, even) > Lasting.Contrast);
   const evenLight = isRanged || lasts;
   const long = comparer.compare(steady, background.view, evenLight || (someone && lately) ? even : tolerance);
   const short = comparer.compare(recent, background.view, evenLight ? even : tolerance);
@@ -133,7 +139,6 @@ export function foregroundOf(
   // A shadow leaves the window's own light alone. Dirt adds to that, and a fault of gain takes from it too.
   const lost = -lightAround(changes, 0);
   const atWindow = lightAround(changes, 0, Window.Mm);
-  const room = lightAround(beyondWindow(background.echoes), 0);
   const isCovered = atWindow > Window.UsualRate && lost + atWindow > Window.MostHidden * room;
   const shadow = left.length === 0 && (isCovered || Math.abs(atWindow) <= Window.MostShare * lost);
   if (bodies.length === 0 && !shadow) return NOBODY;
