@@ -6,7 +6,7 @@ import type { View } from '../difference/view.ts';
 import { clamp } from '../ranging/numbers.ts';
 import type { Background } from './background.ts';
 import type { RestingBody } from './belief.ts';
-import { Window } from './foreground.ts';
+import { Window } from './bodies.ts';
 import type { Movement, Step } from './movement.ts';
 
 /** A body of an earlier rest. */

@@ -5,7 +5,8 @@ import type { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
 import type { Background } from './background.ts';
 import { Belief, CERTAIN_ODDS, CLEAR_ODDS, HEAD_MM } from './belief.ts';
-import { isNear, peopleOf, type Foreground } from './foreground.ts';
+import { isNear, peopleOf } from './bodies.ts';
+import type { Foreground } from './foreground.ts';
 import { MOST_BODIES } from './ledger.ts';
 import { isShiftOf, type Movement } from './movement.ts';
 

@@ -1,7 +1,7 @@
 import { echoesOf, sceneOf } from '../difference/echoes.ts';
 import type { View } from '../difference/view.ts';
 import { STIR, type MotionDetector } from '../difference/motion.ts';
-import { peopleOf } from './foreground.ts';
+import { peopleOf } from './bodies.ts';
 
 /** How long it takes, and how long it waits for a room that never keeps still. */
 const Span = { UsualMs: 5000, MostMs: 10_000 } as const;

@@ -6,7 +6,8 @@ import type { View } from '../difference/view.ts';
 import { matchesOf, OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
 import { Belief, CERTAIN_ODDS, CLEAR_ODDS, probabilityOf, REVIEW_MS, type RestingBody } from './belief.ts';
-import { beyondWindow, isMisfit, isNear, shadowsOf, UNCOVERED_MM, type Foreground } from './foreground.ts';
+import { beyondWindow, isMisfit, isNear, shadowsOf, UNCOVERED_MM } from './bodies.ts';
+import type { Foreground } from './foreground.ts';
 import { weigh } from './model.ts';
 import { isShiftOf, type Movement } from './movement.ts';
 

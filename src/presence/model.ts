@@ -1,7 +1,7 @@
 import { BODY_GAP_MM, lightAround } from '../difference/echoes.ts';
 import { clamp } from '../ranging/numbers.ts';
 import { inputsOf, OWN_MM, type Arrival } from './arrival.ts';
-import { isNear, UNCOVERED_MM } from './foreground.ts';
+import { isNear, UNCOVERED_MM } from './bodies.ts';
 import type { Step } from './movement.ts';
 import { oddsOf } from './network.ts';
 import type { Cue } from './types.ts';

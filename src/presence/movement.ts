@@ -2,15 +2,9 @@ import type { Echo } from '../difference/axis.ts';
 import { LIKELY } from '../difference/contrast.ts';
 import { echoesOf, lightAround, sceneOf, sizeOf, type Body } from '../difference/echoes.ts';
 import { DIM_STIR, STIR, type Moment, type MotionDetector } from '../difference/motion.ts';
-import {
-  beyondWindow,
-  ignoredOf,
-  isNear,
-  peopleOf,
-  UNCOVERED_MM,
-  type Foreground,
-  type Ignored,
-} from './foreground.ts';
+import { beyondWindow, isNear, peopleOf, UNCOVERED_MM } from './bodies.ts';
+import type { Foreground } from './foreground.ts';
+import { withoutIgnored, type Ignored } from './ignored.ts';
 
 /** Six seconds at the usual budgets. */
 export const MOST_STEPS = 48;
@@ -67,9 +61,8 @@ export function stepsOf(
   const seen = averaged.map((moment) => {
     const own = contrast.compare(moment.view, steady, DIM_STIR);
     const all = own > LEAST_CONTRAST ? echoesOf(contrast, moment.view, scene, STIR) : [];
-    const left = ignoredOf(all, scene.echoes, ignored);
-    const changes = all.filter((echo) => !left.includes(echo));
-    return { ...moment, changes, contrast: left.length > 0 && changes.length === 0 ? 0 : own };
+    const changes = withoutIgnored(all, scene.echoes, ignored);
+    return { ...moment, changes, contrast: all.length > 0 && changes.length === 0 ? 0 : own };
   });
   // A dim mover's last motion is noticed late or not at all, so the moments themselves say when it ended.
   const plain = seen.findLastIndex(
@@ -116,7 +109,3 @@ export function isShiftOf(body: Body, steps: readonly Step[], outcome?: readonly
     (cancel(changes) || (outcome !== undefined && cancel([outcome])))
   );
 }
-
-/** The second largest, since any one may be wrong. */
-export const sizeOfMover = (steps: readonly Step[]): number =>
-  steps.map(({ mover }) => (mover ? sizeOf(mover) : 0)).sort((a, b) => b - a)[1] ?? 0;

@@ -1,19 +1,20 @@
 import type { Axis, Echo } from '../difference/axis.ts';
 import { CERTAIN, type Contrast } from '../difference/contrast.ts';
-import { echoesOf, sceneOf } from '../difference/echoes.ts';
-import { MotionDetector, STIR } from '../difference/motion.ts';
+import { MotionDetector } from '../difference/motion.ts';
 import { Sway } from '../difference/sway.ts';
 import type { View } from '../difference/view.ts';
-import { Background, Doubt, toleranceAt } from './background.ts';
+import { Background, Doubt } from './background.ts';
 import { CERTAIN_ODDS, CLEAR_ODDS, type Belief } from './belief.ts';
 import { LISTENING } from './breath.ts';
 import { breathesAsPerson, breathIn, putOnTrial, shiftIn, type Sign } from './dormant.ts';
-import { ignoredOf, NOBODY, peopleOf, type Foreground } from './foreground.ts';
+import { NOBODY, type Foreground } from './foreground.ts';
 import { matchAfterGap } from './gap.ts';
+import { ignoredBetween } from './ignored.ts';
 import { Learning } from './learning.ts';
 import { Ledger } from './ledger.ts';
-import { sizeOfMover, stepsOf, type Movement, type Step } from './movement.ts';
+import { stepsOf, type Movement } from './movement.ts';
 import { REST_MS, RestTimer } from './rest-timer.ts';
+import { Told } from './told.ts';
 import type { PresenceOptions } from './types.ts';
 import { LATELY_MS, Visit, type Resting } from './visit.ts';
 import { isWithin } from './zones.ts';
@@ -22,8 +23,6 @@ import { isWithin } from './zones.ts';
 const DRIFT_MS = 24 * 3_600_000;
 /** For this long, a body that was woken may still turn out to sway. */
 const WAKING_MS = 120_000;
-/** The size of a mover that is more than a hand. */
-const LEAST_WALKER = 0.03;
 
 /** Keeps the background, what differs from it, and the beliefs about that, for one mode and budget. */
 export class Observer implements Resting {
@@ -34,14 +33,12 @@ export class Observer implements Resting {
   readonly visit: Visit;
   readonly timer: RestTimer;
   background: Background | undefined;
-  /** The scene in which a user said that someone is here, while nothing else says so. */
-  told: View | undefined;
+  told: Told | undefined;
   /** Goes up whenever the background is worth storing again. */
   revision = 0;
   private learning: Learning | undefined;
   /** The background that held a body which has just been woken. */
   private woken: { from: Background; belief: Belief; at: number } | undefined;
-  private toldAt: number;
   private revisedAt: number;
   private momentAt: number;
 
@@ -58,7 +55,7 @@ export class Observer implements Resting {
     this.ledger = new Ledger(this.contrast);
     this.visit = new Visit(this.motion, this.ignored, this);
     this.timer = new RestTimer(this.motion);
-    this.momentAt = this.revisedAt = this.toldAt = now;
+    this.momentAt = this.revisedAt = now;
   }
 
   get foreground(): Foreground {
@@ -95,8 +92,8 @@ export class Observer implements Resting {
         this.wake({ belief: forgotten, name: 'someone said so', odds: CERTAIN_ODDS });
       const [likeliest] = this.foreground.someone ? ledger.beliefs.toSorted((a, b) => b.odds - a.odds) : [];
       likeliest?.showLife('someone said so', CERTAIN_ODDS);
-      if (!likeliest || !this.timer.judged) this.told = motion.latest.clone().add(motion.steady);
-      this.toldAt = this.now;
+      if (!likeliest || !this.timer.judged)
+        this.told = new Told(this.contrast, motion.latest.clone().add(motion.steady), this.now);
       this.timer.review = undefined;
       this.revise();
     }
@@ -144,8 +141,7 @@ export class Observer implements Resting {
   private take(moment: View, ms: number): void {
     const { motion, timer, visit, now } = this;
     this.learnSway(moment, ms);
-    const { backgroundAfterMs } = this.options;
-    if (backgroundAfterMs > 0 && now - Math.max(this.toldAt, motion.movedAt) > backgroundAfterMs) this.told = undefined;
+    if (this.told?.isOver(this.options.backgroundAfterMs, motion.movedAt, now)) this.told = undefined;
     if (now - this.revisedAt > DRIFT_MS) this.revise();
     // Someone who has faded is kept in view for a moment, but is no body at rest unless they show again.
     if (timer.isDue(now) && !(timer.isMoving && visit.isKept)) this.judge();
@@ -221,7 +217,7 @@ export class Observer implements Resting {
       ledger.enter(motion.steady, foreground, background, !isMoving ? 'gap' : drifted ? 'drift' : movement);
       if (isMoving && !drifted) timer.review = { from, judgedAt: now };
     }
-    if (told && !this.isStillTold(told, movement.steps)) this.told = undefined;
+    if (told && !told.holdsIn(motion.steady, this.beliefs, movement.steps, background)) this.told = undefined;
   }
 
   private reviewIfDue(): void {
@@ -235,37 +231,32 @@ export class Observer implements Resting {
     return { steps, restMs: this.now - (steps.at(-1)?.at ?? -Infinity), foreignMs: this.visit.foreignMs };
   }
 
-  /** A user's word holds while the scene is as it was, or has a visitor. If it has no body to be them, whoever walks out is. */
-  private isStillTold(told: View, steps: readonly Step[]): boolean {
-    const walked = sizeOfMover(steps) > LEAST_WALKER;
-    const same = this.contrast.compare(this.motion.steady, told, toleranceAt(Doubt.Rough)) < CERTAIN;
-    if (!same) return this.beliefs.some(({ body, odds }) => body.kind === 'solid' && odds > -CLEAR_ODDS);
-    return !walked || peopleOf((this.background as Background).echoes).length > 1;
-  }
-
   /** Whether a movement was that of a dormant body. */
   private wakeBy(movement: Movement, background: Background, from: number): boolean {
     const sign = shiftIn(background, movement, this.foreground, this.motion.steady);
     if (!sign) return false;
-    this.wake(sign);
     // Someone who sits down on a forgotten chair can pass for its shift, so the review judges the rest against the one before.
-    if (this.background === background.former) {
+    if (this.wake(sign) && background.former) {
       this.ledger.precede(background.view);
       this.timer.review = { from, judgedAt: this.now };
     }
     return true;
   }
 
-  /** Takes a body out of the background again. */
-  private wake({ belief, name, odds }: Sign): void {
+  /** Takes a body out of the background again, unless it sways. Says whether it did. */
+  private wake({ belief, name, odds }: Sign): boolean {
     const from = this.background as Background;
-    if (this.sway.includes(belief.body.echoes)) return void (from.dormant = []);
+    if (this.sway.includes(belief.body.echoes)) {
+      from.dormant = [];
+      return false;
+    }
     const { former } = from;
     this.adopt(former ?? from.without(belief.body.echoes));
     belief.showLife(name, odds);
     this.ledger.rests = [{ view: this.motion.steady.clone(), beliefs: former ? from.dormant : [belief] }];
     this.visit.assume({ ...NOBODY, bodies: [belief.body] }, this.now);
     this.woken = { from, belief, at: this.now };
+    return true;
   }
 
   /** Takes the scene into the background. */
@@ -296,9 +287,7 @@ export class Observer implements Resting {
   /** What changes in an ignored band is allowed for before motion is judged. */
   private allowForIgnored(view: View, reference: View): boolean {
     if (this.options.ignore.length === 0 || !view.whole || !reference.whole) return false;
-    const echoes = sceneOf(this.contrast, reference);
-    const changes = echoesOf(this.contrast, view, { view: reference, echoes }, STIR);
-    const ignored = ignoredOf(changes, this.background?.echoes ?? echoes, this.ignored);
+    const ignored = ignoredBetween(this.contrast, view, reference, this.background?.echoes, this.ignored);
     if (ignored.length > 0) this.sway.ignore(ignored);
     return ignored.length > 0;
   }

@@ -5,9 +5,11 @@ import { View } from '../difference/view.ts';
 import { round } from '../ranging/numbers.ts';
 import { Background, Doubt } from './background.ts';
 import { Belief } from './belief.ts';
-import { isNear, NOBODY, peopleOf } from './foreground.ts';
+import { isNear, peopleOf } from './bodies.ts';
+import { NOBODY } from './foreground.ts';
 import type { Observer } from './observer.ts';
 import type { Snapshot, StoredBelief, StoredCells, StoredView } from './stored.ts';
+import { Told } from './told.ts';
 
 /** Stored cells are used if the phase of zero distance is within this many bins of what it was. */
 const SAME_PHASE_BINS = 0.1;
@@ -138,7 +140,7 @@ export function load(observer: Observer, { mode, room, changes, cells, told }: S
   const background = new Background(contrast, view, room, fits && !gap ? cells.doubt : Doubt.Rough, mode);
   observer.background = background;
   const occupied = View.of(axis, [...room, ...(changes ?? [])]);
-  if (told) observer.told = occupied;
+  if (told) observer.told = new Told(contrast, occupied, observer.now);
   if (fits) loadCells(observer, background, cells);
   else if (changes) {
     const beliefs = cells?.rests.at(-1)?.beliefs.map((belief) => loadBelief(observer, belief));

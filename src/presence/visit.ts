@@ -3,7 +3,8 @@ import { FAINT } from '../difference/contrast.ts';
 import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { Background } from './background.ts';
-import { foregroundOf, NOBODY, type Foreground, type Ignored } from './foreground.ts';
+import { foregroundOf, NOBODY, type Foreground } from './foreground.ts';
+import type { Ignored } from './ignored.ts';
 import { RangedObjects } from './ranged.ts';
 
 /** Someone faint shows within this time of their last motion. */
