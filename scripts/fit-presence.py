@@ -1,4 +1,4 @@
-"""Fits the network of src/presence/network.ts. fit-presence.ts runs it: FOLDER holds the samples, and gets weights.json."""
+"""Fits the network of src/presence/network.ts. fit-presence.ts runs it: FOLDER holds each round's samples, and gets weights.json."""
 
 import json
 import sys
@@ -79,7 +79,9 @@ def fit(data):
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    shapes = json.loads((folder / "shapes.json").read_text())
-    fitted = fit([np.fromfile(folder / name, np.float32).reshape(-1, *shape) for name, shape in shapes.items()])
+    rounds = sorted(path.parent for path in folder.glob("*/shapes.json"))
+    shapes = json.loads((rounds[0] / "shapes.json").read_text())
+    columns = {name: np.concatenate([np.fromfile(each / name, np.float32) for each in rounds]) for name in shapes}
+    fitted = fit([columns[name].reshape(-1, *shape) for name, shape in shapes.items()])
     rows = {name: np.round(np.float64(layer).T, 3).tolist() for name, layer in fitted.items()}
     (folder / "weights.json").write_text(json.dumps(rows, separators=(",", ":")).replace("],", "],\n") + "\n")

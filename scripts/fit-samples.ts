@@ -12,12 +12,12 @@ import { pipelineOf } from '../test/support/pipeline.ts';
 const ROUND = {
   36: 'drawn',
   8: 'wanderer hall boards by-itself',
-  6: 'escort wallflower',
+  6: 'escort wallflower reader',
   12: 'evening',
   4: 'vacuum bumped coat',
   3: 'desk sofa couple pair table lavatory parcel',
-  2: 'bed cat dog motor-blind blind delivery cupboard armchair living',
-  1: 'ceiling corridor sunbeam company kitchen dinner lengthwise overdesk sidedesk headboard passer-by standing visitor child relay nap served look-in robot-sitter fan',
+  2: 'bed cat dog motor-blind blind delivery cupboard armchair living served dusting',
+  1: 'ceiling corridor sunbeam company kitchen dinner lengthwise overdesk sidedesk headboard passer-by standing visitor child relay nap look-in robot-sitter fan',
 };
 /** No score is quoted from these seeds. */
 const FIRST_SEED = 100_000;

@@ -1,5 +1,5 @@
 // What a person does in a drawn story. An errand makes the furniture that it needs, which is then there from the start.
-import { carry } from './figure.ts';
+import { carry, holdUp } from './figure.ts';
 import { apart, ball, chair, heading, offset, place, TOWARDS_SENSOR } from './props.ts';
 import { bed, leaf, luggage, movable, sofa, table } from './things.ts';
 
@@ -51,6 +51,15 @@ export function errands(luck, set, who) {
     const [{ x, y }, fromS] = [moves.last, moves.now];
     who.stay(restS(luck), oneOf([2, 6, 20, Infinity, Infinity]));
     set.rests.push({ x, y, fromS, toS: moves.now });
+  }
+
+  function sitAWhile(seat) {
+    approach(seat);
+    who.sitDown(seat);
+    rest();
+    if (chance(0.75)) return;
+    set.add(holdUp(luck, who, restS(luck)));
+    if (chance(0.5)) rest();
   }
 
   /** A seat that faces any way in which there is room to stand before it, and half of the time the sensor's. */
@@ -135,9 +144,7 @@ export function errands(luck, set, who) {
         own.moves.until(who.reach(0.5).now).to(between(1, 3), seat);
         if (chance(0.5)) who.straighten(own.moves.now - moves.now);
       }
-      approach(seat);
-      who.sitDown(seat);
-      rest();
+      sitAWhile(seat);
       const risingS = moves.now;
       who.getUp();
       if (pushed) own.moves.until(chance(0.6) ? risingS : moves.now).to(between(1, 2.5), askew(seat));
@@ -161,9 +168,7 @@ export function errands(luck, set, who) {
       }
       const seat = set.sofaSeats.pop();
       if (!seat) return;
-      approach(seat);
-      who.sitDown(seat);
-      rest();
+      sitAWhile(seat);
       who.getUp();
     },
 

@@ -3,6 +3,7 @@ import {
   alive,
   apart,
   ball,
+  box,
   ease,
   fabric,
   heading,
@@ -176,4 +177,28 @@ export function carry(thing, { moves, spotAt }, fromS, { ahead = 350, right = 0,
   const grasped = held(fromS + graspS);
   thing.moves.to(graspS, { ...grasped, yaw: turnFrom(thing.moves.last.yaw, grasped.yaw) });
   return thing.moves.to(Math.max(moves.now - thing.moves.now, 0), held(moves.now), (_, seconds) => held(seconds));
+}
+
+/**
+ * A sitter raises a paper, a book or a laptop's lid from their lap, or pulls up a blanket, and keeps still behind it for some
+ * seconds. It counts as part of them, and passes on none of their breath.
+ */
+export function holdUp({ between, chance }, { moves }, seconds) {
+  const [seat, reflectance] = [moves.last, between(0.15, 0.85)];
+  const [half, ahead, lap] = [between(110, 330), between(220, 520), seat.seatMm + between(100, 250)];
+  const [high, tilt, lift] = [between(90, 300), between(-0.2, 0.5), between(0, 250)];
+  const shapeOf = chance(0.25)
+    ? (up) => ball([0, ahead / 2, lap + up * high], [half + 120, 150 * up, 1.3 * high * up], reflectance)
+    : (up) => box([0, ahead, lap + up * (high + lift)], [half, 3, high * up], reflectance, 0, mix(1.4, tilt, up));
+  const raised = timeline({ up: 0 }).until(moves.now).to(between(0.8, 3), { up: 1 });
+  const { left, right, elbow } = seat;
+  moves.to(raised.now - moves.now, chance(0.5) ? { left: between(0.3, 1), right: between(0.3, 1), elbow: 1.4 } : {});
+  raised.until(moves.to(seconds).now).to(between(0.8, 3), { up: 0 });
+  moves.to(raised.now - moves.now, { left, right, elbow });
+  return {
+    shapesAt(at) {
+      const { up } = raised.at(at);
+      return up > 0 ? place(alive([shapeOf(up)]), seat) : [];
+    },
+  };
 }

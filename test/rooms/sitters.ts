@@ -1,7 +1,7 @@
 // Someone keeps still for minutes, in a way that is easy to take for a thing, or while others come and go.
-import { carry, figure, stroll } from './figure.ts';
+import { carry, figure, holdUp, stroll } from './figure.ts';
 import { facingWall, lookingDown, lounge, PLAIN, shelf } from './plain.ts';
-import { chair, during, heading, offset, place, room, SETTLE_S, together, TOWARDS_SENSOR } from './props.ts';
+import { chair, during, heading, offset, place, room, SETTLE_S, timeline, together, TOWARDS_SENSOR } from './props.ts';
 import { bed, leaf, luggage, movable, partition, pet, table } from './things.ts';
 
 /** People come from this far aside, which is out of view. */
@@ -238,6 +238,35 @@ export const SITTERS = {
     porter.straighten();
     porter.leave(porter.door);
     return storyOf(setting, [reader, porter, load], { disturbed: true });
+  },
+
+  /** A sitter reads behind a paper or a laptop, or pulls up a blanket. */
+  reader(luck) {
+    const { between } = luck;
+    const { seat, setting } = parlour(luck, { y: between(900, 2200) });
+    const who = arriving(luck, seat.y - 500);
+    who.sitDown(seat);
+    who.stay(between(0, 40), 30);
+    const paper = holdUp(luck, who, between(110, 150));
+    who.stay(between(0, 50), 60);
+    who.getUp();
+    who.leave(who.door);
+    return storyOf(setting, [who, paper]);
+  },
+
+  /** Someone dusts the shelf before a sitter, and leaves the sensor turned a little. */
+  dusting(luck) {
+    const { between, sign } = luck;
+    const { seat, setting } = parlour(luck, { y: between(1200, 2200) });
+    const reader = sitter(luck, seat, 200);
+    const duster = arriving(luck, 550, reader.seatedS + between(5, 40));
+    duster.walk({ x: between(-300, 300), y: between(450, 600) });
+    duster.face(TOWARDS_SENSOR);
+    const turn = timeline({ yawDeg: 0, ...setting.sensor }).until(duster.reach(between(0.8, 3)).now);
+    turn.to(0.2, { yawDeg: turn.last.yawDeg + sign() * between(1, 8) });
+    duster.straighten();
+    duster.leave(duster.door);
+    return storyOf(setting, [reader, duster], { sensorAt: turn.at, disturbed: true });
   },
 
   /** Someone looks in at the door behind a sitter, and leaves it ajar. */
