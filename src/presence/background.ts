@@ -1,8 +1,9 @@
 import { Places, type Echo } from '../difference/axis.ts';
 import { LIKELY, subtract, type Contrast, type Tolerance } from '../difference/contrast.ts';
-import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf, type Body, type Scene } from '../difference/echoes.ts';
+import { BODY_GAP_MM, echoesOf, lightAround, sceneOf, sizeOf, type Body, type Scene } from '../difference/echoes.ts';
 import { View } from '../difference/view.ts';
 import type { Belief } from './belief.ts';
+import { beyondWindow } from './bodies.ts';
 
 /** How far the room may be from a background that has just seen it, and further for each unit of doubt. */
 const FRESH: Tolerance = { gain: 0.005, share: 0.005, mm: 1 };
@@ -70,6 +71,11 @@ export class Background implements Scene {
   /** The room as it was before each forgetting, the latest first. */
   get history(): Background[] {
     return this.former ? [this.former, ...this.former.history] : [];
+  }
+
+  /** All that the room sends back, without the window's own. */
+  get light(): number {
+    return lightAround(beyondWindow(this.echoes), 0);
   }
 
   get tolerance(): Tolerance {

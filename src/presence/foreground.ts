@@ -3,7 +3,7 @@ import { CERTAIN, LIKELY } from '../difference/contrast.ts';
 import { lightAround, type Body } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import { isPlain, type Background } from './background.ts';
-import { beyondWindow, isMisfit, LEAST_SHARE, peopleOf, Window } from './bodies.ts';
+import { isMisfit, LEAST_SHARE, peopleOf, Window } from './bodies.ts';
 import { withoutIgnored, type Ignored } from './ignored.ts';
 
 /** With this contrast, and so soon after a motion, the newest two frames place someone, and an average would only lag. */
@@ -14,11 +14,6 @@ const Own = { WithinMm: 300, MostLost: 0.2 } as const;
 const Draught = { Mm: 8, Sway: 20 } as const;
 /** The contrast that is enough for someone who has only just gone. Noise reaches it after one visit in some thousands. */
 const RETURNING = 4.5;
-/**
- * A difference with this contrast in two moments running is no lamp that was switched, so the light can be taken for even.
- * A real part's groups also wander by half a percent of the room's light. Over this rate that shows, and so does anyone.
- */
-const Lasting = { Contrast: 1.5, MostRate: 25 } as const;
 
 /** What differs from the background. */
 export interface Foreground {
@@ -40,26 +35,15 @@ interface Expectation {
   someone: boolean;
   /** Someone has just been about, who may have sunk into a sofa or be coming back. */
   lately: boolean;
-  /** Ranging follows a mover. */
-  isRanged: boolean;
-}
-
-const lightOf = ({ echoes }: Background): number => lightAround(beyondWindow(echoes), 0);
-
-/** Whether a dim room has differed from its background for longer than it takes to switch a lamp. */
-function hasLasted({ moments, contrast }: MotionDetector, background: Background): boolean {
-  const even = { ...background.tolerance, evenLight: true };
-  return (
-    lightOf(background) < Lasting.MostRate &&
-    moments.slice(-2).every(({ view }) => contrast.compare(view, background.view, even) > Lasting.Contrast)
-  );
+  /** The difference is no lamp that was switched. */
+  evenLight: boolean;
 }
 
 /** A shadow leaves the window's own light alone. Dirt adds to that, and a fault of gain takes from it too. */
 function isShadow(changes: readonly Echo[], background: Background): boolean {
   const lost = -lightAround(changes, 0);
   const atWindow = lightAround(changes, 0, Window.Mm);
-  const isCovered = atWindow > Window.UsualRate && lost + atWindow > Window.MostHidden * lightOf(background);
+  const isCovered = atWindow > Window.UsualRate && lost + atWindow > Window.MostHidden * background.light;
   return isCovered || Math.abs(atWindow) <= Window.MostShare * lost;
 }
 
@@ -67,7 +51,7 @@ function isShadow(changes: readonly Echo[], background: Background): boolean {
 function isForeign(bodies: readonly Body[], changes: readonly Echo[], background: Background): boolean {
   const outshines = (body: Body): boolean =>
     body.rate > lightAround(background.echoes, body.mm, Own.WithinMm) && !isMisfit(body, changes);
-  return bodies.some(outshines) || -lightAround(changes, 0) > Own.MostLost * lightOf(background);
+  return bodies.some(outshines) || -lightAround(changes, 0) > Own.MostLost * background.light;
 }
 
 /** The bodies that are too plain to be errors of a sketched background. Less will do for `someone` who is already in view. */
@@ -81,13 +65,12 @@ function plainOf(bodies: readonly Body[], { echoes }: Background, someone: boole
 export function foregroundOf(
   motion: MotionDetector,
   background: Background,
-  { someone, lately, isRanged }: Expectation,
+  { someone, lately, evenLight }: Expectation,
   ignored: Ignored,
 ): Foreground {
   const { steady, recent, latest } = motion;
   const { tolerance } = background;
   const isVisiting = someone && lately;
-  const evenLight = isRanged || hasLasted(motion, background);
   const long = motion.contrast.compare(steady, background.view, { ...tolerance, evenLight: evenLight || isVisiting });
   const short = motion.contrast.compare(recent, background.view, { ...tolerance, evenLight });
   const contrast = Math.max(long, short);

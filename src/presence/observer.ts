@@ -111,6 +111,7 @@ export class Observer implements Resting {
     if (!motion.latest.whole) return;
 
     const { someone } = this.foreground;
+    if (moment) this.visit.note(moment, this.background);
     this.visit.update(this.background, ranged, timer.isMoving, now);
     // What shows or fades with no motion may be the start of a slow one, so it too is given time to come to rest.
     if (timer.judged && someone !== this.foreground.someone) timer.move(now);

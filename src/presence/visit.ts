@@ -2,6 +2,7 @@ import type { Echo } from '../difference/axis.ts';
 import { FAINT } from '../difference/contrast.ts';
 import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
+import type { View } from '../difference/view.ts';
 import type { Background } from './background.ts';
 import { foregroundOf, NOBODY, type Foreground } from './foreground.ts';
 import type { Ignored } from './ignored.ts';
@@ -13,9 +14,14 @@ export const LATELY_MS = 8000;
  * Placing someone is most of the work. It is done in every frame while they are new, then this often until a while after
  * they move, and this often at rest or while ranging tracks them.
  */
-const Look = { NewMs: 300, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
+const Look = { NewMs: 150, MovingMs: 60, AgileMs: 1500, RestingMs: 250 } as const;
 /** Someone who had been faint for a while may have faded and not left, so they are kept a little longer. */
 const Fading = { AfterMs: 400, KeptMs: 1400 } as const;
+/**
+ * A difference with this contrast in so many moments running is no lamp that was switched, so the light can be taken for even.
+ * A real part's groups also wander by half a percent of the room's light. Over this rate that shows, and so does anyone.
+ */
+const Lasting = { Contrast: 1.5, Moments: 2, MostRate: 25 } as const;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
 const ROOM_MM = 250;
 
@@ -42,6 +48,8 @@ export class Visit {
   foreignMs = 0;
   /** When a visitor was last in view, as opposed to the room's own surfaces on the move. */
   private visitedAt = -Infinity;
+  /** How many moments in a row have differed from the background. */
+  private differing = 0;
   private emptyAt = 0;
   private lookedAt = -Infinity;
 
@@ -80,7 +88,15 @@ export class Visit {
 
   /** What a background shows of someone who is, or is not, known to be there. */
   against(background: Background, someone: boolean): Foreground {
-    return foregroundOf(this.motion, background, { someone, lately: true, isRanged: false }, this.ignored);
+    return foregroundOf(this.motion, background, { someone, lately: true, evenLight: false }, this.ignored);
+  }
+
+  /** Takes each moment. */
+  note(moment: View, { view, tolerance, light }: Background): void {
+    const differs =
+      light < Lasting.MostRate &&
+      this.motion.contrast.compare(moment, view, { ...tolerance, evenLight: true }) > Lasting.Contrast;
+    this.differing = differs ? this.differing + 1 : 0;
   }
 
   /** Takes each frame, and the valid objects that ranging found in it. */
@@ -95,12 +111,9 @@ export class Visit {
     const isRanged = ranged.look(objects, (object) => this.isNew(object, background), now);
     // Each motion begins the averages anew, so a faint sitter is out of sight for a moment when someone else leaves.
     const expected = lately && (isRanged || (moving && resting.mayBeAlive));
-    const seen = foregroundOf(
-      motion,
-      background,
-      { someone: before.someone || expected, lately, isRanged },
-      this.ignored,
-    );
+    const evenLight = isRanged || this.differing >= Lasting.Moments;
+    const expectation = { someone: before.someone || expected, lately, evenLight };
+    const seen = foregroundOf(motion, background, expectation, this.ignored);
     const faded = this.seenAt - this.plainAt > Fading.AfterMs && now - this.seenAt < Fading.KeptMs;
     const isFollowed = isRanged && before.contrast < FAINT;
     this.isKept =

@@ -23,8 +23,8 @@ const SPLIT_ALLOWANCE = 4;
 /** The evidence for two objects at which they merge, at which a new one counts, and at which it is capped. */
 const APART = { merge: -6, enough: 20, most: 40 };
 const SPLIT = 36;
-/** A settled matter is tried again this often. The number is odd, so that both timings have their turn. */
-const RETRIAL_FRAMES = 5;
+/** After how many frames a settled matter is tried again. The numbers are odd, so that both timings have their turn. */
+const RETRIAL = { merge: 15, split: 5 };
 
 const SOFT = new Gaussian(Math.log(80), 0.05);
 
@@ -75,7 +75,7 @@ function join(one: Track, other: Track): Pulse {
 function tryMerge(scene: Scene, histogram: Histogram, elder: Track, track: Track): boolean {
   const { fit, trial, tracks } = scene;
   const resolved = Math.abs(elder.mm - track.mm) >= RESOLUTION_MM;
-  if (resolved && track.apartEvidence >= APART.most && track.age % RETRIAL_FRAMES > 0) return false;
+  if (resolved && track.apartEvidence >= APART.most && track.age % RETRIAL.merge > 0) return false;
 
   // A surface can have broken into three, so the pair's other neighbours may give way too.
   const rest = tracks.filter((other) => other !== elder && other !== track);
@@ -134,7 +134,7 @@ export function split(scene: Scene, track: Track): void {
 /** Returns whether the track has become two. */
 function trySplit(scene: Scene, histogram: Histogram, track: Track): boolean {
   const suspect = track.estimate.spreadMm > SUSPECT_SPREAD_MM || scene.fit.cost > 3 * histogram.cells;
-  const due = track.splitEvidence > 0 || track.age < RETRIAL_FRAMES || track.age % RETRIAL_FRAMES === 0;
+  const due = track.splitEvidence > 0 || track.age < RETRIAL.split || track.age % RETRIAL.split === 0;
   if (!suspect || !due || scene.full) return false;
   track.splitEvidence = Math.max(0, track.splitEvidence + gainOfSplit(scene, histogram, track) - SPLIT_ALLOWANCE);
   if (track.splitEvidence < SPLIT) return false;
