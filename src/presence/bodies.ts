@@ -45,3 +45,7 @@ export const isMisfit = ({ mm, rate }: Echo, changes: readonly Echo[]): boolean 
 /** The light that is lost, as bodies. Each has its light as a positive rate. */
 export const shadowsOf = (changes: readonly Echo[]): Body[] =>
   bodiesOf(beyondWindow(changes).map(({ mm, rate }) => ({ mm, rate: -rate })));
+
+/** Whether something that has gone was large enough to have hidden a body. */
+export const isUncovered = (body: Body, changes: readonly Echo[]): boolean =>
+  shadowsOf(changes).some((lost) => lost.mm < body.echoes[0].mm - UNCOVERED_MM && sizeOf(lost) > sizeOf(body) / 10);

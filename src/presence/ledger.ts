@@ -1,12 +1,12 @@
 import type { Echo } from '../difference/axis.ts';
 import { CERTAIN, dot, FAINT, type Contrast, type Tolerance } from '../difference/contrast.ts';
-import { BODY_GAP_MM, echoesOf, sceneOf, sizeOf } from '../difference/echoes.ts';
+import { BODY_GAP_MM, echoesOf, sceneOf } from '../difference/echoes.ts';
 import { STIR } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
 import { matchesOf, OWN_MM, predecessorsOf, type Earlier } from './arrival.ts';
 import { Doubt, toleranceAt, type Background } from './background.ts';
 import { Belief, CERTAIN_ODDS, CLEAR_ODDS, probabilityOf, REVIEW_MS, type RestingBody } from './belief.ts';
-import { beyondWindow, isMisfit, isNear, shadowsOf, UNCOVERED_MM } from './bodies.ts';
+import { beyondWindow, isMisfit, isNear, isUncovered, shadowsOf } from './bodies.ts';
 import type { Foreground } from './foreground.ts';
 import { weigh } from './model.ts';
 import { isShiftOf, type Movement } from './movement.ts';
@@ -56,10 +56,9 @@ function bodiesIn({ bodies, changes }: Foreground): RestingBody[] {
   const shadows = shadowsOf(changes);
   const real = bodies.filter((body) => !isMisfit(body, changes));
   if (real.length === 0 && shadows.length > 0) return [{ ...shadows[0], kind: 'shadow' }];
-  return (real.length > 0 ? real : bodies).slice(0, MOST_BODIES).map((body) => {
-    const hid = shadows.some((lost) => lost.mm < body.echoes[0].mm - UNCOVERED_MM && sizeOf(lost) > sizeOf(body) / 10);
-    return { ...body, kind: hid ? 'uncovered' : 'solid' };
-  });
+  return (real.length > 0 ? real : bodies)
+    .slice(0, MOST_BODIES)
+    .map((body) => ({ ...body, kind: isUncovered(body, changes) ? 'uncovered' : 'solid' }));
 }
 
 /** Keeps the rests of one visit, and carries each body's belief from one to the next. */

@@ -4,6 +4,7 @@ import { lightAround } from '../difference/echoes.ts';
 import type { MotionDetector } from '../difference/motion.ts';
 import type { View } from '../difference/view.ts';
 import type { Background } from './background.ts';
+import { isUncovered } from './bodies.ts';
 import { foregroundOf, NOBODY, type Foreground } from './foreground.ts';
 import type { Ignored } from './ignored.ts';
 import { RangedObjects } from './ranged.ts';
@@ -64,8 +65,10 @@ export class Visit {
     return this.foreground.someone && this.visitedAt >= this.emptyAt;
   }
 
-  /** A visitor shows at this moment, or ranging has someone where the room has no surface. */
+  /** A visitor shows at this moment, or ranging has someone where the room has no surface. What the room uncovers is neither. */
   get isSeen(): boolean {
+    const [body] = this.foreground.bodies;
+    if (body && isUncovered(body, this.foreground.changes)) return false;
     return (this.underWay && !this.isKept) || this.ranged.newcomers.length > 0;
   }
 
