@@ -23,6 +23,8 @@ const Fading = { AfterMs: 400, KeptMs: 1400 } as const;
  * A real part's groups also wander by half a percent of the room's light. Over this rate that shows, and so does anyone.
  */
 const Lasting = { Contrast: 1.5, Moments: 2, MostRate: 25 } as const;
+/** What a fan uncovers as it turns away is hidden again within this time. That is too short to learn a restless person as sway. */
+const SWING_MS = 12_000;
 /** An object is the room's own if the room has a quarter of its light within this distance. */
 const ROOM_MM = 250;
 
@@ -65,10 +67,10 @@ export class Visit {
     return this.foreground.someone && this.visitedAt >= this.emptyAt;
   }
 
-  /** A visitor shows at this moment, or ranging has someone where the room has no surface. What the room uncovers is neither. */
+  /** A visitor shows at this moment, or ranging has someone where the room has no surface. */
   get isSeen(): boolean {
-    const [body] = this.foreground.bodies;
-    if (body && isUncovered(body, this.foreground.changes)) return false;
+    const { bodies, changes } = this.foreground;
+    if (this.seenAt - this.emptyAt < SWING_MS && bodies.length > 0 && isUncovered(bodies[0], changes)) return false;
     return (this.underWay && !this.isKept) || this.ranged.newcomers.length > 0;
   }
 

@@ -160,6 +160,21 @@ describe('presence', () => {
     expect(room.run(48, fan).share).to.equal(0);
   });
 
+  it('learns a fan that turns its head out of the view, and so uncovers the wall', () => {
+    const fan = (ms) => {
+      const fill = Math.max(0.06 + sway(ms, 0.1, 11_000), 0);
+      return [person(800 + sway(ms, 50, 11_000), fill), wall(2400, 1 - fill)];
+    };
+    const room = Room.of(fan(2750));
+    room.run(66, fan);
+    expect(room.run(44, fan).share).to.equal(0);
+  });
+
+  it('does not learn someone who opens a door from behind, and never keeps still', () => {
+    const restless = (ms) => [person(2000 + sway(ms, 300, 2100) + sway(ms, 240, 4700), 0.4), wall(3000, 0.6)];
+    expect(Room.of([wall(1300)]).run(90, restless).share).to.be.above(0.99);
+  });
+
   it('does not learn someone who came and never keeps still', () => {
     const restless = (ms) => [person(1500 + sway(ms, 50, 2100) + sway(ms, 40, 4700)), wall(3000, 2 / 3)];
     expect(learned().run(90, restless).share).to.be.above(0.99);
