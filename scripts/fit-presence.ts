@@ -9,7 +9,7 @@ import { inputsOf } from '../src/presence/arrival.ts';
 import { MOST_STEPS } from '../src/presence/movement.ts';
 import { samplesOf, storiesOf } from './fit-samples.ts';
 
-const ROUNDS = 170;
+const ROUNDS = 160;
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const python = (...args) => execFileSync(process.env.PYTHON ?? 'python3', args, { stdio: 'inherit' });
 

@@ -10,11 +10,11 @@ import { pipelineOf } from '../test/support/pipeline.ts';
 
 /** The kinds, by how many stories of each are in a round. */
 const ROUND = {
-  36: 'drawn',
-  8: 'wanderer hall boards by-itself',
-  6: 'escort wallflower reader',
+  40: 'drawn',
+  8: 'hall swivel',
+  6: 'wanderer boards by-itself escort wallflower',
   12: 'evening',
-  4: 'vacuum bumped coat',
+  4: 'vacuum bumped coat reader',
   3: 'desk sofa couple pair table lavatory parcel',
   2: 'bed cat dog motor-blind blind delivery cupboard armchair living served dusting',
   1: 'ceiling corridor sunbeam company kitchen dinner lengthwise overdesk sidedesk headboard passer-by standing visitor child relay nap look-in robot-sitter fan',

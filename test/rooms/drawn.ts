@@ -23,6 +23,7 @@ const ERRANDS = {
   cupboard: 1,
   door: 6,
   blind: 4,
+  curtain: 3,
   knock: 1,
 };
 const BY_LOT = Object.entries(ERRANDS).flatMap(([name, lots]) => new Array(lots).fill(name));

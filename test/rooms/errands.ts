@@ -1,6 +1,6 @@
 // What a person does in a drawn story. An errand makes the furniture that it needs, which is then there from the start.
-import { carry, holdUp } from './figure.ts';
-import { apart, ball, chair, heading, offset, place, TOWARDS_SENSOR } from './props.ts';
+import { carry, holdUp, rolledFrom } from './figure.ts';
+import { apart, ball, box, chair, heading, offset, place, TOWARDS_SENSOR } from './props.ts';
 import { bed, leaf, luggage, movable, sofa, table } from './things.ts';
 
 /** The heights at which the beam must pass to see something. */
@@ -53,13 +53,20 @@ export function errands(luck, set, who) {
     set.rests.push({ x, y, fromS, toS: moves.now });
   }
 
-  function sitAWhile(seat) {
+  /** Sits down, and may then change their place or their look. A chair of their `own` rolls. */
+  function sitAWhile(seat, own) {
+    const changes = [who.resettle, who.resettle, () => set.add(holdUp(luck, who, restS(luck)))];
+    const roll = () => {
+      const to = rolledFrom(luck, own.moves.last);
+      if (set.inside(to)) who.roll(own, to);
+    };
     approach(seat);
     who.sitDown(seat);
     rest();
-    if (chance(0.75)) return;
-    set.add(holdUp(luck, who, restS(luck)));
-    if (chance(0.5)) rest();
+    for (let count = oneOf([0, 0, 1, 1, 2]); count > 0; count--) {
+      oneOf(own ? [...changes, roll, roll, roll] : changes)();
+      rest();
+    }
   }
 
   /** A seat that faces any way in which there is room to stand before it, and half of the time the sensor's. */
@@ -120,6 +127,7 @@ export function errands(luck, set, who) {
       if (spot) goTo(spot);
     },
 
+    /** They may then sink to the floor. */
     stand() {
       const spot = spotFor(HEIGHTS.standing);
       if (!spot) return;
@@ -128,6 +136,11 @@ export function errands(luck, set, who) {
       if (chance(0.3)) who.reach(between(0.7, 2), between(0.3, 1.4));
       else if (chance(0.15)) moves.to(between(1, 2), { sit: 1, seatMm: between(150, 300), bend: between(0.3, 0.7) });
       rest();
+      if (chance(0.15)) {
+        const bend = chance(0.5) ? between(-0.2, 0.6) : -between(1.2, 1.55);
+        moves.to(between(0.8, 3), { sit: 1, seatMm: 20, stretch: 1, bend });
+        rest();
+      }
       who.straighten();
     },
 
@@ -144,16 +157,16 @@ export function errands(luck, set, who) {
         own.moves.until(who.reach(0.5).now).to(between(1, 3), seat);
         if (chance(0.5)) who.straighten(own.moves.now - moves.now);
       }
-      sitAWhile(seat);
-      const risingS = moves.now;
+      sitAWhile(seat, own);
+      const [risingS, left] = [moves.now, own.moves.last];
       who.getUp();
-      if (pushed) own.moves.until(chance(0.6) ? risingS : moves.now).to(between(1, 2.5), askew(seat));
+      if (pushed) own.moves.until(chance(0.6) ? risingS : moves.now).to(between(1, 2.5), askew(left));
       else if (chance(0.3)) {
         const wool = [ball([0, 0, 0], [between(200, 280), between(60, 130), between(250, 400)], between(0.08, 0.7))];
-        const coat = movable(wool, { ...offset(moves.last, -60), z: 1150, yaw: seat.yaw });
+        const coat = movable(wool, { ...offset(moves.last, -60), z: 1150, yaw: left.yaw });
         const offS = moves.now;
-        coat.moves.until(offS).to(between(1, 2), { ...offset(seat, -150), z: 780 });
-        who.face(heading(moves.last, seat));
+        coat.moves.until(offS).to(between(1, 2), { ...offset(left, -150), z: 780 });
+        who.face(heading(moves.last, left));
         set.add({ shapesAt: (seconds) => (seconds < offS ? [] : coat.shapesAt(seconds)) });
       }
       moves.until(own.moves.now);
@@ -185,6 +198,10 @@ export function errands(luck, set, who) {
       moves.to(between(1.5, 3), { ...offset(middle, 200), yaw: upright.yaw + (side * Math.PI) / 2, stretch: 1 });
       who.lieBack();
       rest();
+      if (chance(0.4)) {
+        moves.to(between(1.5, 4), { ...offset(moves.last, 0, between(-300, 300)), twist: between(-1.3, 1.3) });
+        rest();
+      }
       moves.to(between(2, 4), upright);
       who.getUp();
     },
@@ -283,6 +300,21 @@ export function errands(luck, set, who) {
         .to(between(1.5, 6), { low: blind.moves.last.low > 1400 ? between(500, 1200) : 2200 });
       moves.until(blind.moves.now);
       who.straighten();
+    },
+
+    /** Draws a curtain along the far wall, or opens it. */
+    curtain() {
+      const { wall } = set;
+      if (set.doorway || set.blind || set.curtain) return;
+      const [half, side, out, opens] = [between(500, 1000), sign(), between(80, 250), chance(0.3)];
+      const edges = [side * between(700, 1100), -side * between(0, 900)];
+      const [from, to] = opens ? edges.reverse() : edges;
+      const hanging = (edge) => ({ ...offset(wall, -out, edge + side * half), yaw: wall.yaw });
+      const [start, end] = [from, to].map((edge) => offset(wall, -out - 350, edge));
+      if (!set.inside(start) || !set.inside(end)) return;
+      set.curtain = set.add(movable([box([0, 0, 1250], [half, 4, 1050], between(0.12, 0.85))], hanging(from)));
+      set.curtain.moves.until(goTo(start).now);
+      set.curtain.moves.to(who.walk(end, between(400, 900), 0).now - set.curtain.moves.now, hanging(to));
     },
 
     knock() {

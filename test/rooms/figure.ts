@@ -74,6 +74,13 @@ function shapesOf({ size, girth, top, legs, skin }, pose, bend, chest) {
   return alive([...place(upper, { x: 0, y: 0, yaw: pose.twist }), ...lower], sit < 0.5);
 }
 
+/** Where someone may roll their chair to: mostly backwards, and turned a little or right round. */
+export function rolledFrom({ between, chance }, seat) {
+  const [reach, turn] = [chance(0.25) ? 0.15 : 1, chance(0.4) ? 0.5 : 2.4];
+  const spot = offset(seat, reach * between(-700, 250), reach * between(-300, 300));
+  return { ...spot, yaw: seat.yaw + between(-turn, turn) };
+}
+
 /** Bends a path around a sensor at the origin, so that nobody walks through it. */
 function sidestep({ x, y, yaw }) {
   const mm = Math.hypot(x, y);
@@ -137,6 +144,25 @@ export function figure(luck, { size = luck.between(0.86, 1.1), sidesteps = false
     getUp() {
       if (moves.last.bend < -1) moves.to(between(1.5, 3), { bend: 0.1, stretch: 0.2 });
       return changeLevel(between(1, 3), { ...UPRIGHT, ...offset(moves.last, between(250, 500)) });
+    },
+
+    /** A sitter slumps back, bends far forward, turns, or slides along their seat. */
+    resettle() {
+      const { yaw } = moves.last;
+      const pose = oneOf([
+        { bend: -between(0.3, 0.9), stretch: between(0, 1), ...offset(moves.last, between(0, 150)) },
+        { bend: between(0.5, 1.2), ...arms(1.3) },
+        { bend: between(-0.3, 0.2), yaw: yaw + sign() * between(0.4, 1.5) },
+        { bend: between(-0.3, 0.2), ...offset(moves.last, between(-100, 100), sign() * between(100, 400)) },
+      ]);
+      return moves.to(between(1, 5), pose);
+    },
+
+    /** A sitter rolls and swivels a movable chair to a spot { x, y, yaw }. */
+    roll(seat, to) {
+      const [seconds, turn] = [between(1, 3.5), to.yaw - seat.moves.last.yaw];
+      seat.moves.until(moves.now).to(seconds, to);
+      return moves.to(seconds, { x: to.x, y: to.y, yaw: moves.last.yaw + turn });
     },
 
     /** Keeps their place, but for a small movement once in about `everyS`. */

@@ -1,5 +1,5 @@
 // Someone keeps still for minutes, in a way that is easy to take for a thing, or while others come and go.
-import { carry, figure, holdUp, stroll } from './figure.ts';
+import { carry, figure, holdUp, rolledFrom, stroll } from './figure.ts';
 import { facingWall, lookingDown, lounge, PLAIN, shelf } from './plain.ts';
 import { chair, during, heading, offset, place, room, SETTLE_S, timeline, together, TOWARDS_SENSOR } from './props.ts';
 import { bed, leaf, luggage, movable, partition, pet, table } from './things.ts';
@@ -252,6 +252,25 @@ export const SITTERS = {
     who.getUp();
     who.leave(who.door);
     return storyOf(setting, [who, paper]);
+  },
+
+  /** Someone at a desk rolls back and swivels with their chair, or slumps in it, and keeps still each time. */
+  swivel(luck) {
+    const { between, chance } = luck;
+    const start = { x: between(-100, 100), y: between(750, 1700), yaw: TOWARDS_SENSOR + between(-0.4, 0.4) };
+    const seat = movable(chair(luck), start);
+    const who = arriving(luck, start.y - 300);
+    who.sitDown(start);
+    who.stay(between(4, 30));
+    for (const seconds of [110, between(4, 60)]) {
+      if (chance(0.75)) who.roll(seat, rolledFrom(luck, start));
+      else who.resettle();
+      who.stay(seconds);
+    }
+    who.getUp();
+    who.leave(who.door);
+    const fixed = room(luck, { width: 6000, depth: start.y + between(1100, 2500) });
+    return storyOf({ sensor: shelf(luck, 800, 1300), fixed }, [who, seat], { disturbed: true });
   },
 
   /** Someone dusts the shelf before a sitter, and leaves the sensor turned a little. */
