@@ -39,6 +39,11 @@ function weakIn({ view, beliefs }: Rest, background: Background): Belief[] {
   return brief.filter(({ odds }) => odds > -CLEAR_ODDS && (isFaint || odds < CLEAR_ODDS));
 }
 
+/** Whether a rest had only things, and none of them is among the bodies that a later fit finds. They were errors of its fit. */
+const isDisproved = ({ beliefs }: Rest, { bodies }: Foreground): boolean =>
+  bodies.length > 0 &&
+  beliefs.every(({ odds, body }) => odds < 0 && body.kind !== 'shadow' && !isNear(bodies, body.mm, BODY_GAP_MM));
+
 /**
  * Over these odds a first verdict is not lowered by its review. A later movement is news, and so is a better look at a
  * faint body. A plain one was seen as well the first time, so two verdicts that differ on it only show doubt.
@@ -79,7 +84,8 @@ export class Ledger {
     // Of a scene that has come about twice, the later rest is the one to keep.
     this.rests = this.rests.filter((rest, _, all) => rest === all.findLast(({ beliefs }) => beliefs === rest.beliefs));
     // With no movement to judge by, even a weak verdict is the best there is.
-    const weak = typeof cause === 'string' ? [] : this.rests.flatMap((rest) => weakIn(rest, background));
+    const weakOf = (rest: Rest): Belief[] => (isDisproved(rest, foreground) ? rest.beliefs : weakIn(rest, background));
+    const weak = typeof cause === 'string' ? [] : this.rests.flatMap(weakOf);
     const same = this.sameAs(view, background, cause === 'gap' ? toleranceAt(Doubt.Rough) : STIR, weak);
     const beliefs = same?.beliefs ?? this.judge(view, foreground, background, cause, weak);
     // A difference that no echo fits says nothing new about anyone.

@@ -89,6 +89,20 @@ describe('a first verdict', () => {
   }
 });
 
+describe('a verdict for a thing', () => {
+  it('binds the same scene later, unless the thing was an alias that a later fit does not find', () => {
+    const isHeld = (foundAtMm) => {
+      const room = judged(-3.1);
+      room.run(9, FAR);
+      room.detector.observer.ledger.beliefs[0].body.mm = foundAtMm;
+      say(room, PERSON);
+      walkPast(room);
+      return room.run(25, FAR).last.present;
+    };
+    expect([isHeld(2200), isHeld(4400)]).to.eql([false, true]);
+  });
+});
+
 describe('a body that is as it was', () => {
   it('does not lend its verdict to someone who comes to rest half a metre before it', () => {
     const thing = person(1600, 0.1);
