@@ -37,6 +37,11 @@ describe('presence in ray-traced rooms', function () {
     expect(all.wrongPct).to.be.at.most(1);
   });
 
+  it('keeps a sitter who rolls back with their chair, or holds up a paper', () => {
+    const { all } = scored({ swivel: KINDS.swivel, reader: KINDS.reader });
+    expect([all.missed, all.dropped]).to.eql([0, 0]);
+  });
+
   it('holds a car whose glass hides the floor, and lets it go', () => {
     const { all } = scored({ garage: KINDS.garage });
     expect(all.right).to.equal(all.stories);
