@@ -116,6 +116,7 @@ describe('a stored background', () => {
   it('keeps someone who hardly shows, if a cat has left them meanwhile', () => {
     const occupied = [wall(2400, 0.85), person(2150, 0.15)];
     const room = Room.of([wall(2400)]);
+    room.detector.observer.ledger.weigh = () => [{ name: 'scripted', weight: 3 }];
     room.run(1, [person(1500), ...occupied]);
     room.run(10, occupied);
     room.run(10, [person(1300, 0.15), ...occupied]);

@@ -123,12 +123,28 @@ describe('what comes to rest', () => {
     expect(room.run(55, (ms) => [person(600, ramp(ms, 0.4, 0, 400)), box(1600), WALL]).last.present).to.equal(false);
   });
 
-  it('is a thing if a sitter got up, and it is bright enough to be heard but silent', () => {
-    const room = learned();
+  describe('in place of a sitter, bright and silent,', () => {
     const chair = { mm: 850, reflectance: 0.4, fill: 0.4 };
-    room.run(20, (ms) => [person(700 + sway(ms, 3, 4000), 0.8)]);
-    room.run(1, (ms) => [person(700, ramp(ms, 0.8, 0, 1000)), { ...chair, fill: ramp(ms, 0, 0.4, 1000) }, WALL]);
-    expect(room.run(55, [chair, WALL]).last.present).to.equal(false);
+    /** The sitter fades from a distance, and the chair shows. */
+    function isHeldAfter(rise) {
+      const room = learned();
+      room.run(20, (ms) => [person(700 + sway(ms, 3, 4000), 0.8)]);
+      const mm = rise(room);
+      room.run(1, (ms) => [person(mm, ramp(ms, 0.8, 0, 1000)), { ...chair, fill: ramp(ms, 0, 0.4, 1000) }, WALL]);
+      return room.run(55, [chair, WALL]).last.present;
+    }
+
+    it('is a thing if they were seen to get up', () => {
+      const getUp = (room) => {
+        room.run(1, (ms) => [person(ramp(ms, 700, 450, 1000), 0.8)]);
+        return 450;
+      };
+      expect(isHeldAfter(getUp)).to.equal(false);
+    });
+
+    it('is held if they only gave way to it, as when they swivel their chair', () => {
+      expect(isHeldAfter(() => 700)).to.equal(true);
+    });
   });
 
   for (const stillObjects of ['forget', 'hold']) {
