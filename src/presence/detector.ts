@@ -18,6 +18,9 @@ const ALIGN_MS = 1000;
 /** Echoes within a bin of each other are shown as one surface, unless that has so little of the light that it is an alias. */
 const Surface = { GapMm: 200, LeastShare: 0.01 } as const;
 
+/** Whether a frame lasts a whole number of a lamp's flickers, on 50 or 60 Hz mains. */
+const isInStep = (budgetMs: number): boolean => [100, 120].some((hz) => (budgetMs * hz) % 1000 === 0);
+
 /** Turns one sensor's histograms into presence, zones, tracks and events. */
 export class PresenceDetector {
   private readonly reporter: PresenceReporter;
@@ -153,7 +156,7 @@ export class PresenceDetector {
     axis.align([zeroBins, zeroBins], shape);
     this.observer?.restart();
     if (!this.observer) {
-      this.observer = new Observer(axis, this.options, offsetMm, this.now);
+      this.observer = new Observer(axis, this.options, offsetMm, this.now, isInStep(setup.timingBudgetMs));
       if (this.stored && !this.relearning) load(this.observer, snapshotOf(this.stored, offsetMm), this.gap);
       this.relearning = false;
     }

@@ -48,6 +48,8 @@ export class Observer implements Resting {
     /** What calibration adds to the distances of the axis. */
     public offsetMm: number,
     public now: number,
+    /** The frames keep step with the mains, so a lamp's flicker lasts as a person does. */
+    private readonly isInStep: boolean,
   ) {
     this.motion = new MotionDetector(axis, now, (view, reference) => this.allowForIgnored(view, reference));
     this.contrast = this.motion.contrast;
@@ -111,7 +113,7 @@ export class Observer implements Resting {
     if (!motion.latest.whole) return;
 
     const { someone } = this.foreground;
-    if (moment) this.visit.note(moment, this.background);
+    if (moment && !this.isInStep) this.visit.note(moment, this.background);
     this.visit.update(this.background, ranged, timer.isMoving, now);
     // What shows or fades with no motion may be the start of a slow one, so it too is given time to come to rest.
     if (timer.judged && someone !== this.foreground.someone) timer.move(now);

@@ -54,6 +54,12 @@ describe('presence in ray-traced rooms', function () {
     expect(all.wrongPct).to.be.at.most(0.3);
   });
 
+  it('sees nobody in the flicker of a lamp, at a budget that keeps step with the mains', () => {
+    const settings = { distanceMode: 'long', timingBudgetMs: 50 };
+    const { all } = scored({ ceiling: KINDS.ceiling }, { settings, seeds: seedsOf('4501-4504') });
+    expect(all.false).to.equal(0);
+  });
+
   it('sees people leave at a budget of 400 ms', () => {
     const { all } = scored({ coat: KINDS.coat, bed: KINDS.bed }, { settings: { timingBudgetMs: 400 } });
     expect(all.dropped).to.equal(0);
