@@ -25,7 +25,6 @@ const UNLIKELY_ODDS = -4;
 const WAITS = [
   { upToOdds: -8, ms: 0 },
   { upToOdds: UNLIKELY_ODDS, ms: 10_000 },
-  { upToOdds: -3, ms: 20_000 },
   { upToOdds: LIKELY_ODDS, ms: 40_000 },
   { upToOdds: Infinity, ms: 100_000 },
 ];

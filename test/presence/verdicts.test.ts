@@ -97,7 +97,7 @@ describe('a verdict for a thing', () => {
       room.detector.observer.ledger.beliefs[0].body.mm = foundAtMm;
       say(room, PERSON);
       walkPast(room);
-      return room.run(25, FAR).last.present;
+      return room.run(45, FAR).last.present;
     };
     expect([isHeld(2200), isHeld(4400)]).to.eql([false, true]);
   });
